@@ -1,0 +1,1 @@
+//! Pictures: a canvas with axes and text.

@@ -1,0 +1,1 @@
+//! All that the Analyzer computes live.

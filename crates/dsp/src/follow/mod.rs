@@ -1,0 +1,1 @@
+//! Follows the gestures in a sound (Métois 1996, chapter 3).

@@ -1,0 +1,1 @@
+//! Events in, audio out: controls, voices, expression and tuning.

@@ -1,0 +1,1 @@
+//! Delay embedding and subspace tracking (Cerbu and Cella 2024).

@@ -1,0 +1,15 @@
+//! Instrument files, the library folder, and the audio, MIDI, CSV and Scala formats.
+
+mod atomic;
+pub mod audio;
+mod error;
+pub mod factory;
+pub mod instrument;
+pub mod library;
+pub mod midi;
+pub mod scala;
+pub mod table;
+mod text;
+
+pub use atomic::{AtomicFile, write_atomically};
+pub use error::Error;

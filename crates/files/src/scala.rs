@@ -1,0 +1,1 @@
+//! Scala scales and keyboard maps.

@@ -1,0 +1,1 @@
+//! Gesture tables and time series as CSV.

@@ -1,0 +1,1 @@
+//! Damped sinusoids from a recording (Badeau).
