@@ -1,1 +1,136 @@
-//! The instrument file format.
+//! The instrument file format: versioned JSON around an [`Instrument`]. See `docs/format.md`.
+
+mod layout;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use eigentone_dsp::{Instrument, InvalidModel};
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, write_atomically};
+
+/// The extension of instrument files, without the dot.
+pub const EXTENSION: &str = "eigentone";
+/// The most that a written instrument takes.
+pub const MAX_BYTES: usize = 256 * 1024;
+
+const FORMAT: &str = "eigentone";
+const VERSION: u64 = 1;
+/// Room for a file that an editor has indented or saved as UTF-16.
+const MAX_READ_BYTES: usize = 16 * MAX_BYTES;
+
+/// Why some bytes are no instrument. Each message gives the cause and the way out.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum FormatError {
+    /// There is nothing to read.
+    #[error("it is empty; restore it from a backup or learn the instrument again")]
+    Empty,
+    /// It is some other kind of file.
+    #[error("it is not an Eigentone instrument; if it is a recording, learn one from it first")]
+    Foreign,
+    /// It ends in the middle.
+    #[error("it is cut off; copy it again, or restore it from a backup")]
+    CutOff,
+    /// A later release wrote it.
+    #[error(
+        "it has format version {0}, which is newer than this release reads ({VERSION}); update Eigentone"
+    )]
+    Newer(u64),
+    /// The syntax is broken, or a field is missing or of the wrong type.
+    #[error("it is damaged ({0}); mend that place or restore it from a backup")]
+    Damaged(String),
+    /// A size or a value is out of range.
+    #[error("it is damaged ({0}); mend that value or learn the instrument again")]
+    Invalid(#[from] InvalidModel),
+    /// It is past the size limit.
+    #[error(
+        "it is larger than the {} KB that an instrument may take; check that it is the right file",
+        MAX_BYTES / 1024
+    )]
+    TooLarge,
+}
+
+#[derive(Serialize)]
+struct Document<'a> {
+    format: &'static str,
+    version: u64,
+    #[serde(flatten)]
+    instrument: &'a Instrument,
+}
+
+/// Read before the rest, since a newer version may have changed everything else.
+#[derive(Deserialize)]
+struct Header {
+    format: Option<String>,
+    version: Option<u64>,
+}
+
+/// The instrument as the UTF-8 text of a file. Whatever this gives, [`from_bytes`] reads back.
+pub fn to_bytes(instrument: &Instrument) -> Result<Vec<u8>, FormatError> {
+    instrument.validate()?;
+    let document = Document { format: FORMAT, version: VERSION, instrument };
+    let mut bytes = layout::readable(&document).map_err(damaged)?;
+    if bytes.len() > MAX_BYTES {
+        bytes = serde_json::to_vec(&document).map_err(damaged)?;
+    }
+    if bytes.len() > MAX_BYTES { Err(FormatError::TooLarge) } else { Ok(bytes) }
+}
+
+/// Reads and validates the contents of an instrument file.
+pub fn from_bytes(bytes: &[u8]) -> Result<Instrument, FormatError> {
+    // Follows a byte-order mark. Only a name or a credit can hold what is not ASCII.
+    let (text, ..) = encoding_rs::UTF_8.decode(&bytes[..bytes.len().min(MAX_READ_BYTES)]);
+    match text.trim_start().chars().next() {
+        None => return Err(FormatError::Empty),
+        Some('{') if bytes.len() > MAX_READ_BYTES => return Err(FormatError::TooLarge),
+        Some('{') => check_header(&text)?,
+        Some(_) => return Err(FormatError::Foreign),
+    }
+    let instrument: Instrument = serde_json::from_str(&text).map_err(damaged)?;
+    instrument.validate()?;
+    if bytes.len() > MAX_BYTES {
+        to_bytes(&instrument)?;
+    }
+    Ok(instrument)
+}
+
+/// Reads an instrument file. An instrument without a name takes the file's.
+pub fn read(path: &Path) -> Result<Instrument, Error> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MAX_READ_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|cause| Error::reading(path, cause))?;
+    let mut instrument = from_bytes(&bytes).map_err(|problem| Error::new(path, problem))?;
+    if instrument.name.is_empty() {
+        instrument.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    }
+    Ok(instrument)
+}
+
+/// Replaces `path` with the instrument, or leaves it as it was.
+pub fn write(path: &Path, instrument: &Instrument) -> Result<(), Error> {
+    let refused = |problem| Error::new(path, format!("the instrument was not saved, as {problem}"));
+    write_atomically(path, &to_bytes(instrument).map_err(refused)?)
+}
+
+fn check_header(text: &str) -> Result<(), FormatError> {
+    let header: Header = serde_json::from_str(text).map_err(damaged)?;
+    if header.format.as_deref() != Some(FORMAT) {
+        return Err(FormatError::Foreign);
+    }
+    match header.version {
+        Some(VERSION) => Ok(()),
+        Some(version) if version > VERSION => Err(FormatError::Newer(version)),
+        _ => Err(FormatError::Damaged("it has no valid `version`".into())),
+    }
+}
+
+fn damaged(cause: serde_json::Error) -> FormatError {
+    if cause.is_eof() { FormatError::CutOff } else { FormatError::Damaged(cause.to_string()) }
+}
+
+#[cfg(test)]
+mod tests;

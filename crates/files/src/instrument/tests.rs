@@ -1,0 +1,89 @@
+use eigentone_dsp::Model;
+use eigentone_dsp::modal::{MAX_MODES, ModalModel, Mode};
+use proptest::prelude::*;
+
+use super::*;
+
+fn bell(count: usize) -> Instrument {
+    let mut model = ModalModel::default();
+    model.modes.extend((1..=count).map(|k| Mode {
+        hz: 100.0 + 31.7 * (k as f64).powf(1.01),
+        decay_per_s: (k as f32).sqrt(),
+        amplitude: 0.1 / k as f32,
+        phase: (k as f32).sin(),
+        ..Mode::default()
+    }));
+    let mut bell = Instrument::new(131.7, Model::Modal(model));
+    bell.name = "鐘 \"bell\" {1}, [2]\n".into();
+    bell.settings.insert("decay".into(), 0.3);
+    bell
+}
+
+fn text(instrument: &Instrument) -> String {
+    String::from_utf8(to_bytes(instrument).unwrap()).unwrap()
+}
+
+#[test]
+fn the_largest_bank_comes_back_exactly_with_a_line_for_each_mode() {
+    let text = text(&bell(MAX_MODES));
+    assert!(text.starts_with("{\n \"format\": \"eigentone\",\n \"version\": 1,\n"), "{text}");
+    assert_eq!(text.lines().filter(|line| line.contains("\"phase\"")).count(), MAX_MODES);
+    assert_eq!(from_bytes(text.as_bytes()), Ok(bell(MAX_MODES)));
+}
+
+#[test]
+fn a_file_saved_by_another_editor_is_the_same_instrument() {
+    let saved = format!("\u{feff}{}", text(&bell(3)).replace('\n', "\r\n"));
+    let utf16: Vec<u8> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let indented = saved.replace('\r', &" ".repeat(MAX_BYTES / 10));
+    for bytes in [saved.as_bytes(), &utf16, indented.as_bytes()] {
+        assert_eq!(from_bytes(bytes), Ok(bell(3)));
+    }
+}
+
+#[test]
+fn every_cut_is_called_a_cut() {
+    let bytes = to_bytes(&bell(3)).unwrap();
+    assert_eq!(from_bytes(&[]), Err(FormatError::Empty));
+    for end in 1..bytes.len() - 1 {
+        assert_eq!(from_bytes(&bytes[..end]), Err(FormatError::CutOff), "at byte {end}");
+    }
+}
+
+#[test]
+fn each_fault_is_named() {
+    let edited = |from, to| from_bytes(text(&bell(3)).replace(from, to).as_bytes()).unwrap_err();
+    let newer = br#"{"format": "eigentone", "version": 2, "model": 7}"#;
+    assert_eq!(from_bytes(newer), Err(FormatError::Newer(2)));
+    assert_eq!(from_bytes(b"RIFF\0\0\0\0WAVE"), Err(FormatError::Foreign));
+    assert_eq!(from_bytes(b"{}"), Err(FormatError::Foreign));
+    assert_eq!(from_bytes(&vec![b'{'; MAX_READ_BYTES + 1]), Err(FormatError::TooLarge));
+    assert!(edited("131.7,", "-1,").to_string().contains("root_hz is -1"));
+    assert!(edited("131.7,", "x,").to_string().contains("line 5"));
+}
+
+#[test]
+fn a_bad_instrument_replaces_no_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("glöckchen.eigentone");
+    write(&path, &Instrument { name: String::new(), ..bell(2) }).unwrap();
+    assert!(write(&path, &Instrument { root_hz: f32::NAN, ..bell(1) }).is_err());
+    assert!(write(&path, &Instrument { credit: "x".repeat(MAX_BYTES), ..bell(1) }).is_err());
+    assert_eq!(read(&path).unwrap(), Instrument { name: "glöckchen".into(), ..bell(2) });
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
+    #[test]
+    fn what_survives_damage_is_valid(edits in prop::collection::vec((0..9999usize, 32..127u8), 1..4)) {
+        let mut bytes = to_bytes(&bell(3)).unwrap();
+        for (at, byte) in edits {
+            let at = at % bytes.len();
+            bytes[at] = byte;
+        }
+        if let Ok(instrument) = from_bytes(&bytes) {
+            prop_assert_eq!(from_bytes(&to_bytes(&instrument).unwrap()), Ok(instrument));
+        }
+    }
+}
