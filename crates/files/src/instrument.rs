@@ -117,7 +117,11 @@ pub fn write(path: &Path, instrument: &Instrument) -> Result<(), Error> {
 }
 
 fn check_header(text: &str) -> Result<(), FormatError> {
-    let header: Header = serde_json::from_str(text).map_err(damaged)?;
+    let header: Header = serde_json::from_str(text).map_err(|cause| {
+        // A cut in the middle of a number reads as a bad number at the very end.
+        let at_end = cause.line() == text.lines().count() && !text.trim_end().ends_with('}');
+        if cause.is_eof() || at_end { FormatError::CutOff } else { damaged(cause) }
+    })?;
     if header.format.as_deref() != Some(FORMAT) {
         return Err(FormatError::Foreign);
     }
@@ -129,7 +133,7 @@ fn check_header(text: &str) -> Result<(), FormatError> {
 }
 
 fn damaged(cause: serde_json::Error) -> FormatError {
-    if cause.is_eof() { FormatError::CutOff } else { FormatError::Damaged(cause.to_string()) }
+    FormatError::Damaged(cause.to_string())
 }
 
 #[cfg(test)]
