@@ -4,6 +4,7 @@ mod atomic;
 pub mod audio;
 mod error;
 pub mod factory;
+mod input;
 pub mod instrument;
 pub mod library;
 pub mod midi;
@@ -13,3 +14,4 @@ mod text;
 
 pub use atomic::{AtomicFile, write_atomically};
 pub use error::Error;
+pub use input::read_limited;

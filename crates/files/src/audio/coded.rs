@@ -1,0 +1,127 @@
+//! Compressed audio and the rarer containers, through `symphonia`.
+
+use std::fs::File;
+use std::io::{ErrorKind, Seek};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use symphonia::core::codecs::audio::AudioDecoder;
+use symphonia::core::codecs::audio::well_known::CODEC_ID_OPUS;
+use symphonia::core::errors::Error;
+use symphonia::core::formats::{FormatReader, TrackType};
+use symphonia::core::io::MediaSourceStream;
+
+use super::{Fault, Spec};
+
+/// After this many bad packets in a row, the rest of the file is taken to be lost.
+const MAX_BAD_PACKETS: usize = 1000;
+
+pub(super) struct Stream {
+    format: Box<dyn FormatReader>,
+    decoder: Box<dyn AudioDecoder>,
+    track_id: u32,
+    /// The last packet's samples, until they are handed on.
+    planes: Vec<Vec<f32>>,
+    /// That of the first packet.
+    rate_hz: Option<u32>,
+}
+
+impl Stream {
+    /// Also decodes the first packet, because only that gives the rate and channels for certain.
+    pub(super) fn open(mut file: File) -> Result<(Self, Spec), Fault> {
+        file.rewind()?;
+        guarded(|| {
+            let source = MediaSourceStream::new(Box::new(file), Default::default());
+            let format = symphonia::default::get_probe()
+                .probe(&Default::default(), source, Default::default(), Default::default())
+                .map_err(probe_fault)?;
+            let (decoder, track_id, frames) = audio_track(&*format)?;
+            let mut stream = Self { format, decoder, track_id, planes: Vec::new(), rate_hz: None };
+            stream.decode_packet()?;
+            let rate_hz = stream.rate_hz.ok_or_else(|| Fault::damaged("none of it decodes"))?;
+            let spec = Spec { rate_hz: rate_hz.into(), channels: stream.planes.len(), frames };
+            Ok((stream, spec))
+        })
+    }
+
+    /// Appends to each of `block`, or to none at the end.
+    pub(super) fn read(&mut self, block: &mut [Vec<f32>]) -> Result<(), Fault> {
+        if self.is_drained() {
+            guarded(|| self.decode_packet())?;
+        }
+        // Joined MP3s may change between mono and stereo on the way.
+        for (out, plane) in block.iter_mut().zip(self.planes.iter().cycle()) {
+            out.extend_from_slice(plane);
+        }
+        self.planes.iter_mut().for_each(Vec::clear);
+        Ok(())
+    }
+
+    fn is_drained(&self) -> bool {
+        self.planes.first().is_none_or(Vec::is_empty)
+    }
+
+    /// Fills `planes`, unless the stream has ended.
+    fn decode_packet(&mut self) -> Result<(), Fault> {
+        let mut bad_packets = 0;
+        while self.is_drained() && bad_packets < MAX_BAD_PACKETS {
+            let packet = match self.format.next_packet() {
+                Ok(Some(packet)) if packet.track_id == self.track_id => packet,
+                Ok(Some(_)) => continue,
+                Ok(None) => break,
+                Err(Error::ResetRequired) => {
+                    (self.decoder, self.track_id, _) = audio_track(&*self.format)?;
+                    bad_packets += 1;
+                    continue;
+                }
+                Err(Error::IoError(e)) if e.kind() == ErrorKind::UnexpectedEof => break,
+                Err(Error::IoError(cause)) => return Err(Fault::Io(cause)),
+                Err(_) => {
+                    bad_packets += 1;
+                    continue;
+                }
+            };
+            match self.decoder.decode(&packet) {
+                Ok(audio)
+                    if *self.rate_hz.get_or_insert(audio.spec().rate()) != audio.spec().rate() =>
+                {
+                    return Err(Fault::Unsupported("a file whose sample rate changes".into()));
+                }
+                Ok(audio) => audio.copy_to_vecs_planar(&mut self.planes),
+                Err(_) => bad_packets += 1,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A decoder for the first audio track, with the track's id and length.
+fn audio_track(
+    format: &dyn FormatReader,
+) -> Result<(Box<dyn AudioDecoder>, u32, Option<u64>), Fault> {
+    let no_sound = || Fault::Unsupported("a file without a sound track of a known kind".into());
+    let track = format.default_track(TrackType::Audio).ok_or_else(no_sound)?;
+    let params = track.codec_params.as_ref().and_then(|p| p.audio()).ok_or_else(no_sound)?;
+    if params.codec == CODEC_ID_OPUS {
+        return Err(Fault::Unsupported("Opus audio".into()));
+    }
+    let decoder = symphonia::default::get_codecs().make_audio_decoder(params, &Default::default());
+    let decoder = decoder.map_err(|cause| Fault::Unsupported(format!("its codec ({cause})")))?;
+    Ok((decoder, track.id, track.num_frames))
+}
+
+fn probe_fault(error: Error) -> Fault {
+    match error {
+        Error::Unsupported(what) if !what.starts_with("core") => {
+            Fault::Unsupported(format!("this kind of file ({what})"))
+        }
+        Error::Unsupported(_) => Fault::NotAudio,
+        Error::IoError(cause) => Fault::Io(cause),
+        other => Fault::damaged(other),
+    }
+}
+
+/// A decoder that panics on a damaged file must not take a plugin's host with it.
+fn guarded<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+    catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(Fault::damaged("its decoder failed")))
+}
