@@ -1,0 +1,88 @@
+//! The bands in which the period is sought: the input at a fixed rate, without rumble and tilted
+//! toward the low harmonics, which stay in step on stiff strings and in breathy voices.
+
+use std::f64::consts::{SQRT_2, TAU};
+
+use super::history::History;
+use super::resample::Resampler;
+use super::{PitchRange, tune};
+
+/// The time from one step of the search to the next.
+pub(super) const STEP_S: f32 = 0.005;
+/// The samples in a step of the band for low pitches, at 16 kHz.
+pub(super) const LOW_STEP: usize = 80;
+/// The samples in a step of the band for high pitches, at 48 kHz. It passes the third harmonic of
+/// the highest note, whose fundamental may be missing.
+pub(super) const HIGH_STEP: usize = 240;
+/// The low-pass corner as a share of the band's rate.
+const CUTOFF_SHARE: f64 = 0.28;
+/// How many of the band's samples the low-pass filter looks to either side.
+const FILTER_REACH: f64 = 8.0;
+/// Above this the band falls by 6 dB an octave.
+const TILT_HZ: f64 = 800.0;
+/// The high-pass corner as a share of the lowest pitch.
+const RUMBLE_SHARE: f64 = 0.8;
+
+/// A band with `STEP` samples to a step.
+pub(super) struct Band<const STEP: usize> {
+    resampler: Resampler,
+    /// The high-pass filter's frequency coefficient and the tilt's.
+    coefficients: [f64; 2],
+    state: [f64; 3],
+    pub samples: History,
+}
+
+impl<const STEP: usize> Band<STEP> {
+    pub const RATE_HZ: f64 = 200.0 * STEP as f64;
+
+    pub fn new(rate_hz: f64, kept_s: f64) -> Self {
+        let (cutoff_hz, reach_s) = (CUTOFF_SHARE * Self::RATE_HZ, FILTER_REACH / Self::RATE_HZ);
+        Self {
+            resampler: Resampler::new(rate_hz, Self::RATE_HZ, cutoff_hz, reach_s),
+            coefficients: [0.0; 2],
+            state: [0.0; 3],
+            samples: History::new((kept_s * Self::RATE_HZ) as usize),
+        }
+    }
+
+    pub fn set_range(&mut self, range: PitchRange) {
+        let floor = if STEP == HIGH_STEP { tune(22, 300.0) } else { tune(0, 0.0) };
+        let rumble_hz = (RUMBLE_SHARE * f64::from(range.lowest_hz.min(500.0))).max(floor as f64);
+        let tilt_hz =
+            if STEP == HIGH_STEP { tune(23, 2000.0) } else { tune(1, TILT_HZ as f32) } as f64;
+        let radians = TAU / Self::RATE_HZ;
+        self.coefficients = [radians * rumble_hz, 1.0 - (-radians * tilt_hz).exp()];
+    }
+
+    /// Forgets everything, and takes the input to have stood at `level` until now.
+    pub fn reset(&mut self, level: f32) {
+        self.state = [f64::from(level), 0.0, 0.0];
+        self.samples.reset(0.0);
+    }
+
+    /// How many input samples must have arrived before the next step.
+    pub fn inputs_for_step(&self) -> i64 {
+        self.resampler.inputs_for(self.samples.end() + STEP as i64)
+    }
+
+    pub fn step(&mut self, input: &History) {
+        let mut block = [0.0; STEP];
+        self.resampler.read(input, self.samples.end(), &mut block);
+        let [corner, tilt] = self.coefficients;
+        let [mut low, mut band, mut tilted] = self.state;
+        for x in &mut block {
+            low += corner * band;
+            let high = f64::from(*x) - low - SQRT_2 * band;
+            band += corner * high;
+            tilted += tilt * (high - tilted);
+            *x = flush(tilted) as f32;
+        }
+        self.state = [low, band, tilted].map(flush);
+        self.samples.push(&block);
+    }
+}
+
+/// Zero for anything whose square would be subnormal in an `f32`.
+fn flush(x: f64) -> f64 {
+    if x.abs() < 1e-15 { 0.0 } else { x }
+}

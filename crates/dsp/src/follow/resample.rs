@@ -1,0 +1,83 @@
+//! Brings the input to a fixed low rate with a windowed-sinc filter, so that an analysis costs and
+//! behaves the same at every sample rate.
+
+use std::f64::consts::{PI, TAU};
+
+use pulp::{Arch, Simd, WithSimd};
+
+use super::history::History;
+use super::vector::dot;
+
+/// The filter is tabulated this finely, which keeps timing errors 60 dB down at 5 kHz.
+const PHASES_PER_S: f64 = 1e7;
+
+/// A polyphase filter. Output sample `m` describes the instant `m / to_hz`.
+pub(crate) struct Resampler {
+    kernels: Vec<f32>,
+    taps: usize,
+    phases: usize,
+    ratio: f64,
+}
+
+impl Resampler {
+    /// The response is 6 dB down at `cutoff_hz`, and the filter looks `reach_s` to either side.
+    pub fn new(from_hz: f64, to_hz: f64, cutoff_hz: f64, reach_s: f64) -> Self {
+        let ratio = from_hz / to_hz;
+        let reach = (reach_s * from_hz).max(8.0);
+        let taps = (2.0 * reach / 16.0).ceil() as usize * 16;
+        let phases =
+            if ratio.fract() == 0.0 { 1 } else { (PHASES_PER_S / from_hz).ceil() as usize };
+        let cutoff = (cutoff_hz / from_hz).min(0.5 - 1.0 / reach);
+        let mut kernels = Vec::with_capacity(taps * phases);
+        for phase in 0..phases {
+            let centre = (taps / 2 - 1) as f64 + phase as f64 / phases as f64;
+            let kernel = (0..taps).map(|tap| windowed_sinc(tap as f64 - centre, cutoff, reach));
+            let gain: f64 = kernel.clone().sum();
+            kernels.extend(kernel.map(|tap| (tap / gain) as f32));
+        }
+        Self { kernels, taps, phases, ratio }
+    }
+
+    /// How many input samples must have arrived before the first `outputs` samples can be made.
+    pub fn inputs_for(&self, outputs: i64) -> i64 {
+        ((outputs - 1) as f64 * self.ratio) as i64 + self.taps as i64 / 2 + 1
+    }
+
+    /// Fills `output` with the samples from index `first` on.
+    pub fn read(&self, input: &History, first: i64, output: &mut [f32]) {
+        Arch::new().dispatch(Read { resampler: self, input, first, output });
+    }
+}
+
+struct Read<'a> {
+    resampler: &'a Resampler,
+    input: &'a History,
+    first: i64,
+    output: &'a mut [f32],
+}
+
+impl WithSimd for Read<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let &Resampler { ref kernels, taps, phases, ratio } = self.resampler;
+        let origin = (self.first as f64 * ratio) as i64;
+        let span = (self.output.len() as f64 * ratio) as usize + taps + 2;
+        let start = origin + 1 - taps as i64 / 2;
+        let input = self.input.stretch(start, span.min((self.input.end() - start).max(0) as usize));
+        for (index, output) in (self.first..).zip(self.output) {
+            let position = index as f64 * ratio - origin as f64;
+            let whole = position as usize;
+            let phase = (((position - whole as f64) * phases as f64) as usize).min(phases - 1);
+            let signal = input.get(whole..).unwrap_or_default();
+            *output = dot(simd, &kernels[phase * taps..][..taps], signal);
+        }
+    }
+}
+
+fn windowed_sinc(x: f64, cutoff: f64, reach: f64) -> f64 {
+    let angle = PI * (x / reach).clamp(-1.0, 1.0);
+    let blackman = 0.42 + 0.5 * angle.cos() + 0.08 * (2.0 * angle).cos();
+    blackman * if x == 0.0 { 1.0 } else { (TAU * cutoff * x).sin() / (TAU * cutoff * x) }
+}
