@@ -1,1 +1,139 @@
-//! Text in the encodings that people save it in.
+//! Reads a text file however it was saved: any common encoding, and any line ending.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::Error;
+
+/// How much of a file without a byte-order mark is looked at to tell UTF-16.
+const SNIFFED_BYTES: usize = 4096;
+
+/// The text of `path`, as [`decode`] gives it. A file over `limit_bytes` is refused.
+pub(crate) fn read(path: &Path, limit_bytes: u64) -> Result<String, Error> {
+    let file = File::open(path).map_err(|e| Error::reading(path, e))?;
+    let mut bytes = Vec::new();
+    // A pipe states no length, so the read is bounded too.
+    let stated = file.metadata().map_or(0, |about| about.len());
+    if stated <= limit_bytes {
+        file.take(limit_bytes + 1).read_to_end(&mut bytes).map_err(|e| Error::reading(path, e))?;
+    }
+    if stated.max(bytes.len() as u64) > limit_bytes {
+        let limit = match limit_bytes >> 20 {
+            0 => format!("{} KB", limit_bytes >> 10),
+            megabytes => format!("{megabytes} MB"),
+        };
+        let problem = format!("it is larger than {limit}, the most for this kind of file");
+        return Err(Error::new(path, format!("{problem}; shorten it, or choose another file")));
+    }
+    decode(&bytes).map_err(|problem| Error::new(path, problem))
+}
+
+/// Text with no byte-order mark, in which every line ends in `\n`.
+///
+/// What is not Unicode is read as Windows-1252. Digits and punctuation are the same in all the
+/// legacy code pages, so only letters in names and comments can come out wrong.
+pub(crate) fn decode(bytes: &[u8]) -> Result<String, &'static str> {
+    let text = if let Some(rest) = bytes.strip_prefix(b"\xFF\xFE\0\0") {
+        utf32(rest, u32::from_le_bytes).into()
+    } else if let Some(rest) = bytes.strip_prefix(b"\0\0\xFE\xFF") {
+        utf32(rest, u32::from_be_bytes).into()
+    } else if let Some(encoding) = Encoding::for_bom(bytes).map(|m| m.0).or(unmarked_utf16(bytes)) {
+        encoding.decode_with_bom_removal(bytes).0
+    } else if let Ok(text) = str::from_utf8(bytes) {
+        text.into()
+    } else {
+        WINDOWS_1252.decode_without_bom_handling(bytes).0
+    };
+    // DOS ends a file with Ctrl-Z, and some programs pad with zeros.
+    let text = text.trim_end_matches(['\u{1A}', '\0']);
+    if text.starts_with("PK\u{3}\u{4}") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+        return Err("this is a workbook or an archive, not text; save it as CSV or plain text");
+    }
+    if text.contains('\0') {
+        return Err("this is not a text file; save it as plain text, or choose another file");
+    }
+    Ok(with_plain_line_ends(text))
+}
+
+fn utf32(bytes: &[u8], word: fn([u8; 4]) -> u32) -> String {
+    let letter = |&bytes| char::from_u32(word(bytes)).unwrap_or(char::REPLACEMENT_CHARACTER);
+    bytes.as_chunks().0.iter().map(letter).collect()
+}
+
+/// Our formats are mostly ASCII, which in UTF-16 has a zero in every other byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let pairs = bytes[..bytes.len().min(SNIFFED_BYTES)].as_chunks::<2>().0;
+    let mostly_ascii = |high: usize| {
+        2 * pairs.iter().filter(|pair| pair[high] == 0 && pair[1 - high] != 0).count() > pairs.len()
+    };
+    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(high, _)| mostly_ascii(high)).map(|e| e.1)
+}
+
+fn with_plain_line_ends(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len() + 1);
+    // Joined files carry a byte-order mark in the middle.
+    let mut letters = text.chars().filter(|&letter| letter != '\u{FEFF}').peekable();
+    while let Some(letter) = letters.next() {
+        match letter {
+            '\r' => {
+                // Text mode on Windows turns a written CR LF into CR CR LF.
+                let mut returns = 1;
+                while letters.next_if_eq(&'\r').is_some() {
+                    returns += 1;
+                }
+                let lines = if letters.next_if_eq(&'\n').is_some() { 1 } else { returns };
+                plain.extend(std::iter::repeat_n('\n', lines));
+            }
+            '\u{85}' | '\u{2028}' | '\u{2029}' => plain.push('\n'),
+            _ => plain.push(letter),
+        }
+    }
+    if !plain.is_empty() && !plain.ends_with('\n') {
+        plain.push('\n');
+    }
+    plain
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEXT: &str = "! Pelog für Gambang\n\n 7\n";
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        for mark in ["", "\u{FEFF}"] {
+            let marked = format!("{mark}{TEXT}");
+            let little: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+            let big: Vec<u8> = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
+            for bytes in [marked.as_bytes(), &little, &big] {
+                assert_eq!(decode(bytes).as_deref(), Ok(TEXT));
+            }
+        }
+        let marked = format!("\u{FEFF}{TEXT}");
+        let wide: Vec<u8> = marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
+        assert_eq!(decode(&wide).as_deref(), Ok(TEXT));
+        assert_eq!(decode(&WINDOWS_1252.encode(TEXT).0).as_deref(), Ok(TEXT));
+    }
+
+    #[test]
+    fn every_line_ending_gives_the_same_lines() {
+        for end in ["\r\n", "\r", "\r\r\n", "\u{2028}"] {
+            assert_eq!(decode(TEXT.replace('\n', end).as_bytes()).as_deref(), Ok(TEXT));
+        }
+        assert_eq!(decode(b"a\nb\x1A").as_deref(), Ok("a\nb\n"));
+    }
+
+    #[test]
+    fn what_is_not_text_or_too_large_is_refused() {
+        assert!(decode(b"RIFF\x24\0\0\0WAVEfmt \x10\0\0\0\x01").unwrap_err().contains("not a text"));
+        assert!(decode(b"PK\x03\x04\x14\0\x06\0").unwrap_err().contains("workbook"));
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, [b'1'; 2049]).unwrap();
+        assert!(read(file.path(), 2048).unwrap_err().problem().contains("larger than 2 KB"));
+        assert_eq!(read(file.path(), 2049).unwrap().len(), 2050);
+    }
+}
