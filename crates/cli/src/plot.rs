@@ -1,1 +1,0 @@
-//! Pictures: a canvas with axes and text.
