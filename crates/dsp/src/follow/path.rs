@@ -14,6 +14,8 @@ const UNPITCHED: usize = CANDIDATES;
 struct Step {
     periods_s: [f32; CANDIDATES],
     octaves: [f32; CANDIDATES],
+    /// The steps for which each candidate's path has held its pitch.
+    held: [f32; CANDIDATES],
     count: usize,
     /// The state before each state, on the cheapest path to it.
     from: [usize; CANDIDATES + 1],
@@ -55,6 +57,11 @@ impl Path {
             (step.periods_s[state], step.octaves[state]) = (candidate.period_s, octave);
             costs[state] = best.0 + candidate.cost() + faintness + tune(13, 0.005) * octave;
             step.from[state] = best.1;
+            let same = best.1 != UNPITCHED && (octave - before.octaves[best.1]).abs() < 0.05;
+            step.held[state] = if same { before.held[best.1] + 1.0 } else { 0.0 };
+            let trust = (step.held[state] / tune(25, 40.0)).min(1.0);
+            costs[state] -=
+                tune(24, 0.3) * trust * (1.0 - faintness / 0.1).max(0.0) * candidate.aperiodicity;
         }
         let mut best = (self.costs[UNPITCHED], UNPITCHED);
         for from in 0..before.count {
