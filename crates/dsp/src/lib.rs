@@ -11,8 +11,10 @@ mod instrument;
 pub mod modal;
 pub mod play;
 mod recording;
+mod simd;
 pub mod subspace;
 
 pub use expression::Expression;
 pub use instrument::{Instrument, InvalidModel, Model};
 pub use recording::Recording;
+pub use simd::Kernel;

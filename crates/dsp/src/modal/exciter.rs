@@ -1,0 +1,74 @@
+//! The mallet: how strength, hardness, position and chance weight each frequency.
+
+use super::Shape;
+use super::math::{exp2, limit, random, sin_cos};
+use super::patch::Patch;
+
+/// One blow.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Strike {
+    /// 1 is the hardest recorded take. 0 leaves the note still, to be bowed or driven.
+    pub strength: f32,
+    /// Chooses the noise and the variation. The same seed gives the same sound.
+    pub seed: u32,
+}
+
+const MAX_STRENGTH: f32 = 100.0;
+/// Past twice the hardest take, a strike grows louder but no brighter.
+const MAX_HARDENING_OCTAVES: f32 = 1.0;
+
+/// A strike under the controls as they were when it fell.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Blow {
+    pub strength: f32,
+    /// The base-2 logarithm of the strength, times the `softening` control.
+    pub softer_octaves: f32,
+    hardness: f32,
+    /// The mallet's hardness acts above here, in octaves from the root.
+    knee_octaves: f32,
+    /// The comb of the strike position, in turns for each multiple of the root.
+    comb_turns: f32,
+    ripple_octaves: f32,
+    ripple_turns: f32,
+}
+
+impl Blow {
+    pub fn new(patch: &Patch, shape: &Shape, strike: Strike) -> Self {
+        let strength = limit(strike.strength, 0.0, MAX_STRENGTH);
+        let chance = |which: u32| random(strike.seed.wrapping_mul(3).wrapping_add(which));
+        Self {
+            strength,
+            softer_octaves: shape.softening * limit(strength.log2(), -12.0, MAX_HARDENING_OCTAVES),
+            hardness: shape.hardness + 0.15 * shape.variation * chance(0),
+            knee_octaves: 0.5 * patch.centre_octaves,
+            comb_turns: 0.25 * shape.position,
+            ripple_octaves: 0.7 * shape.variation,
+            ripple_turns: chance(1),
+        }
+    }
+
+    /// The base-2 logarithm of the gain that hardness and chance give at `octaves` from the root.
+    #[inline(always)]
+    pub fn colour(&self, octaves: f32) -> f32 {
+        let above = limit(octaves - self.knee_octaves, 0.0, 8.0);
+        // A soft mallet takes away 9 dB an octave. A hard one adds at most 12 dB in all.
+        let tilt = if self.hardness < 0.0 { 1.5 * above } else { limit(0.8 * above, 0.0, 2.0) };
+        let ripple = sin_cos(0.83 * octaves + self.ripple_turns).0 * limit(octaves.abs(), 0.2, 1.0);
+        self.hardness * tilt + self.ripple_octaves * ripple
+    }
+
+    /// What a mode's state at the hardest strike is multiplied by.
+    #[inline(always)]
+    pub fn weight(&self, multiple_of_root: f32, octaves: f32, softening: f32) -> f32 {
+        let comb = sin_cos(self.comb_turns * (multiple_of_root - 1.0)).1;
+        self.strength * comb * exp2(self.softened(softening) + self.colour(octaves))
+    }
+
+    /// The base-2 logarithm of the gain that the strength gives, beyond scaling the blow.
+    /// A softer strike never makes anything louder than the hardest does.
+    #[inline(always)]
+    pub fn softened(&self, softening: f32) -> f32 {
+        let most = if self.strength < 1.0 { -self.softer_octaves } else { 3.0 };
+        limit(self.softer_octaves * softening, -60.0, limit(most, 0.0, 3.0))
+    }
+}
