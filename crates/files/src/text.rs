@@ -1,34 +1,17 @@
 //! Reads a text file however it was saved: any common encoding, and any line ending.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::Error;
+use crate::{Error, read_limited};
 
 /// How much of a file without a byte-order mark is looked at to tell UTF-16.
 const SNIFFED_BYTES: usize = 4096;
 
-/// The text of `path`, as [`decode`] gives it. A file over `limit_bytes` is refused.
-pub(crate) fn read(path: &Path, limit_bytes: u64) -> Result<String, Error> {
-    let file = File::open(path).map_err(|e| Error::reading(path, e))?;
-    let mut bytes = Vec::new();
-    // A pipe states no length, so the read is bounded too.
-    let stated = file.metadata().map_or(0, |about| about.len());
-    if stated <= limit_bytes {
-        file.take(limit_bytes + 1).read_to_end(&mut bytes).map_err(|e| Error::reading(path, e))?;
-    }
-    if stated.max(bytes.len() as u64) > limit_bytes {
-        let limit = match limit_bytes >> 20 {
-            0 => format!("{} KB", limit_bytes >> 10),
-            megabytes => format!("{megabytes} MB"),
-        };
-        let problem = format!("it is larger than {limit}, the most for this kind of file");
-        return Err(Error::new(path, format!("{problem}; shorten it, or choose another file")));
-    }
-    decode(&bytes).map_err(|problem| Error::new(path, problem))
+/// The text of `path`, as [`decode`] gives it. The other arguments are those of [`read_limited`].
+pub(crate) fn read(path: &Path, max_bytes: usize, kind: &str) -> Result<String, Error> {
+    decode(&read_limited(path, max_bytes, kind)?).map_err(|problem| Error::new(path, problem))
 }
 
 /// Text with no byte-order mark, in which every line ends in `\n`.
@@ -128,12 +111,10 @@ mod tests {
     }
 
     #[test]
-    fn what_is_not_text_or_too_large_is_refused() {
-        assert!(decode(b"RIFF\x24\0\0\0WAVEfmt \x10\0\0\0\x01").unwrap_err().contains("not a text"));
+    fn what_is_not_text_is_refused() {
+        assert!(
+            decode(b"RIFF\x24\0\0\0WAVEfmt \x10\0\0\0\x01").unwrap_err().contains("not a text")
+        );
         assert!(decode(b"PK\x03\x04\x14\0\x06\0").unwrap_err().contains("workbook"));
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, [b'1'; 2049]).unwrap();
-        assert!(read(file.path(), 2048).unwrap_err().problem().contains("larger than 2 KB"));
-        assert_eq!(read(file.path(), 2049).unwrap().len(), 2050);
     }
 }

@@ -1,1 +1,0 @@
-//! Gesture tables and time series as CSV.

@@ -1,0 +1,222 @@
+//! The gesture table: a time and four gestures in each row.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use eigentone_dsp::follow::Gesture;
+
+use super::sheet::{Row, Sheet, plain_name};
+use crate::{Error, text};
+
+/// A gesture and the instant that it describes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct GestureRow {
+    /// Seconds from the start of the sound.
+    pub time_s: f64,
+    /// What was played then.
+    pub gesture: Gesture,
+}
+
+struct Column {
+    name: &'static str,
+    /// What it may be called, as [`plain_name`] gives it.
+    known_as: &'static [&'static str],
+    range: RangeInclusive<f64>,
+}
+
+const COLUMNS: [Column; 5] = [
+    Column {
+        name: "time",
+        known_as: &["time", "times", "timesec", "timeseconds", "seconds"],
+        range: -1.0..=86_400.0,
+    },
+    Column { name: "pitch_hz", known_as: &["pitchhz", "pitch"], range: 0.0..=20_000.0 },
+    Column {
+        name: "loudness_db",
+        known_as: &["loudnessdb", "loudness", "loudnessdbfs"],
+        range: -1000.0..=200.0,
+    },
+    Column { name: "noisiness", known_as: &["noisiness"], range: 0.0..=1.0 },
+    Column { name: "brightness", known_as: &["brightness"], range: 0.0..=100_000.0 },
+];
+
+/// How many rows of titles and notes may stand above the header.
+const HEADER_ROWS: usize = 100;
+
+/// Reads a gesture table. There is at least one row, and the times rise.
+///
+/// Columns are found by name, in any order, and others are left aside.
+pub fn read_gestures(path: &Path) -> Result<Vec<GestureRow>, Error> {
+    parse(text::read(path, super::MAX_BYTES, "a gesture table")?)
+        .map_err(|problem| Error::new(path, problem))
+}
+
+fn parse(text: String) -> Result<Vec<GestureRow>, String> {
+    let sheet = Sheet::new(text);
+    let (header, places) = find_header(&sheet)?;
+    let body = || sheet.rows().filter(|r| r.number > header.number && !r.is_aside(Some(&header)));
+    let marks = sheet.marks(body(), &places);
+    let mut rows = Vec::new();
+    for row in body() {
+        row.check_width(header.width())?;
+        let mut values = [0.0; 5];
+        for (i, Column { name, range, .. }) in COLUMNS.iter().enumerate() {
+            let at = |problem| format!("{}: {problem}", row.place(places[i], name));
+            values[i] = marks[i].read(row.cell(places[i])).map_err(at)?;
+            if !range.contains(&values[i]) {
+                let (value, low, high) = (values[i], range.start(), range.end());
+                return Err(at(format!("{value} is out of range; keep it from {low} to {high}")));
+            }
+        }
+        let [_, pitch_hz, loudness_db, noisiness, brightness] = values.map(|value| value as f32);
+        let gesture = Gesture { pitch_hz, loudness_db, noisiness, brightness };
+        rows.push((row.number, GestureRow { time_s: values[0], gesture }));
+    }
+    in_time_order(rows)
+}
+
+/// The row that names most of the columns, and where each of them stands.
+fn find_header(sheet: &Sheet) -> Result<(Row, Vec<usize>), String> {
+    const WANTED: &str = "time, pitch_hz, loudness_db, noisiness and brightness";
+    let places = |row: &Row, column: &Column| -> Vec<usize> {
+        let names_it = |&at: &usize| column.known_as.contains(&&*plain_name(row.cell(at)));
+        (0..row.width()).filter(names_it).collect()
+    };
+    let missing = |row: &Row| COLUMNS.iter().filter(|c| places(row, c).is_empty()).count();
+    let header = sheet.rows().take(HEADER_ROWS).min_by_key(missing);
+    let header = header.filter(|row| missing(row) < COLUMNS.len()).ok_or_else(|| {
+        format!("it has no header; begin the table with a row that names the columns {WANTED}")
+    })?;
+    let place = |column: &Column| match (&places(&header, column)[..], column.name) {
+        (&[at], _) => Ok(at),
+        ([], name) => {
+            Err(format!("row {} has no column {name}; a table needs {WANTED}", header.number))
+        }
+        (_, name) => Err(format!("row {} names {name} twice; remove one column", header.number)),
+    };
+    let places = COLUMNS.iter().map(place).collect::<Result<_, _>>()?;
+    Ok((header, places))
+}
+
+/// Undoes a spreadsheet's sorting.
+fn in_time_order(mut rows: Vec<(u64, GestureRow)>) -> Result<Vec<GestureRow>, String> {
+    rows.sort_by(|a, b| a.1.time_s.total_cmp(&b.1.time_s));
+    rows.dedup_by_key(|row| row.1);
+    if let Some([a, b]) = rows.array_windows().find(|[a, b]| a.1.time_s == b.1.time_s) {
+        return Err(format!(
+            "rows {} and {} both have the time {}; give each row its own, with enough decimals",
+            a.0, b.0, a.1.time_s
+        ));
+    }
+    if rows.is_empty() {
+        return Err("it has a header but no rows; add a row for every 10 ms".into());
+    }
+    Ok(rows.into_iter().map(|row| row.1).collect())
+}
+
+/// Writes a gesture table row by row, through a buffer.
+#[derive(Debug)]
+pub struct GestureWriter<W: Write> {
+    out: BufWriter<W>,
+}
+
+impl<W: Write> GestureWriter<W> {
+    /// Writes the header. The `extra` columns follow the gestures; their names hold no comma.
+    pub fn new(out: W, extra: &[impl AsRef<str>]) -> io::Result<Self> {
+        let names = COLUMNS.iter().map(|column| column.name).chain(extra.iter().map(AsRef::as_ref));
+        let mut out = BufWriter::new(out);
+        writeln!(out, "{}", names.collect::<Vec<_>>().join(","))?;
+        Ok(Self { out })
+    }
+
+    /// Writes a row, with one cell for each extra column. A cell holds no comma or quote.
+    pub fn write(
+        &mut self,
+        time_s: f64,
+        gesture: Gesture,
+        extra: &[impl Display],
+    ) -> io::Result<()> {
+        let Gesture { pitch_hz, loudness_db, noisiness, brightness } = gesture;
+        // Never three decimals, which a spreadsheet in another locale takes for thousands.
+        write!(
+            self.out,
+            "{time_s:.2},{pitch_hz:.4},{loudness_db:.2},{noisiness:.5},{brightness:.4}"
+        )?;
+        extra.iter().try_for_each(|cell| write!(self.out, ",{cell}"))?;
+        writeln!(self.out)
+    }
+
+    /// Empties the buffer.
+    pub fn finish(mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    const CLEAN: &str = "time,pitch_hz,loudness_db,noisiness,brightness\n\
+                         0.00,1046.5000,-20.50,0.12500,3.0000\n\
+                         0.01,0.0000,-120.00,1.00000,1.5000\n";
+
+    #[test]
+    fn what_is_read_is_written_back() {
+        let mut bytes = Vec::new();
+        let mut writer = GestureWriter::new(&mut bytes, &[""; 0]).unwrap();
+        let rows = parse(CLEAN.into()).unwrap();
+        assert_eq!((rows[1].time_s, rows[0].gesture.pitch_hz), (0.01, 1046.5));
+        rows.iter().for_each(|row| writer.write(row.time_s, row.gesture, &[0; 0]).unwrap());
+        writer.finish().unwrap();
+        assert_eq!(String::from_utf8(bytes).unwrap(), CLEAN);
+    }
+
+    #[test]
+    fn an_edited_table_gives_the_same_gestures() {
+        let edited = "sep=;\nTake 2, bar 4;;\n\n;Brightness;Time (s);note;Pitch [Hz];NOISINESS;loudness_db\n\
+                      ;1,5;0,01;\"rest; long\";0;100%;-120\n;;;\n;3;0;C;1.046,5;0,125; \u{2212}20,5 ;\n";
+        for text in [
+            edited.to_owned(),
+            CLEAN.replace(',', "\t"),
+            format!("# {}", CLEAN.replace(',', "   ").replace('.', ",")),
+            CLEAN.replace(',', ", "),
+            format!("{CLEAN}# again\n{CLEAN}"),
+        ] {
+            assert_eq!(parse(text.clone()), parse(CLEAN.into()), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_fault_is_named_by_row_and_column() {
+        for (from, to, message) in [
+            ("\n0.01,0.0000", "\n\n0.01,high", "row 4, column B (pitch_hz): \"high\" is not a"),
+            ("-20.50", "", "row 2, column C (loudness_db): the cell is empty"),
+            ("0.12500", "12.5", "row 2, column D (noisiness): 12.5 is out of range"),
+            ("0.01,", "#REF!,", "row 3, column A (time)"),
+            ("0.01,", "0.00,", "rows 2 and 3 both have the time 0"),
+            (".", ",", "row 2 has 10 cells"),
+            ("noisiness", "noise", "row 1 has no column noisiness"),
+        ] {
+            let problem = parse(CLEAN.replace(from, to)).unwrap_err();
+            assert!(problem.starts_with(message), "{problem}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+            ..ProptestConfig::default()
+        })]
+        #[test]
+        fn a_damaged_table_is_refused_or_finite(at in 0..CLEAN.len(), junk in "[-0-9e.,;\"#%é \t\n]{1,6}") {
+            let text = format!("{}{junk}{}", &CLEAN[..at], &CLEAN[at..]);
+            for row in parse(text).unwrap_or_default() {
+                prop_assert!(row.time_s.is_finite() && row.gesture.pitch_hz.is_finite());
+            }
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! Tables of numbers: gesture tables and time series, read as people and spreadsheets save them.
+
+mod gestures;
+mod number;
+mod series;
+mod sheet;
+
+pub use gestures::{GestureRow, GestureWriter, read_gestures};
+pub use series::{Series, read_series};
+
+/// The largest table that is read. It holds eight hours of gestures.
+const MAX_BYTES: usize = 128 << 20;
