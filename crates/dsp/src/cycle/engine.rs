@@ -1,0 +1,245 @@
+//! Gestures in, sound out: the synthesis engine of Métois 1996, figure 7.9.
+//!
+//! It runs on three clocks. Each tick blends a new table, which fades in until the next. Each step
+//! reads the lag state. Each sample reads the tables and adds the noise.
+
+use super::blend::Timbre;
+use super::fast::{self, Random, lerp};
+use super::layout::{NOISE, VARIANCES};
+use super::noise::Noise;
+use super::orbit::{CYCLE, Orbit, Temper};
+use super::space::SILENCE_DB;
+use super::spectrum::Spectrum;
+use super::table::{Table, TableMaker};
+use super::{Locator, Patch, Shape, Space};
+use crate::follow::Gesture;
+
+/// Steps a second: eight to the period at 750 Hz.
+const STEP_HZ: f32 = 6000.0;
+/// A follower's noisiness misses some noise, but never leaves out more than this factor. So a
+/// noisiness of 0 is a pure tone.
+const MOST_NOISE_PER_NOISINESS: f32 = 30.0;
+/// A sound with a pitch keeps some tone.
+const MOST_NOISE: f32 = 0.95;
+
+/// A value that moves in a straight line over one tick.
+#[derive(Clone, Copy, Debug, Default)]
+struct Ramp(f32, f32);
+
+impl Ramp {
+    fn head_for(&mut self, target: f32) {
+        *self = Self(self.1, target);
+    }
+
+    #[inline(always)]
+    fn at(self, share: f32) -> f32 {
+        lerp(self.0, self.1, share)
+    }
+}
+
+/// One voice's sound, before its gain and place.
+#[derive(Clone)]
+pub(super) struct Engine {
+    rate_hz: f32,
+    /// Samples in a step.
+    pub step: usize,
+    locator: Locator,
+    timbre: Timbre,
+    spectrum: Spectrum,
+    maker: TableMaker,
+    /// The table that fades out and the one that fades in, and the phase of each. The phases part
+    /// only in a leap, where one of the two could not follow the pitch without aliasing.
+    tables: [Table; 2],
+    phases: [u32; 2],
+    orbit: Orbit,
+    temper: Temper,
+    noise: Noise,
+    /// Cycles a sample.
+    speed: Ramp,
+    tone_rms: Ramp,
+    noise_rms: Ramp,
+    /// The noise's amplitude around the cycle, with its first point again at the end.
+    deviation: [f32; VARIANCES + 1],
+    /// The last sample, at the scale of the tables.
+    latest: f32,
+}
+
+impl Engine {
+    pub fn new(rate_hz: f32) -> Self {
+        Self {
+            rate_hz,
+            step: (rate_hz / STEP_HZ).round().max(1.0) as usize,
+            locator: Locator::default(),
+            timbre: Timbre::ZERO,
+            spectrum: Spectrum::default(),
+            maker: TableMaker::new(),
+            tables: Default::default(),
+            phases: [0; 2],
+            orbit: Orbit::default(),
+            temper: Temper::default(),
+            noise: Noise::new(rate_hz),
+            speed: Ramp::default(),
+            tone_rms: Ramp::default(),
+            noise_rms: Ramp::default(),
+            deviation: [1.0; _],
+            latest: 0.0,
+        }
+    }
+
+    /// Falls silent and forgets the past.
+    pub fn reset(&mut self, random: &mut Random) {
+        self.locator = Locator::default();
+        self.phases = [random.bits() as u32; 2];
+        (self.tone_rms, self.noise_rms) = Default::default();
+        self.orbit.reset(Random(random.bits()));
+        self.noise.reset(Random(random.bits()));
+    }
+
+    /// The RMS that it is heading for.
+    pub fn rms(&self) -> f32 {
+        self.tone_rms.1.hypot(self.noise_rms.1)
+    }
+
+    /// Whether this tick holds only zeros.
+    pub fn is_still(&self) -> bool {
+        [self.tone_rms.0, self.tone_rms.1, self.noise_rms.0, self.noise_rms.1] == [0.0; 4]
+    }
+
+    /// The tone at `phase`, as it is heading to be.
+    pub fn tone(&self, phase: u32) -> f32 {
+        self.tone_rms.1 * self.tables[1].value(phase)
+    }
+
+    /// Heads for a tamed `gesture`, to reach it after `tick_s`. `blur` is as in the blend.
+    #[inline(always)]
+    pub fn tick(&mut self, patch: &Patch, shape: &Shape, gesture: Gesture, blur: f32, tick_s: f32) {
+        let point = self.locator.locate(&patch.space, gesture, tick_s);
+        let pitched = gesture.pitch_hz > 0.0;
+        let unpitched = patch.unpitched.as_ref().filter(|_| !pitched);
+        let blender = unpitched.or(patch.pitched.as_ref());
+        let Some(blender) = blender.filter(|_| gesture.loudness_db > SILENCE_DB) else {
+            self.noise_rms.head_for(0.0);
+            return self.fade_tone();
+        };
+        let phases = blender.blend(&point, blur, &mut self.timbre);
+        let (rms, learned) =
+            (fast::amplitude(gesture.loudness_db), self.noise.colour(&self.timbre.levels[NOISE]));
+        if !pitched {
+            self.deviation = [1.0; _];
+            self.noise_rms.head_for(rms * shape.noise);
+            return self.fade_tone();
+        }
+        // Past the noisiness that was heard, the noise keeps its colour and only changes its level.
+        let beyond_db = point[Space::NOISINESS] - blender.inside(&point)[Space::NOISINESS];
+        let most = MOST_NOISE.min(MOST_NOISE_PER_NOISINESS * gesture.noisiness);
+        let share = (learned * fast::amplitude(2.0 * beyond_db)).min(most);
+        self.noise_rms.head_for(rms * share.sqrt() * shape.noise);
+        self.tone_rms.head_for(rms * (1.0 - share).sqrt());
+        self.deviation = std::array::from_fn(|at| self.timbre.deviation[at % VARIANCES]);
+        self.temper = Temper::new(shape.feedback, self.timbre.alpha);
+
+        let begins = self.tone_rms.0 == 0.0;
+        if begins {
+            self.maker.jump_to(phases);
+        } else {
+            self.maker.turn_to(phases, gesture.pitch_hz * tick_s);
+        }
+        self.make_table(patch, shape, gesture);
+        if begins {
+            self.speed.0 = self.speed.1;
+            self.orbit.forget();
+        }
+    }
+
+    fn fade_tone(&mut self) {
+        self.tone_rms.head_for(0.0);
+        self.speed.0 = self.speed.1;
+        self.swap_tables();
+    }
+
+    fn swap_tables(&mut self) {
+        self.tables.swap(0, 1);
+        self.phases[0] = self.phases[1];
+    }
+
+    #[inline(always)]
+    fn make_table(&mut self, patch: &Patch, shape: &Shape, gesture: Gesture) {
+        let (pitch_hz, levels) = (gesture.pitch_hz, &self.timbre.levels);
+        self.spectrum.lay_out(&patch.space, levels, pitch_hz, 1.0);
+        let mut tilt = shape.brightness_db_per_octave * fast::OCTAVES_PER_DB;
+        let closing = self
+            .spectrum
+            .close_on(super::space::dimmed(gesture.brightness, self.timbre.haze_octaves));
+        if shape.formant_semitones != 0.0 {
+            let formant = fast::exp2(shape.formant_semitones / 12.0);
+            self.spectrum.lay_out(&patch.space, levels, pitch_hz, formant);
+            tilt += closing;
+        }
+        if tilt != 0.0 {
+            self.spectrum.tilt(tilt);
+        }
+        self.spectrum.normalise();
+        self.swap_tables();
+        self.maker.make(self.spectrum.amplitudes(), pitch_hz, self.rate_hz, &mut self.tables[1]);
+        self.speed.head_for((pitch_hz / self.rate_hz).min(0.5));
+    }
+
+    /// Fills `out`, a whole number of steps, with the stretch of this tick between two shares of it.
+    #[inline(always)]
+    pub fn fill(&mut self, from: f32, to: f32, out: &mut [f32]) {
+        if self.noise_rms.0 + self.noise_rms.1 > 0.0 {
+            self.noise.fill(out);
+        } else {
+            out.fill(0.0);
+        }
+        let per_sample = (to - from) / out.len() as f32;
+        if self.tone_rms.0 + self.tone_rms.1 == 0.0 {
+            for (n, sample) in out.iter_mut().enumerate() {
+                *sample *= self.noise_rms.at(from + per_sample * n as i32 as f32);
+            }
+            return;
+        }
+        for (n, step) in out.chunks_mut(self.step).enumerate() {
+            self.fill_step(from + per_sample * (n * self.step) as f32, per_sample, step);
+        }
+    }
+
+    /// `out` comes in holding the noise.
+    #[inline(always)]
+    fn fill_step(&mut self, from: f32, per_sample: f32, out: &mut [f32]) {
+        let samples = out.len() as f32;
+        let speed = self.speed.at(from + 0.5 * per_sample * samples);
+        let (size, ([old, new], mut phases)) = (self.orbit.size, (&self.tables, self.phases));
+        // The lag state is compared with the table that is heard more.
+        let louder = usize::from(self.tone_rms.1 * from >= self.tone_rms.0 * (1.0 - from));
+        let (table, phase) = (&self.tables[louder], phases[louder]);
+        let advance = self.orbit.step(table, &self.temper, phase, self.latest, speed * samples);
+        let strides =
+            [old, new].map(|t| ((speed.min(t.fastest) + advance / samples) * CYCLE) as u32);
+        let growth = (self.orbit.size - size) / samples;
+
+        let mut share = from;
+        for (n, sample) in out.iter_mut().enumerate() {
+            phases = [phases[0].wrapping_add(strides[0]), phases[1].wrapping_add(strides[1])];
+            share += per_sample;
+            let fading = self.tone_rms.0 * old.value(phases[0]);
+            let tone = lerp(fading, self.tone_rms.1 * new.value(phases[1]), share);
+            let noise = *sample * self.noise_rms.at(share) * around(&self.deviation, phases[1]);
+            *sample = tone * (size + growth * (n + 1) as i32 as f32) + noise;
+        }
+        self.phases = phases;
+        let scale = self.tone_rms.at(share).hypot(self.noise_rms.at(share)).max(1e-12);
+        self.latest = out.last().map_or(0.0, |sample| sample / scale);
+    }
+}
+
+#[inline(always)]
+fn around(values: &[f32; VARIANCES + 1], phase: u32) -> f32 {
+    const BITS: u32 = VARIANCES.ilog2();
+    let at = (phase >> (32 - BITS)) as usize;
+    lerp(
+        values[at],
+        values[at + 1],
+        ((phase << BITS) >> 8) as i32 as f32 * (1.0 / (1 << 24) as f32),
+    )
+}

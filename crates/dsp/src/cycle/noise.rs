@@ -1,0 +1,135 @@
+//! The variance of a stochastic period table, played as noise with the cluster's spectrum: grains of
+//! random phase, overlapped by half.
+
+use std::f32::consts::{PI, TAU};
+use std::sync::Arc;
+
+use num_complex::Complex32;
+use realfft::ComplexToReal;
+
+use super::fast::{self, Random};
+use super::layout::{BANDS, TOP_HZ, band_of, hz_of};
+
+/// Long enough to tell the bands below a low note, and short enough for a consonant.
+const GRAIN_S: f32 = 0.022;
+/// The lowest bin that sounds, so that the window spreads next to nothing below 20 Hz.
+const LOWEST_HZ: f32 = 60.0;
+
+/// Noise with a power of 1, less what lies above half the sample rate.
+#[derive(Clone)]
+pub(super) struct Noise {
+    transform: Arc<dyn ComplexToReal<f32>>,
+    /// Where each bin below [`TOP_HZ`] lies among the bands.
+    places: Vec<f32>,
+    first_bin: usize,
+    /// Turns a band's power into that of one bin, in dB.
+    per_bin_db: [f32; BANDS],
+    /// The rising half of a sine window.
+    window: Vec<f32>,
+    turns: Box<[Complex32; 256]>,
+    bins: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+    grain: Vec<f32>,
+    /// The last grain's second half.
+    tail: Vec<f32>,
+    ready: Vec<f32>,
+    played: usize,
+    /// After a reset, how far into its first grain the noise begins.
+    head_start: Option<usize>,
+    /// Each band's share of the power, in dB.
+    shares_db: [f32; BANDS],
+    random: Random,
+}
+
+impl Noise {
+    pub fn new(rate_hz: f32) -> Self {
+        let size = 1usize << (GRAIN_S * rate_hz).log2().round().max(4.0) as u32;
+        let (transform, bin_hz) = (fast::inverse_fft(size), rate_hz / size as f32);
+        let width_hz = |band: usize| hz_of(band as f32 + 0.5) - hz_of(band as f32 - 0.5);
+        let sounding = (size / 2).min((TOP_HZ / bin_hz) as usize);
+        Self {
+            places: (0..sounding).map(|bin| band_of(bin as f32 * bin_hz)).collect(),
+            first_bin: (LOWEST_HZ / bin_hz).round().max(1.0) as usize,
+            // Each bin also stands for its mirror image.
+            per_bin_db: std::array::from_fn(|band| 10.0 * (0.5 * bin_hz / width_hz(band)).log10()),
+            window: (0..size / 2).map(|n| (PI * (n as f32 + 0.5) / size as f32).sin()).collect(),
+            turns: Box::new(std::array::from_fn(|n| Complex32::cis(TAU * n as f32 / 256.0))),
+            bins: transform.make_input_vec(),
+            scratch: transform.make_scratch_vec(),
+            grain: vec![0.0; size],
+            tail: vec![0.0; size / 2],
+            ready: vec![0.0; size / 2],
+            played: size / 2,
+            head_start: Some(0),
+            shares_db: [0.0; _],
+            random: Random::default(),
+            transform,
+        }
+    }
+
+    /// Starts afresh. Seeds also differ in when their grains fall due, which evens a chord's load.
+    pub fn reset(&mut self, random: Random) {
+        self.random = random;
+        self.head_start = Some(self.random.bits() as usize % self.ready.len());
+    }
+
+    /// Takes the spectrum for the grains to come, and returns the power that `levels_db` add up to.
+    #[inline(always)]
+    pub fn colour(&mut self, levels_db: &[f32]) -> f32 {
+        let power = fast::sum_with(levels_db, levels_db, |db, _| fast::amplitude(2.0 * db));
+        let total_db = fast::log2(power) / (2.0 * fast::OCTAVES_PER_DB);
+        for (share, level) in self.shares_db.iter_mut().zip(levels_db) {
+            *share = (level - total_db).min(0.0);
+        }
+        power
+    }
+
+    /// The next samples.
+    #[inline(always)]
+    pub fn fill(&mut self, mut out: &mut [f32]) {
+        while !out.is_empty() {
+            if self.head_start.is_some() || self.played == self.ready.len() {
+                self.advance();
+            }
+            let count = out.len().min(self.ready.len() - self.played);
+            let (now, later) = out.split_at_mut(count);
+            now.copy_from_slice(&self.ready[self.played..][..count]);
+            (out, self.played) = (later, self.played + count);
+        }
+    }
+
+    fn advance(&mut self) {
+        let head_start = self.head_start.take();
+        if head_start.is_some() {
+            self.add_grain();
+        }
+        self.add_grain();
+        self.played = head_start.unwrap_or(0);
+    }
+
+    fn add_grain(&mut self) {
+        let amplitudes: [f32; BANDS] = std::array::from_fn(|band| {
+            fast::amplitude(self.shares_db[band] + self.per_bin_db[band])
+        });
+        self.bins.fill(Complex32::ZERO);
+        let (bins, places) = (&mut self.bins[self.first_bin..], &self.places[self.first_bin..]);
+        for (bins, places) in bins.chunks_mut(8).zip(places.chunks(8)) {
+            let turns = self.random.bits().to_le_bytes();
+            for ((bin, &place), turn) in bins.iter_mut().zip(places).zip(turns) {
+                *bin = self.turns[usize::from(turn)] * fast::read(&amplitudes, place);
+            }
+        }
+        // It fails only on wrong lengths, or on a first or last bin that is not real.
+        let _ =
+            self.transform.process_with_scratch(&mut self.bins, &mut self.grain, &mut self.scratch);
+        let (rising, falling) = self.grain.split_at(self.ready.len());
+        for (((ready, tail), x), window) in
+            self.ready.iter_mut().zip(&self.tail).zip(rising).zip(&self.window)
+        {
+            *ready = tail + x * window;
+        }
+        for ((tail, x), window) in self.tail.iter_mut().zip(falling).zip(self.window.iter().rev()) {
+            *tail = x * window;
+        }
+    }
+}

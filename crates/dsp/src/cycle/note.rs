@@ -1,0 +1,237 @@
+//! One note as the advisor plays it: a key and a few controllers in, a stream of gestures out.
+
+use std::f32::consts::TAU;
+
+use super::fast::{Random, approach, bounded, lerp};
+use super::space::{PITCH_HZ, SILENCE_DB};
+use super::{Curves, Manner, Patch, Shape, Space};
+use crate::Expression;
+use crate::follow::Gesture;
+
+pub(super) const LAST_POINT_S: f32 = Curves::TIMES_S[Curves::POINTS - 1];
+/// After its last point, the attack gives way to the held note over this time.
+const SETTLE_S: f32 = 0.5;
+/// After the release's last point, the note fades at this rate.
+pub(super) const FADE_DB_PER_S: f32 = 80.0;
+/// A released note ends this far below its held loudness.
+pub(super) const END_DB: f32 = -90.0;
+/// Smooths the steps of a 7-bit controller.
+const CONTROLLER_S: f32 = 0.012;
+/// Smooths the change from one legato note's manner to the next.
+const SLUR_S: f32 = 0.03;
+/// Even with no glide, a finger or a larynx takes this long between notes.
+const SHORTEST_GLIDE_S: f32 = 0.012;
+/// The time over which a held note's drift changes.
+const WANDER_S: f32 = 0.35;
+/// Full pressure or breath is this much louder than a loud note.
+const SWELL_DB: f32 = 6.0;
+/// Half breath is 12 dB below full, as the MIDI volume curve has it.
+const BREATH_DB_PER_DECADE: f32 = 40.0;
+/// The vibrato of a mod wheel at its top, unless the player's own is deeper.
+const WHEEL_CENTS: f32 = 60.0;
+/// The ends of CC 74 are this much duller and brighter than its middle.
+const TIMBRE_OCTAVES: f32 = 1.5;
+/// The standard deviations of a vibrato's rate and depth, as shares of them.
+const VIBRATO_UNEVENNESS: (f32, f32) = (0.04, 0.12);
+
+/// What a held note is heading for. Each value is smoothed.
+#[derive(Clone, Copy, Debug, Default)]
+struct Held {
+    loudness_db: f32,
+    noisiness_db: f32,
+    brightness_octaves: f32,
+    vibrato_cents: f32,
+    /// How much of the advisor's own pitch and loudness is left, as the user takes them over.
+    own_pitch: f32,
+    own_loudness: f32,
+}
+
+/// Smooth noise with a variance of 1: two one-pole filters in a row.
+#[derive(Clone, Copy, Debug, Default)]
+struct Drift(f32, f32);
+
+impl Drift {
+    fn advance(&mut self, share: f32, random: &mut Random) -> f32 {
+        self.0 += 2.0 * share.sqrt() * random.unit() - share * self.0;
+        self.1 = lerp(self.1, self.0, share);
+        self.1.clamp(-3.0, 3.0)
+    }
+}
+
+/// The advisor's state for one voice.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Note {
+    manner: Manner,
+    held: Option<Held>,
+    /// Time along the attack's curves, along the release's, and since the vibrato began to grow.
+    attack_s: f32,
+    release_s: f32,
+    vibrato_s: f32,
+    vibrato_turns: f32,
+    /// The release's curves now, which ease back to 0 if the note is taken up again.
+    released: [f32; 4],
+    /// The key's pitch at the last tick, glide included, in octaves.
+    sounding: f32,
+    /// How far from its key a glide began, in octaves, and how much of it is left.
+    glide: (f32, f32),
+    drifts: [Drift; 5],
+    random: Random,
+}
+
+impl Note {
+    pub fn new(patch: &Patch, expression: &Expression, velocity: f32, random: Random) -> Self {
+        let pitch_hz = key_hz(patch, expression);
+        let manner = patch.advisor.manner(pitch_hz, patch.advisor.loudness_db(velocity));
+        Self { manner, sounding: pitch_hz.log2(), random, ..Self::default() }
+    }
+
+    /// Moves on to another key with no new attack.
+    pub fn slur(&mut self, patch: &Patch, expression: &Expression, velocity: f32) {
+        let next = Self::new(patch, expression, velocity, self.random);
+        self.manner = Manner { attack: self.manner.attack, ..next.manner };
+        self.glide = (self.sounding - next.sounding, 1.0);
+        self.vibrato_s = self.vibrato_s.min(0.5 * self.manner.vibrato.onset_s);
+    }
+
+    /// Whether its release has run out.
+    pub fn is_over(&self) -> bool {
+        self.released[Space::LOUDNESS] <= END_DB
+    }
+
+    /// The gesture `elapsed_s` later.
+    pub fn advance(
+        &mut self,
+        patch: &Patch,
+        shape: &Shape,
+        expression: &Expression,
+        elapsed_s: f32,
+    ) -> Gesture {
+        let held = self.follow_controllers(patch, shape, expression, elapsed_s);
+        let attack = self.advance_attack(elapsed_s / shape.attack);
+        self.advance_release(expression.held, elapsed_s / shape.decay);
+        let life = self.advance_life(patch, shape, &held, elapsed_s);
+        let [cents, loudness_db, noisiness_db, brightness] = std::array::from_fn(|axis| {
+            let own = if axis == Space::LOUDNESS { held.own_loudness } else { 1.0 };
+            own * attack[axis] + self.released[axis] + life[axis]
+        });
+
+        self.glide.1 = (self.glide.1 - elapsed_s / shape.glide_s.max(SHORTEST_GLIDE_S)).max(0.0);
+        let eased = self.glide.1 * self.glide.1 * (3.0 - 2.0 * self.glide.1);
+        self.sounding = key_hz(patch, expression).log2() + self.glide.0 * eased;
+        let scoop_cents = (held.own_pitch - 1.0) * attack[Space::PITCH];
+        patch.space.gesture(&[
+            self.sounding + (cents + scoop_cents) / 1200.0,
+            if self.is_over() { SILENCE_DB } else { held.loudness_db + loudness_db },
+            held.noisiness_db + noisiness_db,
+            held.brightness_octaves + brightness,
+            0.0,
+            0.0,
+        ])
+    }
+
+    fn follow_controllers(
+        &mut self,
+        patch: &Patch,
+        shape: &Shape,
+        expression: &Expression,
+        elapsed_s: f32,
+    ) -> Held {
+        let (advisor, manner) = (&patch.advisor, &self.manner);
+        let sent = |value: Option<f32>| value.map(|value| bounded(value, 0.0, 1.0));
+        let top_db = advisor.loud_db + SWELL_DB;
+        let loudness_db = match (sent(expression.breath), sent(expression.pressure)) {
+            (Some(breath), _) => top_db + BREATH_DB_PER_DECADE * breath.max(1e-4).log10(),
+            (None, Some(pressure)) => {
+                lerp(manner.loudness_db, top_db.max(manner.loudness_db + SWELL_DB), pressure)
+            }
+            (None, None) => manner.loudness_db,
+        };
+        // The manner already holds the whole change from a loud note to its own loudness.
+        let colour_db = shape.softening * (loudness_db - advisor.loud_db).max(-40.0)
+            - (manner.loudness_db - advisor.loud_db);
+        let timbre =
+            sent(expression.timbre).map_or(0.0, |timbre| (2.0 * timbre - 1.0) * TIMBRE_OCTAVES);
+        let own_cents = shape.vibrato * manner.vibrato.depth_cents;
+        let grown = (self.vibrato_s / manner.vibrato.onset_s.max(0.05)).min(1.0);
+        let target = Held {
+            loudness_db,
+            noisiness_db: manner.noisiness_db + advisor.noisiness_db_per_db * colour_db,
+            brightness_octaves: manner.brightness_octaves
+                + advisor.brightness_octaves_per_db * colour_db
+                + timbre,
+            vibrato_cents: match sent(expression.mod_wheel) {
+                Some(wheel) => wheel * WHEEL_CENTS.max(own_cents),
+                None if expression.bent => 0.0,
+                None => own_cents * grown * grown * (3.0 - 2.0 * grown),
+            },
+            own_pitch: if expression.bent { 0.0 } else { 1.0 },
+            own_loudness: if expression.breath.is_some() { 0.0 } else { 1.0 },
+        };
+        let (quick, slow) = (approach(elapsed_s, CONTROLLER_S), approach(elapsed_s, SLUR_S));
+        let from = self.held.unwrap_or(target);
+        *self.held.insert(Held {
+            loudness_db: lerp(from.loudness_db, target.loudness_db, quick),
+            noisiness_db: lerp(from.noisiness_db, target.noisiness_db, slow),
+            brightness_octaves: lerp(from.brightness_octaves, target.brightness_octaves, quick),
+            vibrato_cents: lerp(from.vibrato_cents, target.vibrato_cents, slow),
+            own_pitch: lerp(from.own_pitch, target.own_pitch, slow),
+            own_loudness: lerp(from.own_loudness, target.own_loudness, slow),
+        })
+    }
+
+    fn advance_attack(&mut self, elapsed_s: f32) -> [f32; 4] {
+        self.attack_s = (self.attack_s + elapsed_s).min(LAST_POINT_S + SETTLE_S);
+        let left = 1.0 - (self.attack_s - LAST_POINT_S).max(0.0) / SETTLE_S;
+        self.manner.attack.at(self.attack_s).map(|value| left * value)
+    }
+
+    fn advance_release(&mut self, held: bool, elapsed_s: f32) {
+        if held {
+            let left = 1.0 - approach(elapsed_s, CONTROLLER_S);
+            self.released =
+                self.released.map(|value| if value.abs() < 1e-3 { 0.0 } else { left * value });
+            self.release_s = 0.0;
+        } else {
+            self.release_s += elapsed_s;
+            self.released = self.manner.release.at(self.release_s);
+            self.released[Space::LOUDNESS] -=
+                FADE_DB_PER_S * (self.release_s - LAST_POINT_S).max(0.0);
+        }
+    }
+
+    /// Vibrato and drift.
+    fn advance_life(
+        &mut self,
+        patch: &Patch,
+        shape: &Shape,
+        held: &Held,
+        elapsed_s: f32,
+    ) -> [f32; 4] {
+        let (vibrato, wander) = (&self.manner.vibrato, &patch.advisor.wander);
+        let share = approach(elapsed_s, WANDER_S);
+        let [pitch, loudness, brightness, rate, depth] = self
+            .drifts
+            .each_mut()
+            .map(|drift| shape.variation * drift.advance(share, &mut self.random));
+        self.vibrato_s = (self.vibrato_s + elapsed_s).min(60.0);
+        let rate_hz = vibrato.rate_hz * (1.0 + VIBRATO_UNEVENNESS.0 * rate);
+        self.vibrato_turns = (self.vibrato_turns + rate_hz * elapsed_s).fract();
+        let depth_cents = held.vibrato_cents * (1.0 + VIBRATO_UNEVENNESS.1 * depth).max(0.0);
+        let cents = depth_cents * (TAU * self.vibrato_turns).sin();
+        // What moves with the player's vibrato grows no further than to twice its own size.
+        let swing = cents / vibrato.depth_cents.max(0.5 * depth_cents).max(1.0);
+        let drift_db = held.own_loudness * wander.loudness_db * loudness;
+        [
+            cents + held.own_pitch * wander.pitch_cents * pitch,
+            swing * vibrato.loudness_db + drift_db,
+            0.0,
+            swing * vibrato.brightness_octaves
+                + wander.brightness_octaves * brightness
+                + patch.advisor.brightness_octaves_per_db * drift_db,
+        ]
+    }
+}
+
+fn key_hz(patch: &Patch, expression: &Expression) -> f32 {
+    bounded(expression.pitch_hz * patch.tuning, PITCH_HZ.0, PITCH_HZ.1)
+}

@@ -1,0 +1,83 @@
+//! A cycle model made ready to play, at any sample rate.
+
+use super::blend::Blender;
+use super::note::{END_DB, FADE_DB_PER_S, LAST_POINT_S};
+use super::space::{PITCH_HZ, SILENCE_DB};
+use super::{Advisor, Cluster, Curves, CycleModel, Shape, Space, fast};
+use crate::follow::Gesture;
+
+/// All that the voices of one cycle instrument share.
+#[derive(Clone, Debug)]
+pub struct Patch {
+    pub(super) space: Space,
+    pub(super) pitched: Option<Blender>,
+    pub(super) unpitched: Option<Blender>,
+    pub(super) advisor: Advisor,
+    /// The pitch played for each hertz asked: 1 unless the user has moved the root.
+    pub(super) tuning: f32,
+    /// The standard deviation of the brightness that was heard.
+    pub(super) brightness_spread_octaves: f32,
+    views: Vec<ClusterView>,
+}
+
+/// A cluster with a pitch, as an editor draws it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ClusterView {
+    /// Its centre.
+    pub gesture: Gesture,
+    /// Its share of what was heard.
+    pub weight: f32,
+}
+
+impl Patch {
+    /// Prepares a valid model. This allocates.
+    pub fn new(model: &CycleModel, root_hz: f32) -> Self {
+        let (space, clusters) = (Space::of(model), &model.pitched.clusters);
+        let mean = |value: &dyn Fn(f32) -> f32| {
+            let total: f32 = clusters.iter().map(|c| c.weight).sum();
+            clusters
+                .iter()
+                .map(|c| c.weight / total * value(c.centre[Space::BRIGHTNESS]))
+                .sum::<f32>()
+        };
+        let middle = mean(&|octaves| octaves);
+        let view =
+            |c: &Cluster| ClusterView { gesture: space.gesture(&c.centre), weight: c.weight };
+        Self {
+            views: clusters.iter().map(view).collect(),
+            space,
+            pitched: Blender::new(&model.pitched),
+            unpitched: Blender::new(&model.unpitched),
+            advisor: model.advisor.clone(),
+            tuning: model.pitch_hz / root_hz,
+            brightness_spread_octaves: mean(&|octaves| (octaves - middle).powi(2)).sqrt(),
+        }
+    }
+
+    /// The RMS of a held note of velocity 100.
+    pub fn loudness_rms(&self) -> f32 {
+        fast::amplitude(self.advisor.loud_db)
+    }
+
+    /// The longest that a note sounds after its release.
+    pub fn release_seconds(&self, shape: &Shape) -> f32 {
+        let last_db =
+            self.advisor.manners.iter().map(|m| m.release.loudness_db[Curves::POINTS - 1]);
+        shape.decay * (LAST_POINT_S + (last_db.fold(END_DB, f32::max) - END_DB) / FADE_DB_PER_S)
+    }
+
+    /// The gesture with which this player would hold a note of that pitch and loudness.
+    pub fn usual(&self, pitch_hz: f32, loudness_db: f32) -> Gesture {
+        let pitch_hz = fast::bounded(pitch_hz, PITCH_HZ.0, PITCH_HZ.1);
+        let loudness_db = fast::bounded(loudness_db, SILENCE_DB, -SILENCE_DB);
+        let manner = self.advisor.manner(pitch_hz, loudness_db);
+        let (noisiness, brightness) = (manner.noisiness_db, manner.brightness_octaves);
+        let point = [pitch_hz.log2(), loudness_db, noisiness, brightness, 0.0, 0.0];
+        Gesture { pitch_hz, ..self.space.gesture(&point) }
+    }
+
+    /// The clusters that have a pitch.
+    pub fn clusters(&self) -> &[ClusterView] {
+        &self.views
+    }
+}

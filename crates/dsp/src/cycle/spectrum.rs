@@ -1,0 +1,119 @@
+//! The amplitudes of a cycle's harmonics at one pitch, brought to the brightness that was asked.
+
+use super::Space;
+use super::fast::{self, OCTAVES_PER_DB, sum_with};
+use super::layout::*;
+
+/// The steepest tilt that may be added to meet a brightness, as a power of the harmonic number.
+const STEEPEST: f32 = 3.0;
+/// From no tilt, Newton's method is within 1% after this many steps.
+const CLOSING_STEPS: usize = 4;
+/// A brightness this near, in octaves, needs no further step.
+const CLOSE_ENOUGH: f32 = 0.004;
+/// Harmonics fade in over this share of the range below [`TOP_HZ`], so that none enters with a jump.
+const TOP_FADE: f32 = 0.1;
+
+/// The harmonics below [`TOP_HZ`], whatever the sample rate.
+#[derive(Clone, Debug)]
+pub(super) struct Spectrum {
+    count: usize,
+    amplitudes: [f32; HARMONICS],
+    numbers: [f32; HARMONICS],
+    /// `log2` of each number.
+    octaves: [f32; HARMONICS],
+}
+
+impl Default for Spectrum {
+    fn default() -> Self {
+        let numbers = std::array::from_fn(|k| (k + 1) as f32);
+        Self { count: 1, amplitudes: [1.0; _], numbers, octaves: numbers.map(f32::log2) }
+    }
+}
+
+impl Spectrum {
+    /// Reads `levels` at the harmonics of `pitch_hz`, with the resonances `formant` times as high.
+    #[inline(always)]
+    pub fn lay_out(&mut self, space: &Space, levels: &[f32; LEVELS], pitch_hz: f32, formant: f32) {
+        self.count = ((TOP_HZ / pitch_hz) as usize).clamp(1, HARMONICS);
+        let (values, numbers) = (&mut self.amplitudes[..self.count], &self.numbers);
+        let spacing_hz = pitch_hz / formant;
+        values.iter_mut().zip(numbers).for_each(|(band, k)| *band = band_of(k * spacing_hz));
+        for value in values.iter_mut() {
+            let body = fast::read(&space.body_db, *value * BODY_PER_BAND as f32);
+            *value = body + fast::read(&levels[ENVELOPE], *value);
+        }
+        fast::add_scaled(values, 1.0, &space.series_db);
+        fast::add_scaled(values, 1.0, &levels[DETAIL]);
+        let share_of_top = (pitch_hz / TOP_HZ).max(1.0 / (HARMONICS + 1) as f32);
+        for (value, k) in values.iter_mut().zip(numbers) {
+            let fade = ((1.0 - k * share_of_top) / TOP_FADE).clamp(1e-3, 1.0);
+            *value = fade * fast::exp2((*value * OCTAVES_PER_DB).clamp(-24.0, 16.0));
+        }
+    }
+
+    /// The amplitudes, from the fundamental up.
+    pub fn amplitudes(&self) -> &[f32] {
+        &self.amplitudes[..self.count]
+    }
+
+    /// The amplitude-weighted mean harmonic number.
+    #[inline(always)]
+    pub fn brightness(&self) -> f32 {
+        let amplitudes = self.amplitudes();
+        sum_with(amplitudes, &self.numbers, |a, k| a * k)
+            / sum_with(amplitudes, amplitudes, |a, _| a)
+    }
+
+    /// Tilts the harmonics until they have `brightness`, and returns the tilt as a power of their
+    /// number.
+    #[inline(always)]
+    pub fn close_on(&mut self, brightness: f32) -> f32 {
+        // Against log2(brightness − 1) the tilt is nearly a straight line, even close to a sine.
+        let wanted = fast::log2((brightness - 1.0).max(0.01));
+        let mut total = 0.0;
+        for _ in 0..CLOSING_STEPS {
+            let (mut sums, count) = ([[0.0; fast::LANES]; 4], self.count);
+            let padded = count.next_multiple_of(fast::LANES);
+            self.amplitudes[count..padded].fill(0.0);
+            let chunks = self.amplitudes[..padded].as_chunks::<{ fast::LANES }>().0.iter();
+            let numbers = self.numbers.as_chunks::<{ fast::LANES }>().0;
+            let octaves = self.octaves.as_chunks::<{ fast::LANES }>().0;
+            for ((a, k), octaves) in chunks.zip(numbers).zip(octaves) {
+                for lane in 0..fast::LANES {
+                    let above = a[lane] * (k[lane] - 1.0);
+                    sums[0][lane] += a[lane];
+                    sums[1][lane] += above;
+                    sums[2][lane] += a[lane] * octaves[lane];
+                    sums[3][lane] += above * octaves[lane];
+                }
+            }
+            let [all, above, all_octaves, above_octaves] =
+                sums.map(|s| s.iter().sum::<f32>() + 1e-30);
+            let miss = wanted - fast::log2(above / all);
+            if miss.abs() < CLOSE_ENOUGH {
+                break;
+            }
+            let slope = (above_octaves / above - all_octaves / all).max(0.1);
+            let step = (total + (miss / slope).clamp(-1.0, 1.0)).clamp(-STEEPEST, STEEPEST) - total;
+            self.tilt(step);
+            total += step;
+        }
+        total
+    }
+
+    /// Multiplies each harmonic by its number to the `power`.
+    #[inline(always)]
+    pub fn tilt(&mut self, power: f32) {
+        for (amplitude, octaves) in self.amplitudes[..self.count].iter_mut().zip(&self.octaves) {
+            *amplitude *= fast::exp2(power * octaves);
+        }
+    }
+
+    /// Scales the harmonics so that their sum has an RMS of 1.
+    #[inline(always)]
+    pub fn normalise(&mut self) {
+        let amplitudes = &mut self.amplitudes[..self.count];
+        let scale = (2.0 / (sum_with(amplitudes, amplitudes, |a, _| a * a) + 1e-30)).sqrt();
+        amplitudes.iter_mut().for_each(|amplitude| *amplitude *= scale);
+    }
+}

@@ -1,0 +1,285 @@
+//! One voice of a cycle instrument: its clock, its source of gestures, and its gain and place.
+
+use std::f32::consts::{FRAC_PI_4, SQRT_2};
+
+use super::engine::Engine;
+use super::fast::{self, Random, approach, bounded, lerp};
+use super::note::Note;
+use super::space::{SILENCE_DB, tamed};
+use super::{Patch, Shape};
+use crate::Expression;
+use crate::follow::Gesture;
+
+/// Sound is made a span at a time, about 1.3 ms, and the gain is read for each.
+const STEPS_PER_SPAN: usize = 8;
+/// Gestures are read once a tick.
+const SPANS_PER_TICK: usize = 4;
+/// Smooths the controls.
+const SHAPE_S: f32 = 0.015;
+/// Smooths gain and pan.
+const GAIN_S: f32 = 0.004;
+/// Damping ends a note at −100 dB.
+const DAMPED_OUT: f32 = 1e-5;
+/// Width is the sound itself, this much later, added on one side and taken from the other.
+const WIDTH_DELAY_S: f32 = 0.0071;
+const WIDEST: f32 = 0.7;
+/// Gestures that were heard pick out single clusters. The advisor's are only typical, and blend
+/// more widely, so that a held note does not flicker between clusters.
+const HEARD_BLUR: f32 = 1.0;
+const ADVISED_BLUR: f32 = 12.0;
+
+/// Plays one note, or one stream of gestures. Only [`new`](Self::new) allocates.
+///
+/// It keeps its own clock from its first sample, so its output does not depend on how many frames
+/// are asked for at a time. Calls between one start and the next must pass the same patch.
+#[derive(Clone)]
+pub struct Voice {
+    arch: pulp::Arch,
+    span_s: f32,
+    engine: Engine,
+    note: Note,
+    shape: Shape,
+    gesture: Gesture,
+    /// Whether no span has been made since the start.
+    fresh: bool,
+    ended: bool,
+    /// The spans made of this tick, the spans that it has, and those of the next.
+    spans_made: usize,
+    spans: usize,
+    next_spans: usize,
+    /// What damping has left of the note.
+    left_over: f32,
+    /// The smoothed gain on each side, and the same with damping as the last span ended.
+    gains: [f32; 2],
+    applied: [f32; 2],
+    side: f32,
+    /// The delay for the width, followed by the present span.
+    mono: Vec<f32>,
+    stereo: [Vec<f32>; 2],
+    played: usize,
+}
+
+impl Voice {
+    /// A silent voice.
+    pub fn new(rate_hz: f32) -> Self {
+        let engine = Engine::new(rate_hz);
+        let span = engine.step * STEPS_PER_SPAN;
+        let mut voice = Self {
+            arch: pulp::Arch::new(),
+            span_s: span as f32 / rate_hz,
+            engine,
+            note: Note::default(),
+            shape: Shape::default(),
+            gesture: Gesture::SILENT,
+            fresh: true,
+            ended: false,
+            spans_made: 0,
+            spans: 0,
+            next_spans: 0,
+            left_over: 1.0,
+            gains: [0.0; 2],
+            applied: [0.0; 2],
+            side: 0.0,
+            mono: vec![0.0; span + (WIDTH_DELAY_S * rate_hz) as usize],
+            stereo: [vec![0.0; span], vec![0.0; span]],
+            played: span,
+        };
+        voice.reset(0);
+        voice
+    }
+
+    /// Falls silent at once, ready for [`render_gesture`](Self::render_gesture).
+    pub fn reset(&mut self, seed: u64) {
+        self.engine.reset(&mut Random(seed));
+        self.mono.fill(0.0);
+        (self.gesture, self.fresh, self.ended, self.left_over) =
+            (Gesture::SILENT, true, false, 1.0);
+        (self.spans_made, self.spans, self.next_spans) = (0, 0, SPANS_PER_TICK);
+        self.played = self.stereo[0].len();
+    }
+
+    /// Begins a note. `velocity` runs from 0 to 1, and the `seed` decides its noise and its drift.
+    pub fn start(&mut self, patch: &Patch, expression: &Expression, velocity: f32, seed: u64) {
+        self.reset(seed);
+        let mut random = Random(!seed);
+        // First ticks differ in length, so that the voices of a chord blend in different blocks.
+        self.next_spans = 1 + random.bits() as usize % SPANS_PER_TICK;
+        self.note = Note::new(patch, expression, velocity, random);
+        // Until its first sample it counts as loud as it will be, and so is not the first stolen.
+        self.gesture.loudness_db = patch.advisor.loudness_db(velocity);
+        self.applied = [expression.gain; 2];
+    }
+
+    /// Glides to the pitch of `expression` with no new attack.
+    pub fn legato(&mut self, patch: &Patch, expression: &Expression, velocity: f32) {
+        self.note.slur(patch, expression, velocity);
+        self.ended = false;
+    }
+
+    /// Adds the note to `left` and `right`. The advisor gives the gestures that `expression` does not.
+    pub fn render(
+        &mut self,
+        patch: &Patch,
+        shape: &Shape,
+        expression: &Expression,
+        left: &mut [f32],
+        right: &mut [f32],
+    ) {
+        self.add(&Input { patch, shape, expression, gesture: None }, left, right);
+    }
+
+    /// Adds the sound of `gesture`, at the loudness that it states. Of `expression`, only the gain,
+    /// the pan and the damping count.
+    pub fn render_gesture(
+        &mut self,
+        patch: &Patch,
+        shape: &Shape,
+        expression: &Expression,
+        gesture: Gesture,
+        left: &mut [f32],
+        right: &mut [f32],
+    ) {
+        self.add(&Input { patch, shape, expression, gesture: Some(gesture) }, left, right);
+    }
+
+    /// After a [`reset`](Self::reset), a gesture is read every so many frames, and reached at the
+    /// next reading.
+    pub fn lag_frames(&self) -> usize {
+        self.stereo[0].len() * SPANS_PER_TICK
+    }
+
+    /// The RMS of its output now.
+    pub fn level(&self) -> f32 {
+        let rms = match self.fresh {
+            true if self.gesture.loudness_db > SILENCE_DB => {
+                fast::amplitude(self.gesture.loudness_db)
+            }
+            _ => self.engine.rms(),
+        };
+        if self.ended { 0.0 } else { rms * self.applied[0].max(self.applied[1]) }
+    }
+
+    /// Whether its release or its damping has run out, so that it would add only zeros.
+    pub fn is_silent(&self) -> bool {
+        (self.ended || self.fresh && self.gesture == Gesture::SILENT)
+            && self.played == self.stereo[0].len()
+    }
+
+    /// The gesture that it is playing.
+    pub fn gesture(&self) -> Gesture {
+        self.gesture
+    }
+
+    /// Fills `out` with one period of the present cycle, at an RMS of 1, or of 0 with no pitch.
+    pub fn cycle(&self, out: &mut [f32]) {
+        let (points, scale) = (out.len() as u64, 1.0 / self.engine.rms().max(1e-12));
+        for (n, value) in out.iter_mut().enumerate() {
+            *value = scale * self.engine.tone((((n as u64) << 32) / points) as u32);
+        }
+    }
+
+    fn add(&mut self, input: &Input, left: &mut [f32], right: &mut [f32]) {
+        let (frames, mut done) = (left.len().min(right.len()), 0);
+        while done < frames {
+            if self.played == self.stereo[0].len() {
+                if self.ended {
+                    return;
+                }
+                self.arch.dispatch(Span { voice: self, input });
+            }
+            let count = (frames - done).min(self.stereo[0].len() - self.played);
+            for (out, span) in [&mut *left, &mut *right].into_iter().zip(&self.stereo) {
+                fast::add_scaled(&mut out[done..done + count], 1.0, &span[self.played..]);
+            }
+            (done, self.played) = (done + count, self.played + count);
+        }
+    }
+
+    #[inline(always)]
+    fn make_span(&mut self, input: &Input) {
+        if self.spans_made == self.spans {
+            self.tick(input);
+        }
+        let span = self.stereo[0].len();
+        let delay = self.mono.len() - span;
+        self.mono.copy_within(span.., 0);
+        let share = |spans: usize| spans as f32 / self.spans as f32;
+        self.engine.fill(
+            share(self.spans_made),
+            share(self.spans_made + 1),
+            &mut self.mono[delay..],
+        );
+        self.spans_made += 1;
+        self.place(input.expression);
+        let over = input.gesture.is_none() && self.note.is_over() && self.engine.is_still();
+        (self.ended, self.fresh, self.played) = (over || self.left_over == 0.0, false, 0);
+    }
+
+    #[inline(always)]
+    fn tick(&mut self, &Input { patch, shape, expression, gesture }: &Input) {
+        (self.spans_made, self.spans, self.next_spans) = (0, self.next_spans, SPANS_PER_TICK);
+        let tick_s = self.span_s * self.spans as f32;
+        if self.fresh {
+            self.shape = Shape::default();
+        }
+        self.shape.follow(shape, if self.fresh { 1.0 } else { approach(tick_s, SHAPE_S) });
+        let blur = if gesture.is_some() { HEARD_BLUR } else { ADVISED_BLUR };
+        let advised = || self.note.advance(patch, &self.shape, expression, tick_s);
+        self.gesture = tamed(gesture.unwrap_or_else(advised));
+        self.engine.tick(patch, &self.shape, self.gesture, blur, tick_s);
+    }
+
+    /// Turns the mono span into two sides.
+    #[inline(always)]
+    fn place(&mut self, expression: &Expression) {
+        let pan = if expression.pan.is_nan() { 0.0 } else { expression.pan.clamp(-1.0, 1.0) };
+        let (sin, cos) = (FRAC_PI_4 * (1.0 + pan)).sin_cos();
+        let wanted = [cos, sin].map(|side| SQRT_2 * side * bounded(expression.gain, 0.0, 1e6));
+        let sides = (self.side, WIDEST * self.shape.width);
+        if self.fresh {
+            (self.gains, self.applied) = (wanted, wanted);
+        }
+        self.left_over *= (-bounded(expression.damping_per_s, 0.0, 1e6) * self.span_s).exp();
+        if self.left_over < DAMPED_OUT {
+            self.left_over = 0.0;
+        }
+        let (span, share) = (self.stereo[0].len(), approach(self.span_s, GAIN_S));
+        let (delayed, now) = (&self.mono[..span], &self.mono[self.mono.len() - span..]);
+        for (channel, sign) in [1.0, -1.0].into_iter().enumerate() {
+            let gain = lerp(self.gains[channel], wanted[channel], share);
+            self.gains[channel] = if gain < 1e-12 { 0.0 } else { gain };
+            let (from, to) = (self.applied[channel], self.gains[channel] * self.left_over);
+            for (n, ((out, now), delayed)) in
+                self.stereo[channel].iter_mut().zip(now).zip(delayed).enumerate()
+            {
+                let t = (n + 1) as i32 as f32 * (1.0 / span as f32);
+                *out = lerp(from, to, t) * (now + sign * lerp(sides.0, sides.1, t) * delayed);
+            }
+            self.applied[channel] = to;
+        }
+        self.side = sides.1;
+    }
+}
+
+/// What one call gives the voice to read.
+struct Input<'a> {
+    patch: &'a Patch,
+    shape: &'a Shape,
+    expression: &'a Expression,
+    gesture: Option<Gesture>,
+}
+
+/// The making of one span, compiled for each instruction set.
+struct Span<'a> {
+    voice: &'a mut Voice,
+    input: &'a Input<'a>,
+}
+
+impl pulp::WithSimd for Span<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        self.voice.make_span(self.input);
+    }
+}
