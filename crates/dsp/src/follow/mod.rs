@@ -6,13 +6,23 @@
 
 mod band;
 mod correlation;
+mod formants;
+mod grouping;
+mod harmony;
 pub(crate) mod history;
 mod onset;
 mod path;
+mod peaks;
 mod refine;
 pub(crate) mod resample;
+mod spectrum;
+pub(crate) mod stream;
 mod timbre;
 pub(crate) mod vector;
+
+pub use formants::{FormantFollower, Formants};
+pub use harmony::{Harmony, HarmonyFollower};
+pub use spectrum::{Spectrum, SpectrumFollower};
 
 use std::ops::RangeInclusive;
 
@@ -286,6 +296,16 @@ pub fn table(samples: &[f32], rate_hz: f64, range: PitchRange) -> Vec<Frame> {
     follower.process(samples, |_, frame| frames.push(frame));
     follower.finish(|frame| frames.push(frame));
     frames
+}
+
+/// A pitch as a fractional MIDI note number, on which 440 Hz is 69.
+pub fn note_number(pitch_hz: f32) -> f32 {
+    69.0 + 12.0 * (pitch_hz / 440.0).log2()
+}
+
+/// The name of a MIDI note's pitch class, such as `F#`.
+pub fn pitch_class_name(note: u8) -> &'static str {
+    ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"][usize::from(note % 12)]
 }
 
 /// A sample rate for which buffers can be sized, whatever a host claims.

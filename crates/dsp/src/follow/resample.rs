@@ -38,6 +38,11 @@ impl Resampler {
         Self { kernels, taps, phases, ratio }
     }
 
+    /// Passes samples on as they are.
+    pub fn identity() -> Self {
+        Self { kernels: Vec::new(), taps: 0, phases: 1, ratio: 1.0 }
+    }
+
     /// How many input samples must have arrived before the first `outputs` samples can be made.
     pub fn inputs_for(&self, outputs: i64) -> i64 {
         ((outputs - 1) as f64 * self.ratio) as i64 + self.taps as i64 / 2 + 1
@@ -45,6 +50,10 @@ impl Resampler {
 
     /// Fills `output` with the samples from index `first` on.
     pub fn read(&self, input: &History, first: i64, output: &mut [f32]) {
+        if self.taps == 0 {
+            let input = input.stretch(first, output.len());
+            return output.iter_mut().zip(input).for_each(|(to, &x)| *to = x);
+        }
         Arch::new().dispatch(Read { resampler: self, input, first, output });
     }
 }

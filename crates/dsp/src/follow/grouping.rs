@@ -1,0 +1,129 @@
+//! Groups partials into notes (Métois 1996, chapter 3, "Harmony Analyzer").
+//!
+//! From the bass up, a partial that no note has claimed becomes a note if it is strong or has
+//! harmonics, and masks them. A masked partial is a note too where its own series stands clear of
+//! the series around it, as when a chord doubles its root.
+
+use super::peaks::Peak;
+
+/// The most partials that are weighed.
+pub(super) const MOST_PEAKS: usize = 128;
+const LOWEST_HZ: f32 = 38.0;
+const HIGHEST_HZ: f32 = 4300.0;
+/// The harmonics that count toward a note's strength.
+const COUNTED: usize = 10;
+/// The harmonics that a note masks.
+const MASKED: usize = 40;
+/// A harmonic may miss its place by this share of its frequency, about a quarter of a semitone.
+const TOLERANCE: f32 = 0.015;
+/// A note may be this much weaker than the strongest partial.
+const WEAKEST_NOTE: f32 = 0.14;
+/// A partial without harmonics must be this strong to be a note, beside the strongest.
+const WEAKEST_ALONE: f32 = 0.25;
+/// A fundamental weaker than this beside its own harmonics counts as missing.
+const WEAKEST_FUNDAMENTAL: f32 = 0.06;
+/// How far each of a doubling's first harmonics must stand above its neighbours.
+const DOUBLING_CONTRAST: f32 = 1.7;
+
+/// A note in one frame.
+#[derive(Clone, Copy)]
+pub(super) struct Found {
+    pub hz: f32,
+    /// The root of the summed squares of its harmonics' amplitudes.
+    pub amplitude: f32,
+}
+
+/// A fundamental, with the index of the partial at each of its harmonics.
+struct Series {
+    hz: f32,
+    members: [Option<usize>; MASKED],
+}
+
+impl Series {
+    /// Each harmonic is sought one spacing above the last, which follows a stiff string's stretch.
+    fn above(hz: f32, peaks: &[Peak]) -> Self {
+        let (mut members, mut spacing) = ([None; MASKED], hz);
+        for (number, member) in (1..).map(|n: u8| f32::from(n)).zip(&mut members) {
+            let place = number * spacing;
+            let reach = (TOLERANCE * place + 1.5).min(0.25 * hz);
+            let first = peaks.partition_point(|peak| peak.hz < place - reach);
+            let near = (first..peaks.len()).take_while(|&index| peaks[index].hz <= place + reach);
+            let miss = |index: &usize| (peaks[*index].hz - place).abs();
+            *member = near.min_by(|a, b| miss(a).total_cmp(&miss(b)));
+            if let Some(index) = *member {
+                spacing += 0.5 * (peaks[index].hz / number - spacing);
+            }
+        }
+        Self { hz, members }
+    }
+
+    fn amplitudes(&self, of: impl Fn(usize) -> f32) -> [f32; MASKED] {
+        self.members.map(|member| member.map_or(0.0, &of))
+    }
+}
+
+/// Calls `found` with each note among `peaks`, which are in order of frequency.
+pub(super) fn group(peaks: &[Peak], mut found: impl FnMut(Found)) {
+    let peaks = &peaks[..peaks.len().min(MOST_PEAKS)];
+    let strongest = peaks.iter().map(|peak| peak.amplitude).fold(0.0, f32::max);
+    let mut claimed = [false; MOST_PEAKS];
+    for (index, peak) in peaks.iter().enumerate().take_while(|(_, peak)| peak.hz < HIGHEST_HZ) {
+        if claimed[index] || peak.hz < LOWEST_HZ || peak.amplitude < 0.01 * strongest {
+            continue;
+        }
+        let unclaimed = |index: usize| if claimed[index] { 0.0 } else { peaks[index].amplitude };
+        let below = Series::above(0.5 * peak.hz, peaks);
+        let own = Series::above(peak.hz, peaks);
+        let series = if below.hz > LOWEST_HZ && lacks_only_its_root(&below.amplitudes(unclaimed)) {
+            below
+        } else if is_note(
+            &own.amplitudes(unclaimed),
+            &own.amplitudes(|i| peaks[i].amplitude),
+            strongest,
+        ) {
+            own
+        } else {
+            continue;
+        };
+        let levels = series.amplitudes(unclaimed);
+        let amplitude = strength(&levels);
+        if amplitude < WEAKEST_NOTE * strongest {
+            continue;
+        }
+        found(Found { hz: series.hz, amplitude });
+        if let Some((multiple, amplitude)) = doubling(&levels, strongest) {
+            found(Found { hz: multiple as f32 * series.hz, amplitude });
+        }
+        series.members.iter().flatten().for_each(|&index| claimed[index] = true);
+    }
+}
+
+fn strength(levels: &[f32]) -> f32 {
+    levels.iter().take(COUNTED).map(|level| level * level).sum::<f32>().sqrt()
+}
+
+/// Chords imitate harmonics 2 to 6, but seldom those and the seventh.
+fn lacks_only_its_root(levels: &[f32; MASKED]) -> bool {
+    let least = 0.04 * strength(levels);
+    levels[1..7].iter().all(|&level| level > least)
+}
+
+fn is_note(unclaimed: &[f32; MASKED], all: &[f32; MASKED], strongest: f32) -> bool {
+    let (root, whole) = (unclaimed[0], strength(unclaimed));
+    let overtones = all[1..5].iter().filter(|&&level| level > 0.02 * whole).count();
+    root > WEAKEST_ALONE * strongest
+        || (root > 0.5 * whole && overtones >= 2)
+        || (root > WEAKEST_FUNDAMENTAL * whole && overtones == 4)
+}
+
+/// The harmonic, if any, on which another note seems to stand, and that note's amplitude.
+fn doubling(levels: &[f32; MASKED], strongest: f32) -> Option<(usize, f32)> {
+    (2..=6).find_map(|multiple| {
+        let own = [1, 2, 3].map(|number| levels[number * multiple - 1]);
+        let clear = (1..).zip(own).all(|(number, level)| {
+            let around = levels[number * multiple - 2] + levels[number * multiple];
+            level > DOUBLING_CONTRAST * 0.5 * around
+        });
+        (clear && own[0] > 2.0 * WEAKEST_ALONE * strongest).then(|| (multiple, strength(&own)))
+    })
+}

@@ -1,0 +1,130 @@
+//! The spectrum on a logarithmic frequency axis (Freeman 2003, on windows, amplitudes and aliasing).
+//!
+//! A Blackman-Harris window keeps leakage 92 dB down. Each band shows the highest point of a
+//! parabola through the nearest bins, so a sinusoid reads its true amplitude wherever it lies.
+
+use std::f32::consts::TAU;
+use std::sync::Arc;
+
+use num_complex::Complex32;
+use realfft::{RealFftPlanner, RealToComplex};
+
+use super::Gesture;
+use super::stream::Stream;
+
+const RATE_HZ: f64 = 48_000.0;
+const FRAME: usize = 8192;
+const HOP: usize = 960;
+const BLACKMAN_HARRIS: [f32; 4] = [0.358_75, -0.488_29, 0.141_28, -0.011_68];
+
+/// The peak amplitude in each band in dBFS, so that a full-scale sine reads 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Spectrum(pub [f32; Spectrum::BANDS]);
+
+impl Spectrum {
+    /// The number of bands, each about a quarter of a semitone wide.
+    pub const BANDS: usize = 480;
+    /// Where the first band begins.
+    pub const LOWEST_HZ: f32 = 20.0;
+    /// Where the last band ends.
+    pub const HIGHEST_HZ: f32 = 20_000.0;
+    /// The time from one spectrum to the next.
+    pub const HOP_S: f64 = HOP as f64 / RATE_HZ;
+
+    /// The frequency at `share` of the way along the bands.
+    pub fn hz_at(share: f32) -> f32 {
+        Self::LOWEST_HZ * (Self::HIGHEST_HZ / Self::LOWEST_HZ).powf(share)
+    }
+
+    /// How far along the bands `hz` lies, from 0 to 1.
+    pub fn share_of(hz: f32) -> f32 {
+        (hz / Self::LOWEST_HZ).ln() / (Self::HIGHEST_HZ / Self::LOWEST_HZ).ln()
+    }
+}
+
+impl Default for Spectrum {
+    fn default() -> Self {
+        Self([Gesture::SILENCE_DB; Self::BANDS])
+    }
+}
+
+/// Turns samples into spectra. Only [`SpectrumFollower::new`] allocates.
+pub struct SpectrumFollower {
+    stream: Stream,
+    transform: Arc<dyn RealToComplex<f32>>,
+    window: Vec<f32>,
+    frame: Vec<f32>,
+    bins: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+    /// The borders of the bands, in bins.
+    edges: Vec<f32>,
+}
+
+impl SpectrumFollower {
+    /// A follower for sound at `rate_hz`.
+    pub fn new(rate_hz: f64) -> Self {
+        let transform = RealFftPlanner::new().plan_fft_forward(FRAME);
+        let gain = 2.0 / (BLACKMAN_HARRIS[0] * FRAME as f32);
+        let weight = |n: usize| {
+            let terms = (0..).zip(BLACKMAN_HARRIS);
+            gain * terms.map(|(k, a)| a * (TAU * (k * n) as f32 / FRAME as f32).cos()).sum::<f32>()
+        };
+        let edge = |band| Spectrum::hz_at(band as f32 / Spectrum::BANDS as f32);
+        Self {
+            stream: Stream::new(rate_hz, RATE_HZ, HOP, FRAME),
+            window: (0..FRAME).map(weight).collect(),
+            frame: transform.make_input_vec(),
+            bins: transform.make_output_vec(),
+            scratch: transform.make_scratch_vec(),
+            edges: (0..=Spectrum::BANDS)
+                .map(|band| edge(band) * FRAME as f32 / RATE_HZ as f32)
+                .collect(),
+            transform,
+        }
+    }
+
+    /// Forgets all that was heard, and starts again at time 0.
+    pub fn reset(&mut self) {
+        self.stream.reset();
+    }
+
+    /// Listens to `samples`, and calls `emit` with each spectrum and its instant in seconds.
+    pub fn process(&mut self, samples: &[f32], mut emit: impl FnMut(f64, &Spectrum)) {
+        self.stream.process(samples, |_, sound| {
+            for ((to, w), x) in self.frame.iter_mut().zip(&self.window).zip(sound.latest(FRAME)) {
+                *to = w * x;
+            }
+            // The lengths match, so this cannot fail.
+            let _ = self.transform.process_with_scratch(
+                &mut self.frame,
+                &mut self.bins,
+                &mut self.scratch,
+            );
+            for (power, bin) in self.frame.iter_mut().zip(&self.bins) {
+                *power = bin.norm_sqr() + 1e-20;
+            }
+            let level =
+                |band: usize| highest_db(&self.frame, self.edges[band], self.edges[band + 1]);
+            emit(
+                (sound.end() - FRAME as i64 / 2) as f64 / RATE_HZ,
+                &Spectrum(std::array::from_fn(level)),
+            );
+        });
+    }
+}
+
+/// The highest level between two fractional bins.
+fn highest_db(power: &[f32], from: f32, to: f32) -> f32 {
+    /// The main lobe's crest lies at most 0.83 dB above its highest bin.
+    const MOST_GAIN_DB: f32 = 0.85;
+    let (first, last) = ((from + 0.5) as usize, (to + 0.5) as usize);
+    let bin =
+        (first..=last).fold(first, |best, bin| if power[bin] > power[best] { bin } else { best });
+    let [before, here, after] =
+        [bin - 1, bin, bin + 1].map(|bin| 10.0 / std::f32::consts::LN_10 * power[bin].ln());
+    let (slope, bend) = (0.5 * (after - before), before + after - 2.0 * here);
+    let crest = if bend < 0.0 { -slope / bend } else { slope.signum() };
+    let offset = crest.clamp(from - bin as f32, to - bin as f32).clamp(-0.5, 0.5);
+    let level = here + offset * (slope + 0.5 * bend * offset);
+    level.min(before.max(here).max(after) + MOST_GAIN_DB).max(Gesture::SILENCE_DB)
+}
