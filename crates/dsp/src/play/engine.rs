@@ -1,0 +1,228 @@
+//! The whole Synth, without its plugin API.
+
+use std::mem;
+use std::sync::Arc;
+
+use super::keyboard::Keyboard;
+use super::output::Output;
+use super::sidechain::{Mode, Sidechain};
+use super::sound::Span;
+use super::voices::SLOTS;
+use super::{Control, Controls, Event, Prepared, Snapshot, TICK, Tuning, gain_of_db};
+use crate::modal::Bus;
+
+/// A meter falls by a factor of e in this time.
+const METER_FALL_S: f32 = 0.25;
+/// A meter below this, −80 dB, shows nothing.
+const METER_FLOOR: f32 = 1e-4;
+
+/// Events, controls and a sidechain in; stereo out.
+///
+/// Only [`Engine::new`] allocates, and only dropping the engine frees.
+pub struct Engine {
+    rate_hz: f32,
+    keyboard: Keyboard,
+    /// Earlier instruments, kept until no voice plays them and the caller takes them back.
+    retiring: Vec<Arc<Prepared>>,
+    sidechain: Sidechain,
+    bus: Bus,
+    output: Output,
+    /// Frames since the last reset.
+    clock: u64,
+    metered_at: u64,
+    /// The left, right and sidechain meters.
+    meters: [f32; 3],
+}
+
+impl Engine {
+    /// An engine with default controls and equal temperament.
+    pub fn new(rate_hz: f32, instrument: Arc<Prepared>) -> Self {
+        let rate_hz = crate::follow::usable_rate(rate_hz.into()) as f32;
+        let mut engine = Self {
+            rate_hz,
+            keyboard: Keyboard::new(rate_hz, instrument),
+            // Each of `SLOTS` voices can hold on to one, and one more is on its way out.
+            retiring: Vec::with_capacity(SLOTS + 1),
+            sidechain: Sidechain::new(rate_hz),
+            bus: Bus::new(),
+            output: Output::new(rate_hz),
+            clock: 0,
+            metered_at: 0,
+            meters: [0.0; 3],
+        };
+        engine.keyboard.stage.channels.set_bend_range(Control::BendRange.info().default);
+        engine
+    }
+
+    /// Plays at the level of the recording, not one matched across instruments, and leaves all up
+    /// to full scale unlimited.
+    pub fn keep_recorded_level(&mut self) {
+        self.keyboard.stage.keeps_recorded_level = true;
+        self.output.pass_full_scale();
+    }
+
+    /// Falls silent at once, and lets go of every key, wheel and pedal.
+    pub fn reset(&mut self) {
+        self.keyboard.reset();
+        self.sidechain.reset();
+        self.output.reset();
+        (self.clock, self.metered_at) = (0, 0);
+    }
+
+    /// The instrument that new notes play.
+    pub fn instrument(&self) -> &Arc<Prepared> {
+        &self.keyboard.instrument
+    }
+
+    /// Plays new notes on `instrument`, and lets the sounding ones ring out as they are.
+    /// Gives what [`Self::take_retired`] would.
+    #[must_use = "dropping an instrument frees memory, so send it to another thread"]
+    pub fn set_instrument(&mut self, instrument: Arc<Prepared>) -> Option<Arc<Prepared>> {
+        self.keyboard.voices.freeze(&self.keyboard.stage.controls);
+        let old = mem::replace(&mut self.keyboard.instrument, instrument);
+        // One reference is enough to keep it, so dropping a second frees nothing.
+        if !self.retiring.iter().any(|kept| Arc::ptr_eq(kept, &old)) {
+            self.retiring.push(old);
+        }
+        self.take_retired()
+    }
+
+    /// An earlier instrument that no voice plays any more, to be dropped on another thread.
+    #[must_use = "dropping an instrument frees memory, so send it to another thread"]
+    pub fn take_retired(&mut self) -> Option<Arc<Prepared>> {
+        let voices = &self.keyboard.voices.sounding;
+        let is_unused = |old| !voices.iter().any(|voice| Arc::ptr_eq(&voice.instrument, old));
+        let index = self.retiring.iter().position(is_unused)?;
+        Some(self.retiring.swap_remove(index))
+    }
+
+    /// Tunes the notes that start from now on.
+    pub fn set_tuning(&mut self, tuning: &Tuning) {
+        self.keyboard.tuning = *tuning;
+    }
+
+    /// The controls as they were last set.
+    pub fn controls(&self) -> &Controls {
+        &self.keyboard.stage.controls
+    }
+
+    /// Glides to these controls. It is cheap when nothing has changed.
+    pub fn set_controls(&mut self, controls: &Controls) {
+        let stage = &mut self.keyboard.stage;
+        if stage.controls == *controls {
+            return;
+        }
+        let before = mem::replace(&mut stage.controls, *controls);
+        let changed = |control| (before[control] != controls[control]).then(|| controls[control]);
+        if let Some(zone) = changed(Control::Mpe) {
+            stage.channels.set_zones(zone == 1.0, zone == 2.0);
+        }
+        if let Some(semitones) = changed(Control::BendRange) {
+            stage.channels.set_bend_range(semitones);
+        }
+        if let Some(limit) = changed(Control::Voices) {
+            self.keyboard.voices.limit(limit as usize);
+        }
+        let mix = if Mode::of(controls) == Mode::Off { 1.0 } else { controls[Control::Mix] };
+        let level = gain_of_db(controls[Control::Level]);
+        self.output.wet.aim(level * mix);
+        self.output.dry.aim(level * (1.0 - mix));
+        self.sidechain.set_controls(controls);
+        if self.clock == 0 {
+            self.output.reset();
+            self.sidechain.arrive();
+        }
+    }
+
+    /// Acts on an event before the next sample.
+    pub fn handle(&mut self, event: Event) {
+        self.keyboard.handle(event);
+    }
+
+    /// Overwrites `left` and `right`, as far as the shorter goes. A mono sidechain is given twice,
+    /// and one that is too short is followed by silence.
+    pub fn process(&mut self, sidechain: Option<[&[f32]; 2]>, left: &mut [f32], right: &mut [f32]) {
+        let (frames, input) = (left.len().min(right.len()), sidechain.unwrap_or_default());
+        self.sidechain.meter(input);
+        let mut done = 0;
+        while done < frames {
+            if self.is_at_rest() {
+                left[done..].fill(0.0);
+                right[done..].fill(0.0);
+                self.clock += (frames - done) as u64;
+                return;
+            }
+            let to_tick = TICK - (self.clock % TICK as u64) as usize;
+            let input = input.map(|channel| channel.get(done..).unwrap_or_default());
+            let span = self.sidechain.listen(input, to_tick.min(frames - done), &mut self.keyboard);
+            self.render(&mut left[done..][..span], &mut right[done..][..span]);
+            (done, self.clock) = (done + span, self.clock + span as u64);
+            if span == to_tick {
+                self.sidechain.tick(&mut self.keyboard);
+                self.keyboard.voices.tick(&self.keyboard.stage, TICK as f32 / self.rate_hz);
+            }
+        }
+    }
+
+    fn is_at_rest(&self) -> bool {
+        self.keyboard.voices.sounding.is_empty()
+            && self.output.is_at_rest()
+            && self.sidechain.is_at_rest()
+    }
+
+    fn render(&mut self, left: &mut [f32], right: &mut [f32]) {
+        left.fill(0.0);
+        right.fill(0.0);
+        let (drive, breath) = (self.sidechain.drive(), self.sidechain.breath());
+        let mut span = Span { drive, breath, bus: &mut self.bus, left, right };
+        self.keyboard.voices.render(&self.keyboard.stage, &mut span);
+        self.bus.drain_into(left, right);
+        if !left.iter().chain(&*right).fold(true, |finite, sample| finite & sample.is_finite()) {
+            self.keyboard.voices.clear();
+            left.fill(0.0);
+            right.fill(0.0);
+        }
+        self.output.process(self.sidechain.dry(), left, right);
+    }
+
+    /// Whether no voice can be heard. A held key may still be woken by pressure or the sidechain.
+    pub fn is_silent(&self) -> bool {
+        self.keyboard.voices.sounding.iter().all(|voice| voice.is_silent())
+    }
+
+    /// How long the sound may go on once every key and pedal is up and the sidechain is quiet.
+    pub fn tail_s(&self) -> f32 {
+        self.keyboard.instrument.tail_s(self.controls())
+    }
+
+    /// A stream of [`Event::Gesture`] is read once in this many frames from its start, and each
+    /// point is reached at the next reading.
+    pub fn gesture_lag_frames(&self) -> usize {
+        self.keyboard.voices.gesture_lag_frames
+    }
+
+    /// Overwrites `snapshot`. It reads every mode of every voice, so call it about as often as an
+    /// editor draws, and not at all while none is open.
+    pub fn snapshot(&mut self, snapshot: &mut Snapshot) {
+        let elapsed_s = (self.clock - self.metered_at) as f32 / self.rate_hz;
+        self.metered_at = self.clock;
+        let [left, right] = mem::take(&mut self.output.peaks);
+        let peaks = [left, right, mem::take(&mut self.sidechain.peak)];
+        for (meter, peak) in self.meters.iter_mut().zip(peaks) {
+            let level = peak.max(*meter * (-elapsed_s / METER_FALL_S).exp());
+            *meter = if level < METER_FLOOR { 0.0 } else { level };
+        }
+        let voices = || self.keyboard.voices.sounding.iter().filter(|voice| !voice.is_silent());
+        *snapshot = Snapshot {
+            voices: voices().filter(|voice| !voice.is_fading()).count(),
+            keys_down: self.keyboard.keys_down(),
+            output_peaks: [self.meters[0], self.meters[1]],
+            input_peak: self.meters[2],
+            is_limiting: self.output.is_limiting(),
+            ..Snapshot::default()
+        };
+        for voice in voices().filter(|voice| voice.is_current()) {
+            voice.sound.show(&voice.instrument, snapshot);
+        }
+    }
+}

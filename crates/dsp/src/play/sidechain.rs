@@ -1,0 +1,202 @@
+//! The sidechain: it drives a modal instrument as a resonator, and plays a cycle instrument through
+//! the gesture follower.
+
+use super::event::bounded;
+use super::keyboard::Keyboard;
+use super::note::Source;
+use super::output::Smoothed;
+use super::prepared::Patch;
+use super::{Control, Controls, TICK, gain_of_db};
+use crate::cycle::{self, Transfer};
+use crate::follow::{Follower, Gesture, HOP_S, PitchRange};
+
+/// Input is clipped at +6 dBFS, so that a burst cannot keep the limiter down for long.
+const MAX_INPUT: f32 = 2.0;
+/// Input below this, −160 dBFS, is silence.
+const MIN_INPUT: f32 = 1e-8;
+/// After this much silence, the voice that the input plays freely is let go.
+const REST_S: f32 = 0.3;
+
+/// The values of [`Control::Input`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mode {
+    Off,
+    Free,
+    Keys,
+}
+
+impl Mode {
+    pub fn of(controls: &Controls) -> Self {
+        match controls[Control::Input] as u8 {
+            0 => Self::Off,
+            1 => Self::Free,
+            _ => Self::Keys,
+        }
+    }
+}
+
+/// The sidechain as a breath controller and CC 74 for the held notes of a cycle instrument.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Breath {
+    pub breath: f32,
+    pub timbre: f32,
+}
+
+impl Breath {
+    const NONE: Self = Self { breath: 0.0, timbre: 0.5 };
+
+    /// Full breath is 6 dB above a loud note and follows 40·log10; CC 74 spans three octaves.
+    fn of(patch: &cycle::Patch, gesture: Gesture, last: Self) -> Self {
+        let above_loud = gain_of_db(gesture.loudness_db) / patch.loudness_rms();
+        let brighter =
+            || gesture.brightness / patch.usual(gesture.pitch_hz, gesture.loudness_db).brightness;
+        let timbre =
+            if gesture.pitch_hz > 0.0 { 0.5 + brighter().log2() / 3.0 } else { last.timbre };
+        Self {
+            breath: bounded((0.5 * above_loud).sqrt(), 0.0, 1.0),
+            timbre: bounded(timbre, 0.0, 1.0),
+        }
+    }
+}
+
+pub(super) struct Sidechain {
+    mode: Mode,
+    gain: Smoothed,
+    /// The present span: each side as it came, and their mean after the gain.
+    dry: [[f32; TICK]; 2],
+    drive: [f32; TICK],
+    frames: usize,
+    /// How long the input has been silent, counted up to `rest_frames`.
+    silent_frames: usize,
+    rest_frames: usize,
+    follower: Follower,
+    /// The latest frame, until a tick passes it on.
+    heard: Option<Gesture>,
+    transfer: Transfer,
+    breath: Breath,
+    /// The highest input since the meters were read.
+    pub peak: f32,
+}
+
+impl Sidechain {
+    pub fn new(rate_hz: f32) -> Self {
+        let rest_frames = (REST_S * rate_hz) as usize;
+        Self {
+            mode: Mode::Off,
+            gain: Smoothed::new(rate_hz, 0.0),
+            dry: [[0.0; TICK]; 2],
+            drive: [0.0; TICK],
+            frames: 0,
+            silent_frames: rest_frames,
+            rest_frames,
+            follower: Follower::new(rate_hz.into(), PitchRange::FULL),
+            heard: None,
+            transfer: Transfer::default(),
+            breath: Breath::NONE,
+            peak: 0.0,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.arrive();
+        self.follower.reset();
+        (self.silent_frames, self.heard) = (self.rest_frames, None);
+        (self.transfer, self.breath) = (Transfer::default(), Breath::NONE);
+    }
+
+    pub fn set_controls(&mut self, controls: &Controls) {
+        self.mode = Mode::of(controls);
+        let is_on = self.mode != Mode::Off;
+        self.gain.aim(if is_on { gain_of_db(controls[Control::InputGain]) } else { 0.0 });
+    }
+
+    /// Skips the glide to the controls.
+    pub fn arrive(&mut self) {
+        self.gain.arrive();
+    }
+
+    /// Whether it is switched off and has faded out.
+    pub fn is_at_rest(&self) -> bool {
+        self.gain.is_zero()
+    }
+
+    pub fn meter(&mut self, input: [&[f32]; 2]) {
+        // Floats without their sign order as their bits do, and integers compare in SIMD.
+        let highest = |side: &[f32]| side.iter().map(|x| x.abs().to_bits()).max().unwrap_or(0);
+        let peak = f32::from_bits(highest(input[0]).max(highest(input[1])));
+        self.peak = self.peak.max(peak.min(MAX_INPUT));
+    }
+
+    /// Takes in the next span, of at most `frames`, and gives its length. A span ends where a
+    /// silence does, so that a resonator is there for the very first sample.
+    pub fn listen(&mut self, input: [&[f32]; 2], frames: usize, keyboard: &mut Keyboard) -> usize {
+        for (dry, input) in self.dry.iter_mut().zip(input) {
+            let usable = |x: &f32| x.is_finite() && x.abs() > MIN_INPUT;
+            dry[input.len().min(frames)..frames].fill(0.0);
+            for (dry, x) in dry[..frames].iter_mut().zip(input) {
+                *dry = if usable(x) { x.clamp(-MAX_INPUT, MAX_INPUT) } else { 0.0 };
+            }
+        }
+        self.frames = frames;
+        if self.is_at_rest() {
+            return frames;
+        }
+        let is_sound = |n: &usize| self.dry[0][*n] != 0.0 || self.dry[1][*n] != 0.0;
+        match (0..frames).find(is_sound) {
+            Some(0) => {
+                let last = (0..frames).rfind(is_sound).unwrap_or(0);
+                self.silent_frames = frames - 1 - last;
+                if self.mode == Mode::Free && keyboard.instrument.is_modal() {
+                    keyboard.hold(Source::Input);
+                }
+            }
+            first => {
+                self.frames = first.unwrap_or(frames);
+                self.silent_frames = (self.silent_frames + self.frames).min(self.rest_frames);
+            }
+        }
+        let [left, right] = &self.dry;
+        for ((drive, left), right) in self.drive[..self.frames].iter_mut().zip(left).zip(right) {
+            *drive = 0.5 * self.gain.next() * (left + right);
+        }
+        if !keyboard.instrument.is_modal() {
+            let heard = &mut self.heard;
+            self.follower
+                .process(&self.drive[..self.frames], |_, frame| *heard = Some(frame.gesture));
+        }
+        self.frames
+    }
+
+    /// Passes on what the follower heard, and lets the free voice go when nothing plays it.
+    pub fn tick(&mut self, keyboard: &mut Keyboard) {
+        let is_free = self.mode == Mode::Free && self.silent_frames < self.rest_frames;
+        let controls = &keyboard.stage.controls;
+        let semitones = controls[Control::Transpose] + controls[Control::Tune] / 100.0;
+        let octaves = controls[Control::InputOctave] + semitones / 12.0;
+        if let (Some(heard), Patch::Cycle(patch)) = (self.heard.take(), &keyboard.instrument.patch)
+        {
+            let gesture = self.transfer.map(patch, heard, HOP_S as f32, octaves);
+            if is_free {
+                keyboard.point(Source::Input, gesture);
+            } else if self.mode == Mode::Keys {
+                self.breath = Breath::of(patch, gesture, self.breath);
+            }
+        }
+        if !is_free {
+            keyboard.let_go(Source::Input);
+        }
+    }
+
+    pub fn dry(&self) -> [&[f32]; 2] {
+        self.dry.each_ref().map(|side| &side[..self.frames])
+    }
+
+    /// What drives a resonator in this span, unless the sidechain is off.
+    pub fn drive(&self) -> Option<&[f32]> {
+        (!self.is_at_rest()).then(|| &self.drive[..self.frames])
+    }
+
+    pub fn breath(&self) -> Breath {
+        self.breath
+    }
+}
