@@ -2,13 +2,13 @@
 
 mod layout;
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use eigentone_dsp::{Instrument, InvalidModel};
 use serde::{Deserialize, Serialize};
 
+use crate::input::open_ordinary;
 use crate::{Error, write_atomically};
 
 /// The extension of instrument files, without the dot.
@@ -100,9 +100,8 @@ pub fn from_bytes(bytes: &[u8]) -> Result<Instrument, FormatError> {
 /// Reads an instrument file. An instrument without a name takes the file's.
 pub fn read(path: &Path) -> Result<Instrument, Error> {
     let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(MAX_READ_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|cause| Error::reading(path, cause))?;
+    let mut file = open_ordinary(path)?.take(MAX_READ_BYTES as u64 + 1);
+    file.read_to_end(&mut bytes).map_err(|cause| Error::reading(path, cause))?;
     let mut instrument = from_bytes(&bytes).map_err(|problem| Error::new(path, problem))?;
     if instrument.name.is_empty() {
         instrument.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
