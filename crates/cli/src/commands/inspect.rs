@@ -1,8 +1,155 @@
 //! `eigentone inspect`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    Err(crate::usage_error("this command takes no arguments"))
+use eigentone_dsp::cycle::{CycleModel, Patch};
+use eigentone_dsp::modal::ModalModel;
+use eigentone_dsp::play::note_name;
+use eigentone_dsp::{Instrument, Model};
+use eigentone_files::{Error, factory, instrument};
+use serde_json::{Value, json};
+
+/// Show what an instrument holds
+#[derive(clap::Args)]
+pub struct Args {
+    /// An instrument file, or the name of a factory or library instrument
+    instrument: PathBuf,
+    /// Print JSON, for other programs
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let instrument = find_instrument(&args.instrument)?;
+    let mut out = BufWriter::new(io::stdout().lock());
+    if args.json {
+        writeln!(out, "{:#}", report(&instrument)?)?;
+    } else {
+        describe(&instrument, &mut out)?;
+    }
+    Ok(out.flush()?)
+}
+
+/// The file at `name`, or else the factory or library instrument called so.
+pub fn find_instrument(name: &Path) -> Result<Instrument, Error> {
+    let Some(plain) = name.to_str().filter(|_| !name.is_file()) else {
+        return instrument::read(name);
+    };
+    let is_path = name.components().count() > 1 || plain.ends_with(instrument::EXTENSION);
+    if let Some(entry) = factory::find(plain).filter(|_| !is_path) {
+        return entry.load();
+    }
+    let found: Option<PathBuf> = None;
+    match found {
+        Some(path) => instrument::read(&path),
+        None if is_path || name.exists() => instrument::read(name),
+        None => Err(Error::new(
+            name,
+            "no file or instrument has this name; `eigentone list` shows the instruments",
+        )),
+    }
+}
+
+pub fn engine_name(instrument: &Instrument) -> &'static str {
+    match instrument.model {
+        Model::Modal(_) => "modal",
+        Model::Cycle(_) => "cycle",
+    }
+}
+
+/// A user's text on one line, with nothing that would steer a terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// Goes through text, so that a 32-bit number keeps its short form.
+fn to_value(value: &impl serde::Serialize) -> serde_json::Result<Value> {
+    serde_json::from_str(&serde_json::to_string(value)?)
+}
+
+fn report(instrument: &Instrument) -> serde_json::Result<Value> {
+    let mut report = json!({
+        "name": instrument.name,
+        "credit": instrument.credit,
+        "engine": engine_name(instrument),
+        "root_hz": to_value(&instrument.root_hz)?,
+        "settings": to_value(&instrument.settings)?,
+        "mismatch_db": to_value(&instrument.mismatch_db)?,
+    });
+    match &instrument.model {
+        Model::Modal(model) => {
+            report["modes"] = to_value(&model.modes)?;
+            report["triads"] = to_value(&model.triads)?;
+            report["glide"] = to_value(&model.glide)?;
+            report["bloom"] = to_value(&model.bloom)?;
+            report["noise_bands"] = model.noise.bands.len().into();
+            report["nonlinearity"] = to_value(&model.nonlinearity)?;
+        }
+        Model::Cycle(model) => {
+            report["clusters"] = model.pitched.clusters.len().into();
+            report["unpitched_clusters"] = model.unpitched.clusters.len().into();
+        }
+    }
+    Ok(report)
+}
+
+fn describe(instrument: &Instrument, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "name        {}", printable(&instrument.name))?;
+    if !instrument.credit.is_empty() {
+        writeln!(out, "credit      {}", printable(&instrument.credit))?;
+    }
+    writeln!(out, "engine      {}", engine_name(instrument))?;
+    writeln!(out, "root_hz     {:.2} ({})", instrument.root_hz, note_name(instrument.root_hz))?;
+    if let Some(mismatch_db) = instrument.mismatch_db {
+        writeln!(out, "mismatch    {mismatch_db:.2} dB from the recording")?;
+    }
+    for (id, value) in &instrument.settings {
+        writeln!(out, "setting     {}={value}", printable(id))?;
+    }
+    match &instrument.model {
+        Model::Modal(model) => describe_modes(model, out),
+        Model::Cycle(model) => describe_cycles(model, instrument.root_hz, out),
+    }
+}
+
+fn describe_modes(model: &ModalModel, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "noise       {} bands", model.noise.bands.len())?;
+    if model.is_linear() {
+        writeln!(out, "nonlinear   no")?;
+    } else {
+        let (triads, cents) = (model.triads.len(), 1200.0 * (1.0 + model.glide).log2());
+        writeln!(
+            out,
+            "nonlinear   {triads} triads, glide {cents:+.0} cents, bloom {:.2}",
+            model.bloom
+        )?;
+    }
+    if let Some(measured) = model.nonlinearity {
+        writeln!(
+            out,
+            "measured    e_Δ {:.1} dB, Φ {:.1} dB",
+            measured.e_delta_db, measured.phi_db
+        )?;
+    }
+    writeln!(out, "modes       {}\n", model.modes.len())?;
+    writeln!(out, "{:>11} {:>12} {:>10} {:>7}", "hz", "decay_per_s", "amplitude", "phase")?;
+    let mut modes = model.modes.clone();
+    modes.sort_by(|a, b| a.hz.total_cmp(&b.hz));
+    for mode in modes {
+        let (hz, decay, muted) =
+            (mode.hz, mode.decay_per_s, if mode.muted { " muted" } else { "" });
+        writeln!(out, "{hz:11.3} {decay:12.3} {:10.6} {:7.3}{muted}", mode.amplitude, mode.phase)?;
+    }
+    Ok(())
+}
+
+fn describe_cycles(model: &CycleModel, root_hz: f32, out: &mut impl Write) -> io::Result<()> {
+    let (pitched, unpitched) = (model.pitched.clusters.len(), model.unpitched.clusters.len());
+    writeln!(out, "clusters    {pitched} with a pitch, {unpitched} without")?;
+    let patch = Patch::new(model, root_hz);
+    let pitches = || patch.clusters().iter().map(|cluster| cluster.gesture.pitch_hz);
+    let (low, high) = (pitches().fold(f32::MAX, f32::min), pitches().fold(0.0, f32::max));
+    writeln!(out, "heard       {low:.1} to {high:.1} Hz")?;
+    writeln!(out, "loud note   {:.1} dBFS", model.advisor.loud_db)
 }
