@@ -46,6 +46,7 @@ pub(super) struct Blender {
     slopes: Vec<[f32; LEVELS]>,
     lowest: Point,
     highest: Point,
+    t: [f32; 3],
 }
 
 impl Timbre {
@@ -101,13 +102,18 @@ impl Blender {
         let along =
             |value: &dyn Fn(&Cluster) -> f32| clusters.iter().map(value).collect::<Vec<_>>();
         let edge = |axis: usize, side: f32| {
-            let reach = |c: &Cluster| side * c.centre[axis] + MARGIN * c.spread[axis];
+            let reach =
+                |c: &Cluster| side * c.centre[axis] + fast::tune("MARGIN", MARGIN) * c.spread[axis];
             side * clusters.iter().map(reach).fold(f32::MIN, f32::max)
         };
         (!clusters.is_empty()).then(|| Self {
             centres: std::array::from_fn(|axis| along(&|c| c.centre[axis])),
             scales: std::array::from_fn(|axis| along(&|c| 1.0 / c.spread[axis])),
-            priors: along(&|c| c.weight.log2()),
+            priors: {
+                let (a, b) = (fast::tune("PRIOR", 0.5), fast::tune("VOL", 0.5));
+                along(&|c| a * c.weight.log2() - b * c.spread.iter().product::<f32>().log2())
+            },
+            t: [fast::tune("FALL", FALL), fast::tune("BLUR", 1.0), fast::tune("NEG", NEGLIGIBLE)],
             timbres: clusters.iter().map(Timbre::of).collect(),
             phases: clusters.iter().map(Phases::of).collect(),
             slopes: mixture.slopes.iter().map(|row| filled(row.iter().copied())).collect(),
@@ -128,7 +134,7 @@ impl Blender {
     #[inline(always)]
     pub fn blend(&self, point: &Point, blur: f32, timbre: &mut Timbre) -> &Phases {
         let point = self.inside(point);
-        let mut weights = [blur; MAX_PITCHED];
+        let mut weights = [blur * self.t[1]; MAX_PITCHED];
         let weights = &mut weights[..self.priors.len()];
         for ((x, centres), scales) in point.iter().zip(&self.centres).zip(&self.scales) {
             for ((distance, centre), scale) in weights.iter_mut().zip(centres).zip(scales) {
@@ -136,7 +142,7 @@ impl Blender {
             }
         }
         for (weight, prior) in weights.iter_mut().zip(&self.priors) {
-            *weight = prior - FALL * fast::log2(*weight);
+            *weight = prior - self.t[0] * fast::log2(*weight);
         }
         let (mut nearest, mut largest) = (0, f32::MIN);
         for (cluster, &weight) in weights.iter().enumerate() {
@@ -145,7 +151,7 @@ impl Blender {
             }
         }
         // Subtracting the threshold lets a cluster enter and leave without a step.
-        weights.iter_mut().for_each(|w| *w = (fast::exp2(*w - largest) - NEGLIGIBLE).max(0.0));
+        weights.iter_mut().for_each(|w| *w = (fast::exp2(*w - largest) - self.t[2]).max(0.0));
         let scale = 1.0 / sum_with(weights, weights, |weight, _| weight);
 
         *timbre = Timbre::ZERO;

@@ -62,6 +62,7 @@ pub(super) struct Engine {
     deviation: [f32; VARIANCES + 1],
     /// The last sample, at the scale of the tables.
     latest: f32,
+    t: [f32; 2],
 }
 
 impl Engine {
@@ -83,6 +84,7 @@ impl Engine {
             noise_rms: Ramp::default(),
             deviation: [1.0; _],
             latest: 0.0,
+            t: [fast::tune("CLOSE", 1.0), 0.0],
         }
     }
 
@@ -170,6 +172,7 @@ impl Engine {
         let closing = self
             .spectrum
             .close_on(super::space::dimmed(gesture.brightness, self.timbre.haze_octaves));
+        tilt += closing * (self.t[0] - 1.0);
         if shape.formant_semitones != 0.0 {
             let formant = fast::exp2(shape.formant_semitones / 12.0);
             self.spectrum.lay_out(&patch.space, levels, pitch_hz, formant);

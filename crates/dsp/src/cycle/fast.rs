@@ -121,3 +121,7 @@ mod tests {
         }
     }
 }
+
+pub fn tune(name: &str, default: f32) -> f32 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}

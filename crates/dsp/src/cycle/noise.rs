@@ -43,7 +43,8 @@ pub(super) struct Noise {
 
 impl Noise {
     pub fn new(rate_hz: f32) -> Self {
-        let size = 1usize << (GRAIN_S * rate_hz).log2().round().max(4.0) as u32;
+        let size =
+            1usize << (fast::tune("GRAIN", GRAIN_S) * rate_hz).log2().round().max(4.0) as u32;
         let (transform, bin_hz) = (fast::inverse_fft(size), rate_hz / size as f32);
         let width_hz = |band: usize| hz_of(band as f32 + 0.5) - hz_of(band as f32 - 0.5);
         let sounding = (size / 2).min((TOP_HZ / bin_hz) as usize);

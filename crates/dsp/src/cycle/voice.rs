@@ -65,7 +65,7 @@ impl Voice {
         let engine = Engine::new(rate_hz);
         let span = engine.step * STEPS_PER_SPAN;
         let mut voice = Self {
-            arch: pulp::Arch::new(),
+            arch: crate::Kernel::chosen().arch(),
             span_s: span as f32 / rate_hz,
             engine,
             note: Note::default(),

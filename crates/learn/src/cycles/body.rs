@@ -1,0 +1,114 @@
+//! Splits harmonic levels into what follows frequency and what follows the harmonic number.
+//!
+//! Where the pitch never moves, the data cannot tell the two apart. The priors then give what is
+//! smooth to the body, and what zigzags to the series.
+
+use eigentone_dsp::cycle::Packed;
+use eigentone_dsp::cycle::layout::*;
+use eigentone_linalg::{Mat, real};
+
+use super::frame::{Frame, Levels};
+use super::stats::read;
+use super::tune;
+
+const BODY_POINTS: usize = BANDS * BODY_PER_BAND;
+
+/// The mean spectrum of an instrument, as its model holds it.
+pub struct Body {
+    pub body: Packed,
+    pub series: Packed,
+    body_db: Vec<f32>,
+    series_db: Vec<f32>,
+    smoothing: f32,
+    narrowest: f32,
+}
+
+impl Body {
+    /// The most probable split for these frames, each with its weight.
+    pub fn fit(frames: &[(&Frame, f32)]) -> Self {
+        let size = BODY_POINTS + DETAILS;
+        let (mut normal, mut moments) = (Mat::<f64>::zeros(size, size), Mat::<f64>::zeros(size, 1));
+        let mut add = |terms: &[(usize, f32)], value: f32, weight: f32| {
+            for &(i, a) in terms {
+                moments[(i, 0)] += f64::from(weight * a * value);
+                terms
+                    .iter()
+                    .for_each(|&(j, b)| normal[(i, j)] += f64::from(weight * a) * f64::from(b));
+            }
+        };
+        for (&(frame, _), weight) in frames.iter().zip(independent_weights(frames)) {
+            for (k, &level) in frame.levels.harmonics_db.iter().enumerate() {
+                let place = body_place(k, frame.pitch_hz).min(BODY_POINTS as f32 - 1.001);
+                let (below, t) = (place as usize, place.fract());
+                let terms = [(below, 1.0 - t), (below + 1, t), (BODY_POINTS + k, 1.0)];
+                add(&terms[..if k < DETAILS { 3 } else { 2 }], level, weight);
+            }
+        }
+        let (stiffness, series_prior) = (tune("STIFF", 4.0), tune("SERIES", 1.0));
+        for point in 1..BODY_POINTS {
+            add(&[(point - 1, -1.0), (point, 1.0)], 0.0, stiffness);
+        }
+        for k in 0..DETAILS {
+            add(&[(BODY_POINTS + k, 1.0)], 0.0, series_prior * (k + 1) as f32 / 4.0);
+        }
+        add(&[(0, 1.0)], 0.0, 1e-4);
+        let solved = real::solve_positive(normal.as_ref(), moments.as_ref());
+        let levels: Vec<f32> =
+            (0..size).map(|i| solved.as_ref().map_or(0.0, |x| x[(i, 0)] as f32)).collect();
+        let (body, series) =
+            (Packed::from_db(&levels[..BODY_POINTS]), Packed::from_db(&levels[BODY_POINTS..]));
+        let (smoothing, narrowest) = (tune("SMOOTH", 0.7), tune("NARROW", 0.6));
+        Self {
+            body_db: body.db().collect(),
+            series_db: series.db().collect(),
+            body,
+            series,
+            smoothing,
+            narrowest,
+        }
+    }
+
+    /// A frame's levels as a cluster holds them: its departure from the mean spectrum as a smooth
+    /// envelope and the detail that this leaves, then its noise.
+    pub fn split(&self, levels: &Levels, pitch_hz: f32) -> [f32; LEVELS] {
+        let mut split = [0.0; LEVELS];
+        split[NOISE].copy_from_slice(&levels.noise_db);
+        let mean = |k: usize| {
+            read(&self.body_db, body_place(k, pitch_hz)) + self.series_db.get(k).unwrap_or(&0.0)
+        };
+        let rest: Vec<f32> =
+            levels.harmonics_db.iter().enumerate().map(|(k, db)| db - mean(k)).collect();
+        if rest.is_empty() {
+            return split;
+        }
+        for (band, level) in split[ENVELOPE].iter_mut().enumerate() {
+            let number = |offset: f32| hz_of(band as f32 + offset) / pitch_hz - 1.0;
+            let centre = number(0.0).clamp(0.0, (rest.len() - 1) as f32);
+            let reach = (self.narrowest * (number(1.0) - number(-1.0))).max(1.0 + self.smoothing);
+            let near = (centre - reach).ceil().max(0.0) as usize
+                ..rest.len().min((centre + reach) as usize + 1);
+            let weight = |k: usize| (1.0 - (k as f32 - centre).abs() / reach).max(0.0);
+            *level = near.clone().map(|k| weight(k) * rest[k]).sum::<f32>()
+                / near.map(weight).sum::<f32>();
+        }
+        for (k, rest) in rest.iter().enumerate().take(DETAILS) {
+            split[DETAIL.start + k] =
+                rest - read(&split[ENVELOPE], band_of((k + 1) as f32 * pitch_hz));
+        }
+        split
+    }
+}
+
+fn body_place(k: usize, pitch_hz: f32) -> f32 {
+    band_of((k + 1) as f32 * pitch_hz) * BODY_PER_BAND as f32
+}
+
+/// Weights under which all frames near one pitch count as at most one observation, since a long
+/// note says little more about the body than a short one.
+pub fn independent_weights(frames: &[(&Frame, f32)]) -> Vec<f32> {
+    let half = tune("HALFNOTE", 20.0);
+    let semitone = |frame: &Frame| (12.0 * frame.pitch_hz.max(1.0).log2()).round() as usize;
+    let mut heard = std::collections::BTreeMap::<usize, f32>::new();
+    frames.iter().for_each(|&(frame, weight)| *heard.entry(semitone(frame)).or_default() += weight);
+    frames.iter().map(|&(frame, weight)| weight / (half + heard[&semitone(frame)])).collect()
+}

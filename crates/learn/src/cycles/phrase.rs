@@ -1,0 +1,105 @@
+//! Tells a phrase from a strike.
+//!
+//! A struck object gets all its energy at one instant and then only loses it, its highs first. A
+//! player keeps feeding a note, or moves on to other notes.
+
+use eigentone_dsp::Recording;
+use eigentone_dsp::follow::{self, Gesture, HOP_S, PitchRange};
+
+use super::stats::{median, quantile};
+
+/// So much sound is judged, from just before it first gets loud.
+const JUDGED_S: f64 = 20.0;
+const LEAD_IN_S: f64 = 0.5;
+/// Frames further than this below the loud part are left out.
+const JUDGED_DB: f32 = 30.0;
+/// A frame that is noisier has no clear pitch.
+const MOST_NOISINESS: f32 = 0.3;
+/// A strike comes within this many rows to within [`NEAR_PEAK_DB`] of its peak.
+const STRIKE_ROWS: usize = 4;
+const NEAR_PEAK_DB: f32 = 2.0;
+/// It rises at least this far in that time.
+const STRIKE_DB: f32 = 9.0;
+/// Its peak is sought for this many rows, in which it is too early to tell whether it rings.
+const PEAK_ROWS: usize = 15;
+/// A ringing object has lost this much after a second. The loss grows with the root of the time,
+/// since the quickest modes go first.
+const RINGING_DB: f32 = 3.0;
+/// A phrase is fed for this many rows, and for this share of its sound.
+const FED: (usize, f32) = (25, 0.4);
+/// A melody has this many notes of different names, each this many rows long and within this of
+/// the loud part.
+const MELODY: (usize, usize, f32) = (3, 8, 12.0);
+/// Pitches nearer than this, in octaves, are one note.
+const SAME_PITCH: f32 = 0.7 / 12.0;
+
+/// Whether `recording` is someone playing or singing, and not an object that was struck or plucked.
+pub fn is_phrase(recording: &Recording) -> bool {
+    let samples = recording.mixed();
+    let peak = samples.iter().fold(0.0, |peak: f32, x| peak.max(x.abs()));
+    let loud = samples.iter().position(|x| x.abs() >= 0.1 * peak).unwrap_or(0);
+    let first = loud.saturating_sub((LEAD_IN_S * recording.rate_hz) as usize);
+    let judged =
+        &samples[first..samples.len().min(first + (JUDGED_S * recording.rate_hz) as usize)];
+    let rows = follow::table(judged, recording.rate_hz, PitchRange::FULL);
+    let gestures: Vec<Gesture> = rows.iter().map(|row| row.gesture).collect();
+    let Some(loud_db) = quantile(gestures.iter().map(|g| g.loudness_db), 1.0) else { return false };
+    is_fed(&gestures, loud_db) | is_melody(&gestures, loud_db)
+}
+
+fn is_clear(gesture: &Gesture) -> bool {
+    gesture.pitch_hz > 0.0 && gesture.noisiness < MOST_NOISINESS
+}
+
+/// Whether much of the sound has a pitch, and is louder than the last strike could have left it.
+fn is_fed(gestures: &[Gesture], loud_db: f32) -> bool {
+    let loudness = |row: usize| gestures.get(row).map_or(Gesture::SILENCE_DB, |g| g.loudness_db);
+    let peak_db =
+        |rows: std::ops::Range<usize>| rows.map(loudness).fold(Gesture::SILENCE_DB, f32::max);
+    let (mut strike, mut judged, mut fed) = (None, 0, 0);
+    for (row, gesture) in gestures.iter().enumerate() {
+        let (soon_db, top_db) = (peak_db(row..row + STRIKE_ROWS), peak_db(row..row + PEAK_ROWS));
+        let before_db = loudness(row.wrapping_sub(1));
+        let is_strike = soon_db > (before_db + STRIKE_DB).max(top_db - NEAR_PEAK_DB)
+            && peak_db(row.saturating_sub(PEAK_ROWS)..row.saturating_sub(1)) < top_db - STRIKE_DB;
+        if is_strike {
+            strike = Some((row, top_db));
+        }
+        let since = strike.map_or(usize::MAX, |(struck, _)| row - struck);
+        if gesture.loudness_db > loud_db - JUDGED_DB && since >= PEAK_ROWS {
+            let left_db = |(_, top_db): (usize, f32)| {
+                top_db - RINGING_DB * (since as f32 * HOP_S as f32).sqrt()
+            };
+            judged += 1;
+            fed += usize::from(
+                is_clear(gesture) && strike.is_none_or(|s| gesture.loudness_db > left_db(s)),
+            );
+        }
+    }
+    if super::tune("DBG", 0.0) > 0.0 {
+        eprint!("fed {:.2} {} ", fed as f32 / judged as f32, strike.is_some());
+    }
+    fed >= FED.0 && fed as f32 >= FED.1 * judged as f32
+}
+
+/// Whether several different notes are loud. A follower may change octave on one bell, so octaves
+/// count as the same note.
+fn is_melody(gestures: &[Gesture], loud_db: f32) -> bool {
+    let mut names: Vec<f32> = Vec::new();
+    for stretch in gestures.windows(MELODY.1) {
+        let pitch = median(stretch.iter().map(|g| g.pitch_hz.max(1.0).log2()));
+        let belongs = |g: &Gesture| {
+            is_clear(g)
+                && g.loudness_db > loud_db - MELODY.2
+                && (g.pitch_hz.log2() - pitch).abs() < SAME_PITCH
+        };
+        let differs = |name: &f32| (pitch - name - (pitch - name).round()).abs() > SAME_PITCH;
+        if stretch.iter().all(belongs) && names.iter().all(differs) {
+            names.push(pitch);
+        }
+    }
+    if super::tune("DBG", 0.0) > 0.0 {
+        eprint!("names {} ", names.len());
+    }
+    names.len() >= MELODY.0
+}
