@@ -3,9 +3,9 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
-use super::history::History;
+use super::PitchRange;
+use super::history::{History, Overload};
 use super::resample::Resampler;
-use super::{PitchRange, tune};
 
 /// The time from one step of the search to the next.
 pub(super) const STEP_S: f32 = 0.005;
@@ -19,9 +19,11 @@ const CUTOFF_SHARE: f64 = 0.28;
 /// How many of the band's samples the low-pass filter looks to either side.
 const FILTER_REACH: f64 = 8.0;
 /// Above this the band falls by 6 dB an octave.
-const TILT_HZ: f64 = 800.0;
+const TILT_HZ: f64 = 2500.0;
 /// The high-pass corner as a share of the lowest pitch.
 const RUMBLE_SHARE: f64 = 0.8;
+/// The highest that corner goes. The high band has it here, above the thump of a piano's hammer.
+const THUMP_HZ: f64 = 300.0;
 
 /// A band with `STEP` samples to a step.
 pub(super) struct Band<const STEP: usize> {
@@ -29,6 +31,7 @@ pub(super) struct Band<const STEP: usize> {
     /// The high-pass filter's frequency coefficient and the tilt's.
     coefficients: [f64; 2],
     state: [f64; 3],
+    overload: Overload,
     pub samples: History,
 }
 
@@ -41,22 +44,22 @@ impl<const STEP: usize> Band<STEP> {
             resampler: Resampler::new(rate_hz, Self::RATE_HZ, cutoff_hz, reach_s),
             coefficients: [0.0; 2],
             state: [0.0; 3],
+            overload: Overload::default(),
             samples: History::new((kept_s * Self::RATE_HZ) as usize),
         }
     }
 
     pub fn set_range(&mut self, range: PitchRange) {
-        let floor = if STEP == HIGH_STEP { tune(22, 300.0) } else { tune(0, 0.0) };
-        let rumble_hz = (RUMBLE_SHARE * f64::from(range.lowest_hz.min(500.0))).max(floor as f64);
-        let tilt_hz =
-            if STEP == HIGH_STEP { tune(23, 2000.0) } else { tune(1, TILT_HZ as f32) } as f64;
+        let floor_hz = if STEP == HIGH_STEP { THUMP_HZ } else { 0.0 };
+        let rumble_hz = (RUMBLE_SHARE * f64::from(range.lowest_hz)).clamp(floor_hz, THUMP_HZ);
         let radians = TAU / Self::RATE_HZ;
-        self.coefficients = [radians * rumble_hz, 1.0 - (-radians * tilt_hz).exp()];
+        self.coefficients = [radians * rumble_hz, 1.0 - (-radians * TILT_HZ).exp()];
     }
 
     /// Forgets everything, and takes the input to have stood at `level` until now.
     pub fn reset(&mut self, level: f32) {
         self.state = [f64::from(level), 0.0, 0.0];
+        self.overload = Overload::default();
         self.samples.reset(0.0);
     }
 
@@ -68,6 +71,9 @@ impl<const STEP: usize> Band<STEP> {
     pub fn step(&mut self, input: &History) {
         let mut block = [0.0; STEP];
         self.resampler.read(input, self.samples.end(), &mut block);
+        if self.overload.ends_with(&block) {
+            self.state = [f64::from(block[0]), 0.0, 0.0];
+        }
         let [corner, tilt] = self.coefficients;
         let [mut low, mut band, mut tilted] = self.state;
         for x in &mut block {

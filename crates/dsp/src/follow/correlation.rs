@@ -10,7 +10,6 @@ use pulp::Arch;
 
 use super::band::STEP_S;
 use super::history::History;
-use super::tune;
 use super::vector::{Slide, sum_of, vectorised};
 
 /// The most candidates that one step keeps.
@@ -18,13 +17,26 @@ pub(super) const CANDIDATES: usize = 6;
 /// Room for the most lags and samples in a step that either band has.
 const SPAN: usize = 720;
 /// The steps that the longest window spans.
-const DEPTH: usize = 16;
+const DEPTH: usize = 8;
 /// Peaks that are more aperiodic than this are not worth keeping.
 const WORST_APERIODICITY: f32 = 0.75;
+/// The stretches that are compared span this many periods, within these times, but at least one.
+const WINDOW_PERIODS: f32 = 1.75;
+const WINDOW_S: RangeInclusive<f32> = 0.015..=0.024;
+/// The cost of a period that a shorter one explains as well.
+const REDUNDANCY_COST: f32 = 0.34;
+/// A longer period is not redundant if it leaves this many times less unexplained.
+const CLEAR_GAIN: f32 = 2.1;
+/// A subharmonic this weak does not lower the pitch that is heard.
+const UNHEARD_APERIODICITY: f32 = 0.025;
+/// How far a peak's height may be off.
+const INTERPOLATION_ERROR: f32 = 0.003;
+/// The share of the arithmetic mean in the energy by which the correlation is divided.
+const SWELL_PENALTY: f32 = 0.03;
 
 /// The length of the stretches that are compared one period apart.
 pub(super) fn window_s(period_s: f32) -> f32 {
-    (tune(2, 1.5) * period_s).max(tune(3, 0.015))
+    (WINDOW_PERIODS * period_s).clamp(*WINDOW_S.start(), *WINDOW_S.end()).max(period_s)
 }
 
 /// A period that the sound may have.
@@ -39,7 +51,7 @@ pub(super) struct Candidate {
 
 impl Candidate {
     pub fn cost(&self) -> f32 {
-        self.aperiodicity + tune(4, 0.25) * self.redundancy
+        self.aperiodicity + REDUNDANCY_COST * self.redundancy
     }
 }
 
@@ -62,8 +74,9 @@ impl Candidates {
 
     fn offer(&mut self, period_s: f32, aperiodicity: f32) {
         // A longer period is believed only if it leaves clearly less unexplained.
-        let gain = (self.best_shorter + tune(8, 0.02)) / (aperiodicity + tune(8, 0.02));
-        let redundancy = ((tune(9, 2.5) - gain) / (tune(9, 2.5) - 1.0)).clamp(0.0, 1.0);
+        let gain =
+            (self.best_shorter + UNHEARD_APERIODICITY) / (aperiodicity + UNHEARD_APERIODICITY);
+        let redundancy = ((CLEAR_GAIN - gain) / (CLEAR_GAIN - 1.0)).clamp(0.0, 1.0);
         self.best_shorter = self.best_shorter.min(aperiodicity);
         if aperiodicity > WORST_APERIODICITY || !self.periods_s.contains(&period_s) {
             return;
@@ -126,6 +139,11 @@ impl<const STEP: usize, const LAGS: usize> Correlator<STEP, LAGS> {
     /// The mean square of the band over the shortest window.
     pub fn power(&self) -> f32 {
         self.power
+    }
+
+    /// Whether most of the band lies below about 250 Hz.
+    pub fn is_deep(&self) -> bool {
+        self.correlation[(0.001 * Self::RATE_HZ) as usize] > 0.0
     }
 
     fn lags(&self) -> usize {
@@ -193,13 +211,13 @@ impl<const STEP: usize, const LAGS: usize> Correlator<STEP, LAGS> {
                 }
             }
             let correlation = &mut self.correlation[first..][..GROUP];
-            let swell = tune(5, 0.1);
+
             for lag in 0..GROUP {
                 // A little of the arithmetic mean keeps a faint echo from matching a loud sound.
                 let geometric = recent[lag].sqrt() * earlier[lag].sqrt();
                 let arithmetic = 0.5 * (recent[lag] + earlier[lag]);
                 correlation[lag] =
-                    product[lag] / (geometric + swell * (arithmetic - geometric) + 1e-24);
+                    product[lag] / (geometric + SWELL_PENALTY * (arithmetic - geometric) + 1e-24);
             }
             if first == 0 {
                 self.power = recent[0] / (window_s(0.0) * Self::RATE_HZ);
@@ -211,14 +229,16 @@ impl<const STEP: usize, const LAGS: usize> Correlator<STEP, LAGS> {
         let mut difference = 0.0;
         for (lag, around) in (1..).zip(self.correlation[..self.sought.end() + 2].windows(3)) {
             difference += 1.0 - around[1];
-            let is_peak = around[1] > 0.2 && around[1] > around[0] && around[1] >= around[2];
+            let is_peak = around[1] > 1.0 - WORST_APERIODICITY
+                && around[1] > around[0]
+                && around[1] >= around[2];
             if !is_peak || !self.sought.contains(&lag) {
                 continue;
             }
             let (offset, height) = crest(around[0], around[1], around[2]);
             let lag = lag as f32 + offset;
-            let mean_difference = (difference / lag).min(tune(6, 1.0)) + tune(7, 0.003);
-            let aperiodicity = ((1.0 - height).max(0.0) + tune(7, 0.003)) / mean_difference;
+            let mean_difference = (difference / lag).min(1.0) + INTERPOLATION_ERROR;
+            let aperiodicity = ((1.0 - height).max(0.0) + INTERPOLATION_ERROR) / mean_difference;
             candidates.offer(lag / Self::RATE_HZ, aperiodicity);
         }
     }

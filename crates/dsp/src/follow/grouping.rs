@@ -16,12 +16,14 @@ const COUNTED: usize = 10;
 const MASKED: usize = 40;
 /// A harmonic may miss its place by this share of its frequency, about a quarter of a semitone.
 const TOLERANCE: f32 = 0.015;
+/// Side bands lie within this share of their harmonic, about 60 cents.
+const SIDE_BANDS: f32 = 0.037;
 /// A note may be this much weaker than the strongest partial.
 const WEAKEST_NOTE: f32 = 0.14;
 /// A partial without harmonics must be this strong to be a note, beside the strongest.
 const WEAKEST_ALONE: f32 = 0.25;
 /// A fundamental weaker than this beside its own harmonics counts as missing.
-const WEAKEST_FUNDAMENTAL: f32 = 0.06;
+const WEAKEST_FUNDAMENTAL: f32 = 0.025;
 /// How far each of a doubling's first harmonics must stand above its neighbours.
 const DOUBLING_CONTRAST: f32 = 1.7;
 
@@ -57,6 +59,25 @@ impl Series {
         Self { hz, members }
     }
 
+    /// Whether harmonics 2 to 7 lie where a string puts them, and not where the tempered scale does.
+    fn is_pure(&self, peaks: &[Peak]) -> bool {
+        (2..=7_u8).zip(&self.members[1..]).all(|(number, member)| {
+            member.is_some_and(|index| {
+                (peaks[index].hz / (f32::from(number) * self.hz) - 1.0).abs() < 0.5 * TOLERANCE
+            })
+        })
+    }
+
+    /// Claims each harmonic, and the side bands into which vibrato splits it.
+    fn claim(&self, peaks: &[Peak], claims: &mut [u8]) {
+        for (index, (peak, claims)) in peaks.iter().zip(claims).enumerate() {
+            let number = (peak.hz / self.hz).round().max(1.0);
+            let beside =
+                (peak.hz / (number * self.hz) - 1.0).abs() < SIDE_BANDS && number <= COUNTED as f32;
+            *claims += u8::from(beside || self.members.contains(&Some(index)));
+        }
+    }
+
     fn amplitudes(&self, of: impl Fn(usize) -> f32) -> [f32; MASKED] {
         self.members.map(|member| member.map_or(0.0, &of))
     }
@@ -66,35 +87,32 @@ impl Series {
 pub(super) fn group(peaks: &[Peak], mut found: impl FnMut(Found)) {
     let peaks = &peaks[..peaks.len().min(MOST_PEAKS)];
     let strongest = peaks.iter().map(|peak| peak.amplitude).fold(0.0, f32::max);
-    let mut claimed = [false; MOST_PEAKS];
+    let all = |index: usize| peaks[index].amplitude;
+    let mut claims = [0_u8; MOST_PEAKS];
+    let mut fundamentals_hz = [None; MOST_PEAKS];
     for (index, peak) in peaks.iter().enumerate().take_while(|(_, peak)| peak.hz < HIGHEST_HZ) {
-        if claimed[index] || peak.hz < LOWEST_HZ || peak.amplitude < 0.01 * strongest {
+        if claims[index] > 0 || peak.hz < LOWEST_HZ || peak.amplitude < 0.01 * strongest {
             continue;
         }
-        let unclaimed = |index: usize| if claimed[index] { 0.0 } else { peaks[index].amplitude };
+        let unclaimed = |index: usize| if claims[index] > 0 { 0.0 } else { all(index) };
         let below = Series::above(0.5 * peak.hz, peaks);
-        let own = Series::above(peak.hz, peaks);
-        let series = if below.hz > LOWEST_HZ && lacks_only_its_root(&below.amplitudes(unclaimed)) {
-            below
-        } else if is_note(
-            &own.amplitudes(unclaimed),
-            &own.amplitudes(|i| peaks[i].amplitude),
-            strongest,
-        ) {
-            own
-        } else {
-            continue;
-        };
+        let rootless = below.is_pure(peaks) && lacks_only_its_root(&below.amplitudes(unclaimed));
+        let series = if rootless { below } else { Series::above(peak.hz, peaks) };
         let levels = series.amplitudes(unclaimed);
         let amplitude = strength(&levels);
-        if amplitude < WEAKEST_NOTE * strongest {
-            continue;
+        if amplitude > WEAKEST_NOTE * strongest
+            && (rootless || is_note(&levels, &series.amplitudes(all), strongest))
+        {
+            found(Found { hz: series.hz, amplitude });
+            fundamentals_hz[index] = Some(series.hz);
+            series.claim(peaks, &mut claims);
         }
-        found(Found { hz: series.hz, amplitude });
-        if let Some((multiple, amplitude)) = doubling(&levels, strongest) {
+    }
+    for series in fundamentals_hz.into_iter().flatten().map(|hz| Series::above(hz, peaks)) {
+        let own = series.amplitudes(|index| if claims[index] == 1 { all(index) } else { 0.0 });
+        if let Some((multiple, amplitude)) = doubling(&own, &series.amplitudes(all), strongest) {
             found(Found { hz: multiple as f32 * series.hz, amplitude });
         }
-        series.members.iter().flatten().for_each(|&index| claimed[index] = true);
     }
 }
 
@@ -113,15 +131,15 @@ fn is_note(unclaimed: &[f32; MASKED], all: &[f32; MASKED], strongest: f32) -> bo
     let overtones = all[1..5].iter().filter(|&&level| level > 0.02 * whole).count();
     root > WEAKEST_ALONE * strongest
         || (root > 0.5 * whole && overtones >= 2)
-        || (root > WEAKEST_FUNDAMENTAL * whole && overtones == 4)
+        || (root > WEAKEST_FUNDAMENTAL * whole && overtones >= 3)
 }
 
 /// The harmonic, if any, on which another note seems to stand, and that note's amplitude.
-fn doubling(levels: &[f32; MASKED], strongest: f32) -> Option<(usize, f32)> {
-    (2..=6).find_map(|multiple| {
+fn doubling(levels: &[f32; MASKED], all: &[f32; MASKED], strongest: f32) -> Option<(usize, f32)> {
+    (2..=4).find_map(|multiple| {
         let own = [1, 2, 3].map(|number| levels[number * multiple - 1]);
         let clear = (1..).zip(own).all(|(number, level)| {
-            let around = levels[number * multiple - 2] + levels[number * multiple];
+            let around = all[number * multiple - 2] + all[number * multiple];
             level > DOUBLING_CONTRAST * 0.5 * around
         });
         (clear && own[0] > 2.0 * WEAKEST_ALONE * strongest).then(|| (multiple, strength(&own)))

@@ -10,8 +10,8 @@ const FRAME: usize = 2048;
 const HOP: usize = 240;
 /// The bins over which the noise floor is taken to be level.
 const STRETCH: usize = 64;
-/// A partial stands this far above the lower quartile of its stretch, which noise does once in 10⁴.
-const ABOVE_NOISE: f32 = 6.0;
+/// A partial stands this far above the lower quartile of its stretch, which noise seldom does.
+const ABOVE_NOISE: f32 = 7.0;
 /// Partials further below the strongest than this are left out.
 const DEPTH: f32 = 0.003;
 /// −110 dBFS.
@@ -143,7 +143,7 @@ impl Memory {
             {
                 *loudness_db = 10.0 * (0.5 * amplitude * amplitude).log10();
             }
-            classes[note % 12] += amplitude * amplitude;
+            classes[note % 12] += if *evidence > 1 { amplitude * amplitude } else { 0.0 };
         }
         let strongest = classes.into_iter().fold(f32::MIN_POSITIVE, f32::max);
         for (strength, power) in self.harmony.pitch_classes.iter_mut().zip(classes) {

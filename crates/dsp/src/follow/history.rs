@@ -85,3 +85,23 @@ impl Guard {
         self.last
     }
 }
+
+/// Notices the end of an overload, whose echo would linger in a slow filter.
+#[derive(Default)]
+pub(crate) struct Overload {
+    peak: f32,
+}
+
+impl Overload {
+    /// +18 dBFS.
+    const LEVEL: f32 = 8.0;
+
+    /// Whether `block` is the first to be within bounds again.
+    pub fn ends_with(&mut self, block: &[f32]) -> bool {
+        let over = block.iter().fold(false, |over, x| over | (x.abs() > 0.25 * Self::LEVEL));
+        let ends = !over && self.peak > Self::LEVEL;
+        self.peak =
+            if over { block.iter().fold(self.peak, |peak, x| peak.max(x.abs())) } else { 0.0 };
+        ends
+    }
+}

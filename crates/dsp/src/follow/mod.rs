@@ -2,7 +2,7 @@
 //! "Musical Sound Information", chapter 3).
 //!
 //! Every 5 ms the correlation offers candidate periods, and the cheapest path through them picks
-//! one. Every 10 ms a frame is measured around its own instant, as soon as its delay is used up.
+//! one. Every 10 ms a frame is measured around its own instant, once its pitch is sure or its delay is used up.
 
 mod band;
 mod correlation;
@@ -33,15 +33,12 @@ use onset::OnsetDetector;
 use path::Path;
 use timbre::TimbreMeter;
 
-#[inline(always)]
-fn tune(_: usize, value: f32) -> f32 {
-    value
-}
-
 /// The time from one frame to the next.
 pub const HOP_S: f64 = 0.01;
 /// A frame is given no later than this plus two periods after the instant that it describes.
 const DELAY_S: f64 = 0.025;
+/// How far past its instant a frame's windows reach, besides half a period.
+const WINDOW_REACH_S: f32 = 0.0165;
 /// Shorter periods are sought in the high band, and longer ones in the low.
 const CROSSOVER_S: f32 = 0.0012;
 /// Covers the longest delay and half the longest window.
@@ -253,14 +250,30 @@ impl Follower {
         self.path.step(candidates.as_slice(), power);
     }
 
-    /// The next frame, if waiting for another step would make it late.
+    /// Whether a frame that lies `age_s` back, and seems to have `period_s`, is sure of that and has
+    /// all the sound that its windows need.
+    fn is_certain(&self, age_s: f32, period_s: f32) -> bool {
+        let agrees = |clear_s: f32| (clear_s / period_s - 1.0).abs() < 0.05;
+        self.path.clear_period_s().is_some_and(agrees)
+            && age_s >= (2.0 * period_s).max(WINDOW_REACH_S + 0.5 * period_s)
+    }
+
+    /// Whether waiting for another step would make the frame at `time_s` late.
+    fn is_overdue(&self, time_s: f64, period_s: Option<f32>) -> bool {
+        let suspected_s = self.path.suspected_period_s(1.0 / self.range.lowest_hz);
+        let suspected_s = suspected_s.filter(|_| self.low_correlator.is_deep()).unwrap_or(0.0);
+        let period_s = period_s.unwrap_or(1.0 / self.last_pitch_hz).max(suspected_s);
+        self.inputs_for_step() as f64 / self.rate_hz > time_s + DELAY_S + 2.0 * f64::from(period_s)
+    }
+
     fn due_frame(&mut self) -> Option<Frame> {
         let time_s = self.frames as f64 * HOP_S;
         let heard_s = self.low_band.samples.end() as f64 / Band::<LOW_STEP>::RATE_HZ;
-        let found_s = self.path.period_at((heard_s - time_s) as f32);
-        let period_s = found_s.unwrap_or(1.0 / self.last_pitch_hz);
-        let next_step_s = self.inputs_for_step() as f64 / self.rate_hz;
-        if next_step_s <= time_s + DELAY_S + 2.0 * f64::from(period_s) {
+        let age_s = (heard_s - time_s) as f32;
+        let found_s = self.path.period_at(age_s);
+        if !found_s.is_some_and(|period_s| self.is_certain(age_s, period_s))
+            && !self.is_overdue(time_s, found_s)
+        {
             return None;
         }
         let pitch_hz = found_s.map(|period_s| {

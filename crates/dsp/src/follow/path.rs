@@ -1,108 +1,211 @@
 //! Chooses among the candidate periods, and between pitch and none, by the cheapest path through
-//! the recent steps (Viterbi's algorithm with a short look-ahead).
+//! the recent steps (Viterbi's algorithm with a short look-ahead). Costs are in units of
+//! aperiodicity for one step, and were set on singing, speech, single notes and fast runs, each
+//! clean and with noise or reverberation.
 
 use super::band::STEP_S;
 use super::correlation::{CANDIDATES, Candidate, window_s};
-use super::tune;
 
 /// The steps remembered, which cover the longest delay.
 const MEMORY: usize = 32;
 /// The index of the state that has no pitch.
 const UNPITCHED: usize = CANDIDATES;
+/// The cost of a step without a pitch, and so the aperiodicity at which a sound loses it.
+const UNPITCHED_COST: f32 = 0.47;
+/// The cost of gaining or losing a pitch: three clear steps pay for it.
+const SWITCH_COST: f32 = 1.2;
+/// The cost of gliding, for each octave.
+const GLIDE_COST: f32 = 2.4;
+/// The cost of leaping instead: once, and for each octave.
+const LEAP_COST: [f32; 2] = [0.4, 0.25];
+/// The cost of each octave below 125 Hz, which favours a note over what it shares with an echo.
+const DEPTH_COST: f32 = 0.0075;
+/// A pitch is held while it moves by less than this many octaves a step.
+const HELD_WITHIN: f32 = 0.05;
+/// A loud pitch that has been held for this many steps is forgiven this share of its aperiodicity.
+const TRUST: (f32, f32) = (40.0, 0.3);
+/// Sound further below the recent playing than this is likely the room's.
+const FAINT_DB: f32 = 13.0;
+/// The cost of each further decibel, and the most, which a clean tone can still pay.
+const FAINT_COST: [f32; 2] = [0.02, 0.33];
+/// The recent playing is forgotten at 10 dB a second.
+const FORGETTING_DB: f32 = 10.0 * STEP_S;
+/// Only sound this periodic counts as playing.
+const CLEARLY_PITCHED: f32 = 0.2;
+/// A rise in power by this factor within three steps is the entry of a new sound.
+const ENTRY: f32 = 10.0;
+/// A pitch this periodic is not the upper harmonic of a note that has yet to repeat.
+const BEYOND_DOUBT: f32 = 0.05;
 
 #[derive(Clone, Copy, Default)]
+struct State {
+    period_s: f32,
+    /// Octaves below 125 Hz.
+    depth: f32,
+    /// The steps for which the path to here has held its pitch.
+    held: f32,
+    /// Whether it is the first pitch after a stretch without one.
+    first: bool,
+    aperiodicity: f32,
+    /// The state before, on the cheapest path to here.
+    from: usize,
+}
+
+#[derive(Clone, Copy)]
 struct Step {
-    periods_s: [f32; CANDIDATES],
-    octaves: [f32; CANDIDATES],
-    /// The steps for which each candidate's path has held its pitch.
-    held: [f32; CANDIDATES],
-    count: usize,
-    /// The state before each state, on the cheapest path to it.
-    from: [usize; CANDIDATES + 1],
+    states: [State; CANDIDATES + 1],
+    candidates: usize,
 }
 
 pub(super) struct Path {
     steps: [Step; MEMORY],
     taken: usize,
     costs: [f32; CANDIDATES + 1],
-    /// The level of the recent playing, which sinks slowly.
-    peak_db: f32,
+    playing_db: f32,
+    /// The band's power in the last steps, newest last.
+    powers: [f32; 3],
+    /// The step at which the present sound broke a silence.
+    began: usize,
 }
 
 impl Path {
     pub fn new() -> Self {
-        let silence = Step { from: [UNPITCHED; CANDIDATES + 1], ..Step::default() };
+        let states = [State { from: UNPITCHED, ..State::default() }; CANDIDATES + 1];
         let mut costs = [f32::MAX; CANDIDATES + 1];
         costs[UNPITCHED] = 0.0;
-        Self { steps: [silence; MEMORY], taken: 0, costs, peak_db: -300.0 }
+        Self {
+            steps: [Step { states, candidates: 0 }; MEMORY],
+            taken: 0,
+            costs,
+            playing_db: -300.0,
+            powers: [0.0; 3],
+            began: 0,
+        }
     }
 
     /// Extends every path by one step, in which the band had a mean square of `power`.
     pub fn step(&mut self, candidates: &[Candidate], power: f32) {
-        let faintness = self.faintness(power, candidates);
+        if power > ENTRY * self.powers[0] {
+            self.began = self.taken;
+        }
+        self.powers = [self.powers[1], self.powers[2], power];
+        let faint_cost = self.faint_cost(power, candidates);
         let before = self.steps[self.taken % MEMORY];
-        let mut step = Step { count: candidates.len(), ..Step::default() };
+        let mut step = Step { candidates: candidates.len(), ..before };
         let mut costs = [f32::MAX; CANDIDATES + 1];
-        for (state, candidate) in candidates.iter().enumerate() {
-            let octave = (candidate.period_s / 0.008).log2();
-            let mut best = (self.costs[UNPITCHED] + tune(10, 0.6), UNPITCHED);
-            for from in 0..before.count {
-                let leap = (octave - before.octaves[from]).abs();
-                let cost = self.costs[from]
-                    + (tune(11, 3.0) * leap).min(tune(12, 0.6) + tune(19, 0.2) * leap);
-                if cost < best.0 {
-                    best = (cost, from);
-                }
-            }
-            (step.periods_s[state], step.octaves[state]) = (candidate.period_s, octave);
-            costs[state] = best.0 + candidate.cost() + faintness + tune(13, 0.005) * octave;
-            step.from[state] = best.1;
-            let same = best.1 != UNPITCHED && (octave - before.octaves[best.1]).abs() < 0.05;
-            step.held[state] = if same { before.held[best.1] + 1.0 } else { 0.0 };
-            let trust = (step.held[state] / tune(25, 40.0)).min(1.0);
-            costs[state] -=
-                tune(24, 0.3) * trust * (1.0 - faintness / 0.1).max(0.0) * candidate.aperiodicity;
+        for ((state, cost), candidate) in step.states.iter_mut().zip(&mut costs).zip(candidates) {
+            let depth = (125.0 * candidate.period_s).log2();
+            let (arrival, from) = self.cheapest_way(&before, SWITCH_COST, |from| {
+                let octaves = (depth - from.depth).abs();
+                let leap = LEAP_COST[0] + LEAP_COST[1] * octaves;
+                (GLIDE_COST * octaves).min(if from.heralds(candidate.period_s) {
+                    0.25 * leap
+                } else {
+                    leap
+                })
+            });
+            let last = before.states[from];
+            let holds = from != UNPITCHED && (depth - last.depth).abs() < HELD_WITHIN;
+            let held = if holds { (last.held + 1.0).min(TRUST.0) } else { 0.0 };
+            let first = from == UNPITCHED || (holds && last.first);
+            let trust = TRUST.1 * held / TRUST.0 * (1.0 - 10.0 * faint_cost).max(0.0);
+            *state = State {
+                period_s: candidate.period_s,
+                depth,
+                held,
+                first,
+                aperiodicity: candidate.aperiodicity,
+                from,
+            };
+            *cost = arrival + candidate.cost() - trust * candidate.aperiodicity
+                + faint_cost
+                + DEPTH_COST * depth;
         }
-        let mut best = (self.costs[UNPITCHED], UNPITCHED);
-        for from in 0..before.count {
-            if self.costs[from] + tune(10, 0.6) < best.0 {
-                best = (self.costs[from] + tune(10, 0.6), from);
-            }
-        }
-        (costs[UNPITCHED], step.from[UNPITCHED]) = (best.0 + tune(14, 0.4), best.1);
+        let (arrival, from) = self.cheapest_way(&before, 0.0, |_| SWITCH_COST);
+        (costs[UNPITCHED], step.states[UNPITCHED].from) = (arrival + UNPITCHED_COST, from);
         let least = costs.iter().copied().fold(f32::MAX, f32::min);
         self.costs = costs.map(|cost| cost - least);
         self.taken += 1;
         self.steps[self.taken % MEMORY] = step;
     }
 
-    /// The cost of calling a sound pitched that lies far below the recent playing, as a room's echo does.
-    fn faintness(&mut self, power: f32, candidates: &[Candidate]) -> f32 {
+    /// The least cost of arriving from the step `before`, and the state to come from.
+    fn cheapest_way(
+        &self,
+        before: &Step,
+        from_none: f32,
+        from_pitch: impl Fn(&State) -> f32,
+    ) -> (f32, usize) {
+        let ways = (0..before.candidates)
+            .map(|from| (self.costs[from] + from_pitch(&before.states[from]), from));
+        let none = (self.costs[UNPITCHED] + from_none, UNPITCHED);
+        ways.fold(none, |best, way| if way.0 < best.0 { way } else { best })
+    }
+
+    fn faint_cost(&mut self, power: f32, candidates: &[Candidate]) -> f32 {
         let level_db = 10.0 * (power + 1e-30).log10();
-        self.peak_db -= tune(15, 0.05);
-        if candidates.iter().any(|candidate| candidate.aperiodicity < 0.2) {
-            self.peak_db = self.peak_db.max(level_db.min(0.0));
+        self.playing_db -= FORGETTING_DB;
+        if candidates.iter().any(|candidate| candidate.aperiodicity < CLEARLY_PITCHED) {
+            // An overload is not playing, and must not deafen the follower for seconds.
+            self.playing_db = if level_db < 6.0 { self.playing_db.max(level_db) } else { -300.0 };
         }
-        (tune(16, 0.02) * (self.peak_db - level_db - tune(17, 15.0))).clamp(0.0, tune(20, 0.38))
+        (FAINT_COST[0] * (self.playing_db - level_db - FAINT_DB)).clamp(0.0, FAINT_COST[1])
+    }
+
+    fn cheapest(&self) -> usize {
+        (0..=UNPITCHED)
+            .min_by(|&a, &b| self.costs[a].total_cmp(&self.costs[b]))
+            .unwrap_or(UNPITCHED)
+    }
+
+    /// The longest period that a sound which has just begun may yet turn out to have, unless its
+    /// pitch is already clear.
+    pub fn suspected_period_s(&self, longest_s: f32) -> Option<f32> {
+        let index = self.cheapest();
+        let state = &self.steps[self.taken % MEMORY].states[index];
+        let period_s =
+            if index == UNPITCHED { longest_s } else { longest_s.min(3.0 * state.period_s) };
+        let young = (self.taken - self.began) as f32 * STEP_S
+            < window_s(period_s) + period_s + 4.0 * STEP_S;
+        (young && self.clear_period_s().is_none()).then_some(period_s)
+    }
+
+    /// The newest step's period, if it is beyond doubt.
+    pub fn clear_period_s(&self) -> Option<f32> {
+        let index = self.cheapest();
+        let state = &self.steps[self.taken % MEMORY].states[index];
+        (index != UNPITCHED && state.aperiodicity < BEYOND_DOUBT).then_some(state.period_s)
     }
 
     /// The period on the cheapest path at the instant that lies `age_s` before the newest step's end.
     pub fn period_at(&self, age_s: f32) -> Option<f32> {
-        let cheapest = (0..=UNPITCHED).min_by(|&a, &b| self.costs[a].total_cmp(&self.costs[b]));
-        let mut state = cheapest.unwrap_or(UNPITCHED);
+        let mut index = self.cheapest();
         let mut nearest = (f32::MAX, None);
-        let mut centre_s = 0.5 * window_s(0.0);
+        let (mut centre_s, mut later_s) = (0.5 * window_s(0.0), 0.0);
         for back in 0..MEMORY.min(self.taken) {
-            let step = &self.steps[(self.taken - back) % MEMORY];
-            let period_s = step.periods_s.get(state).copied();
+            let state = &self.steps[(self.taken - back) % MEMORY].states[index];
+            let period_s = (index != UNPITCHED)
+                .then(|| if state.heralds(later_s) { later_s } else { state.period_s });
             // A step describes the middle of what it compared.
             centre_s = period_s.map_or(centre_s, |period_s| 0.5 * (window_s(period_s) + period_s));
-            let distance = (back as f32 * STEP_S + centre_s + tune(18, 0.0) - age_s).abs();
-            if distance < nearest.0 {
-                nearest = (distance, period_s);
+            let distance_s = (back as f32 * STEP_S + centre_s - age_s).abs();
+            if distance_s < nearest.0 {
+                nearest = (distance_s, period_s);
             }
-            state = step.from[state];
+            (index, later_s) = (state.from, period_s.unwrap_or(0.0));
         }
         nearest.1
+    }
+}
+
+impl State {
+    /// Whether this may have been an upper harmonic of `period_s`, heard at the start of a note
+    /// before the whole of it had repeated.
+    fn heralds(&self, period_s: f32) -> bool {
+        let multiple = period_s / self.period_s;
+        self.first
+            && multiple > 1.5
+            && self.held * STEP_S < 2.5 * period_s
+            && (multiple / multiple.round() - 1.0).abs() < 0.06
     }
 }

@@ -3,13 +3,14 @@
 use super::band::Band;
 use super::correlation::crest;
 use super::history::History;
-use super::tune;
 use super::vector::{hann, sum_of, vectorised};
 
 /// Short periods are measured over as many repeats as fill this many samples, which divides the
 /// error of the interpolation.
 const SHORTEST_LAG: f32 = 64.0;
-/// Two of the longest periods.
+/// Steadies a rough voice, and rounds off a 6 Hz vibrato by 2%.
+const SHORTEST_WINDOW_S: f32 = 0.028;
+/// The most samples that a window has in either band.
 const LONGEST_WINDOW: usize = 2048;
 /// How far the peak is followed from the coarse period, as a share of it: about a semitone.
 const REACH: f32 = 0.06;
@@ -22,7 +23,7 @@ pub(super) fn pitch_hz<const STEP: usize>(band: &Band<STEP>, time_s: f64, period
     vectorised(
         #[inline(always)]
         || {
-            let width = (2.0 * lag).max(tune(21, 0.025) * rate_hz).min(LONGEST_WINDOW as f32);
+            let width = (2.0 * lag).max(SHORTEST_WINDOW_S * rate_hz).min(LONGEST_WINDOW as f32);
             let mut window = [0.0; LONGEST_WINDOW];
             let window = &mut window[..width as usize];
             hann(window, 0.5 * (window.len() - 1) as f32, window.len() as f32);

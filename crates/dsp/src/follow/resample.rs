@@ -8,8 +8,9 @@ use pulp::{Arch, Simd, WithSimd};
 use super::history::History;
 use super::vector::dot;
 
-/// The filter is tabulated this finely, which keeps timing errors 60 dB down at 5 kHz.
-const PHASES_PER_S: f64 = 1e7;
+/// Between the usual rates, every phase that occurs is tabulated. Between others the table is this
+/// fine, which keeps timing errors 70 dB down at 5 kHz.
+const PHASES_PER_S: f64 = 3e7;
 
 /// A polyphase filter. Output sample `m` describes the instant `m / to_hz`.
 pub(crate) struct Resampler {
@@ -25,8 +26,9 @@ impl Resampler {
         let ratio = from_hz / to_hz;
         let reach = (reach_s * from_hz).max(8.0);
         let taps = (2.0 * reach / 16.0).ceil() as usize * 16;
-        let phases =
-            if ratio.fract() == 0.0 { 1 } else { (PHASES_PER_S / from_hz).ceil() as usize };
+        let repeats = |phases: &usize| (*phases as f64 * from_hz) % to_hz == 0.0;
+        let most = (PHASES_PER_S / from_hz).ceil() as usize;
+        let phases = (1..most).find(repeats).unwrap_or(most);
         let cutoff = (cutoff_hz / from_hz).min(0.5 - 1.0 / reach);
         let mut kernels = Vec::with_capacity(taps * phases);
         for phase in 0..phases {
@@ -76,7 +78,8 @@ impl WithSimd for Read<'_> {
         let start = origin + 1 - taps as i64 / 2;
         let input = self.input.stretch(start, span.min((self.input.end() - start).max(0) as usize));
         for (index, output) in (self.first..).zip(self.output) {
-            let position = index as f64 * ratio - origin as f64;
+            // The nudge keeps rounding from choosing the phase before.
+            let position = index as f64 * ratio - origin as f64 + 1e-4 / phases as f64;
             let whole = position as usize;
             let phase = (((position - whole as f64) * phases as f64) as usize).min(phases - 1);
             let signal = input.get(whole..).unwrap_or_default();

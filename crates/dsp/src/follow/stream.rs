@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::history::{Guard, History};
+use super::history::{Guard, History, Overload};
 use super::resample::Resampler;
 use super::usable_rate;
 
@@ -19,6 +19,7 @@ pub(crate) struct Stream {
     guard: Guard,
     input: History,
     resampler: Resampler,
+    overload: Overload,
     dc: f64,
     dc_step: f64,
     hop: Vec<f32>,
@@ -38,6 +39,7 @@ impl Stream {
             guard: Guard::default(),
             input: History::new(2 * resampler.inputs_for(hop as i64 + 1) as usize),
             resampler,
+            overload: Overload::default(),
             dc: 0.0,
             dc_step: TAU * DC_CORNER_HZ / to_hz,
             hop: vec![0.0; hop],
@@ -47,6 +49,7 @@ impl Stream {
 
     pub fn reset(&mut self) {
         self.guard = Guard::default();
+        self.overload = Overload::default();
         self.input.reset(0.0);
         self.output.reset(0.0);
     }
@@ -81,6 +84,9 @@ impl Stream {
 
     fn take_hop(&mut self) {
         self.resampler.read(&self.input, self.output.end(), &mut self.hop);
+        if self.overload.ends_with(&self.hop) {
+            self.dc = 0.0;
+        }
         let floor = (DC_RESIDUE * self.dc.abs()).max(1e-12);
         let mut dc = self.dc;
         for x in &mut self.hop {

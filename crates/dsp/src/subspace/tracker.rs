@@ -26,6 +26,8 @@ const REGULARISER: f32 = 2e-3;
 const TURNING: f32 = HOP_S / 0.15;
 /// −160 dBFS, below which the frame stands still.
 const QUIETEST_POWER: f32 = 1e-16;
+/// +18 dBFS, which is forgotten as soon as it ends.
+const OVERLOAD_POWER: f32 = 64.0;
 
 type Column = [f32; ROWS];
 type Square = [[f32; 3]; 3];
@@ -163,6 +165,9 @@ impl WithSimd for Step<'_> {
         gradient.iter_mut().zip(within.as_flattened()).for_each(|(all, within)| *all -= within);
 
         let terms = (HOP * delays.samples().len()) as f32;
+        if energy < terms && tracker.power > OVERLOAD_POWER {
+            tracker.power = energy / terms;
+        }
         tracker.power += POWER_SMOOTHING * (energy / terms + QUIETEST_POWER - tracker.power);
         let [first, second] = &mut tracker.smoothed;
         first.approach(&hop, 1.0 / (terms * tracker.power));

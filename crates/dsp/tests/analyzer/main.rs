@@ -1,0 +1,7 @@
+//! The live analysis, on signals whose content is known.
+
+mod gestures;
+mod harmony;
+mod midi;
+mod pictures;
+mod signals;

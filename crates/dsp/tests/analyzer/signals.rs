@@ -1,0 +1,73 @@
+//! Sounds built to order.
+
+use std::f64::consts::TAU;
+
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
+use rand_distr::StandardNormal;
+
+pub const RATE: f64 = 48_000.0;
+
+pub fn hz(note: f64) -> f64 {
+    440.0 * ((note - 69.0) / 12.0).exp2()
+}
+
+pub fn cents(found_hz: f32, true_hz: f64) -> f64 {
+    1200.0 * (f64::from(found_hz) / true_hz).log2().abs()
+}
+
+/// Harmonics that fall by 6 dB an octave.
+pub fn saw(harmonics: u8, gain: f64) -> Vec<f64> {
+    (1..=harmonics).map(|number| gain / f64::from(number)).collect()
+}
+
+/// A harmonic tone whose pitch in Hz and gain follow `contour` over time.
+pub fn played(
+    rate: f64,
+    seconds: f64,
+    levels: &[f64],
+    contour: impl Fn(f64) -> (f64, f64),
+) -> Vec<f32> {
+    let mut phase = 0.0;
+    let sample = |n: usize| {
+        let (pitch_hz, gain) = contour(n as f64 / rate);
+        let harmonics = (1..).map(f64::from).zip(levels);
+        let sum: f64 = harmonics.map(|(k, level)| level * (k * phase + k * k).sin()).sum();
+        phase += TAU * pitch_hz / rate;
+        (gain * sum) as f32
+    };
+    (0..(seconds * rate) as usize).map(sample).collect()
+}
+
+pub fn tone(rate: f64, seconds: f64, pitch_hz: f64, levels: &[f64]) -> Vec<f32> {
+    played(rate, seconds, levels, |_| (pitch_hz, 1.0))
+}
+
+pub fn chord(notes: &[u8], seconds: f64) -> Vec<f32> {
+    let tones = notes.iter().map(|&note| tone(RATE, seconds, hz(note.into()), &saw(8, 0.1)));
+    tones.reduce(|sum, tone| mixed(&sum, &tone)).unwrap()
+}
+
+pub fn noise(len: usize, rms: f32, seed: u64) -> Vec<f32> {
+    let normal = SmallRng::seed_from_u64(seed).sample_iter::<f32, _>(StandardNormal);
+    normal.take(len).map(|x| rms * x).collect()
+}
+
+pub fn silence(seconds: f64) -> Vec<f32> {
+    vec![0.0; (seconds * RATE) as usize]
+}
+
+pub fn mixed(a: &[f32], b: &[f32]) -> Vec<f32> {
+    a.iter().zip(b).map(|(a, b)| a + b).collect()
+}
+
+/// A tenth of a second of the worst that a host can send.
+pub fn garbage() -> Vec<f32> {
+    let values = [f32::NAN, 100.0, f32::INFINITY, -f32::MAX, 1e-42, f32::NEG_INFINITY, -100.0];
+    values.into_iter().cycle().take(4800).collect()
+}
+
+/// Rises from 0 at `from_s` to 1 at `to_s`.
+pub fn ramp(time_s: f64, from_s: f64, to_s: f64) -> f64 {
+    ((time_s - from_s) / (to_s - from_s)).clamp(0.0, 1.0)
+}
