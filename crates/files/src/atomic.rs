@@ -8,6 +8,9 @@ use tempfile::NamedTempFile;
 
 use crate::Error;
 
+/// How the names of unfinished files begin.
+pub(crate) const DRAFT_PREFIX: &str = ".eigentone-";
+
 /// A hidden file beside `path` that replaces it on [`commit`](Self::commit), and is removed if dropped.
 #[derive(Debug)]
 pub struct AtomicFile {
@@ -20,7 +23,7 @@ impl AtomicFile {
     pub fn create(path: &Path) -> Result<Self, Error> {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
         let mut builder = tempfile::Builder::new();
-        builder.prefix(".eigentone-").suffix(".part");
+        builder.prefix(DRAFT_PREFIX).suffix(".part");
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         let draft = builder.tempfile_in(folder.unwrap_or(Path::new(".")));
@@ -42,6 +45,17 @@ impl AtomicFile {
         let Self { draft, path } = self;
         draft.as_file().sync_all().map_err(|e| Error::writing(&path, e))?;
         draft.persist(&path).map(drop).map_err(|e| Error::writing(&path, e.error))
+    }
+
+    /// Like [`commit`](Self::commit), but gives `false` and changes nothing if the path is taken.
+    pub(crate) fn commit_if_free(self) -> Result<bool, Error> {
+        let Self { draft, path } = self;
+        draft.as_file().sync_all().map_err(|e| Error::writing(&path, e))?;
+        match draft.persist_noclobber(&path) {
+            Ok(_) => Ok(true),
+            Err(e) if e.error.kind() == std::io::ErrorKind::AlreadyExists => Ok(false),
+            Err(e) => Err(Error::writing(&path, e.error)),
+        }
     }
 }
 

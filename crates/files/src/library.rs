@@ -1,1 +1,0 @@
-//! The folder of the user's instruments.
