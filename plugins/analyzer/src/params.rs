@@ -1,0 +1,193 @@
+//! The host's parameters, and the state that is saved beside them.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use eigentone_dsp::analyzer::{MidiMode, MidiSettings};
+use eigentone_dsp::follow::PitchRange;
+use eigentone_learn::{Engine, Options};
+use eigentone_plugin::state;
+use nice_plug::prelude::*;
+
+use crate::shared::Shared;
+
+const VIEW_FIELD: &str = "view";
+
+/// How many threads are loading a state. While none is, the audio thread need not ask which it is.
+static LOADING_THREADS: AtomicUsize = AtomicUsize::new(0);
+
+thread_local! {
+    /// A parameter that changes while this is set was not moved by the user.
+    static IS_LOADING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// What a capture is taken to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Enum)]
+pub enum CaptureAs {
+    /// Whichever it sounds like.
+    #[id = "auto"]
+    Auto,
+    /// A strike, for a modal instrument.
+    #[id = "strike"]
+    Strike,
+    /// A phrase, for a cycle instrument.
+    #[id = "phrase"]
+    Phrase,
+}
+
+/// What is sent as MIDI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Enum)]
+pub enum MidiOut {
+    /// Nothing.
+    #[id = "off"]
+    Off,
+    /// A melody on channel 1.
+    #[id = "mono"]
+    Mono,
+    /// A melody as MPE.
+    #[id = "mpe"]
+    #[name = "MPE"]
+    Mpe,
+    /// The notes of chords.
+    #[id = "poly"]
+    Poly,
+}
+
+/// The parameters.
+pub struct AnalyzerParams {
+    /// Going from off to on arms one capture, and going off ends it.
+    pub capture: BoolParam,
+    /// Overrules the choice between a strike and a phrase.
+    pub capture_as: EnumParam<CaptureAs>,
+    /// While on, a capture joins the last as a further take of the same instrument.
+    pub add_take: BoolParam,
+    /// What is sent as MIDI.
+    pub midi_out: EnumParam<MidiOut>,
+    /// The semitones of a full bend in mono MIDI.
+    pub bend_range: IntParam,
+    /// No MIDI note begins below this loudness.
+    pub gate_db: FloatParam,
+    /// The lowest pitch to listen for. A higher one makes the follower quicker.
+    pub lowest_hz: FloatParam,
+    /// The highest pitch to listen for.
+    pub highest_hz: FloatParam,
+    /// The host's bypass. Audio passes either way; this ends the MIDI notes.
+    pub bypass: BoolParam,
+    /// Here because the framework saves and loads all state through the parameters.
+    pub(crate) shared: Shared,
+}
+
+impl AnalyzerParams {
+    pub(crate) fn new(shared: Shared) -> Self {
+        let switch = shared.switch.clone();
+        let flip = move |on| {
+            if LOADING_THREADS.load(Ordering::Relaxed) == 0 || !IS_LOADING.get() {
+                switch.flip(on);
+            }
+        };
+        let whole = |name, default, range, unit| {
+            let shown = formatters::v2s_f32_rounded(0);
+            FloatParam::new(name, default, range).with_unit(unit).with_value_to_string(shown)
+        };
+        let pitch = |name, default, min, max| {
+            whole(name, default, FloatRange::Skewed { min, max, factor: 0.4 }, " Hz")
+        };
+        let midi = MidiSettings::default();
+        let bends = IntRange::Linear { min: 0, max: 48 };
+        Self {
+            capture: BoolParam::new("Capture", false).with_callback(Arc::new(flip)),
+            capture_as: EnumParam::new("Capture As", CaptureAs::Auto),
+            add_take: BoolParam::new("Add Take", false),
+            midi_out: EnumParam::new("MIDI Out", MidiOut::Off),
+            bend_range: IntParam::new("Bend Range", midi.bend_range.into(), bends).with_unit(" st"),
+            gate_db: whole(
+                "Gate",
+                midi.gate_db,
+                FloatRange::Linear { min: -90.0, max: -20.0 },
+                " dB",
+            ),
+            lowest_hz: pitch("Lowest Note", 27.0, 27.0, 1000.0),
+            highest_hz: pitch("Highest Note", 4200.0, 200.0, 4200.0),
+            bypass: BoolParam::new("Bypass", false).make_bypass(),
+            shared,
+        }
+    }
+
+    pub(crate) fn midi(&self) -> MidiSettings {
+        let mode = match self.midi_out.value() {
+            _ if self.bypass.value() => MidiMode::Off,
+            MidiOut::Off => MidiMode::Off,
+            MidiOut::Mono => MidiMode::Mono,
+            MidiOut::Mpe => MidiMode::Mpe,
+            MidiOut::Poly => MidiMode::Poly,
+        };
+        let bend_range = self.bend_range.value().clamp(0, 48) as u8;
+        MidiSettings { mode, bend_range, gate_db: self.gate_db.value() }
+    }
+
+    pub(crate) fn range(&self) -> PitchRange {
+        PitchRange::new(self.lowest_hz.value(), self.highest_hz.value())
+    }
+
+    pub(crate) fn options(&self) -> Options {
+        let engine = match self.capture_as.value() {
+            CaptureAs::Auto => Engine::Auto,
+            CaptureAs::Strike => Engine::Modal,
+            CaptureAs::Phrase => Engine::Cycle,
+        };
+        Options { engine, ..Options::default() }
+    }
+}
+
+/// The framework calls this, sets the parameters and then calls `deserialize_fields`, all on one
+/// thread. So a saved `Capture` keeps its value, and still arms nothing.
+pub(crate) fn begin_state_load(saved: &mut PluginState) {
+    state::filter(saved, |fields| match fields.contains_key(VIEW_FIELD) {
+        true => Ok(()),
+        false => Err("it belongs to another plugin; load another preset".into()),
+    });
+    if !IS_LOADING.replace(true) {
+        LOADING_THREADS.fetch_add(1, Ordering::Relaxed);
+    }
+}
+
+#[allow(unsafe_code, reason = "the derive has no hook for the end of a state load")]
+// SAFETY: The pointers lead to fields of `self`.
+unsafe impl Params for AnalyzerParams {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let table = [
+            ("capture", self.capture.as_ptr(), "Capture"),
+            ("capture_as", self.capture_as.as_ptr(), "Capture"),
+            ("add_take", self.add_take.as_ptr(), "Capture"),
+            ("midi_out", self.midi_out.as_ptr(), "MIDI"),
+            ("bend_range", self.bend_range.as_ptr(), "MIDI"),
+            ("gate", self.gate_db.as_ptr(), "MIDI"),
+            ("lowest_note", self.lowest_hz.as_ptr(), "Range"),
+            ("highest_note", self.highest_hz.as_ptr(), "Range"),
+            ("bypass", self.bypass.as_ptr(), ""),
+        ];
+        table.map(|(id, param, group)| (id.into(), param, group.into())).into()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        let mut fields = state::new_fields();
+        fields.insert(VIEW_FIELD.into(), self.shared.view.lock().clone());
+        self.shared.window.save(&mut fields);
+        fields
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        if IS_LOADING.replace(false) {
+            LOADING_THREADS.fetch_sub(1, Ordering::Relaxed);
+        }
+        if let Some(refusal) = state::refusal(fields) {
+            return self.shared.notices.trouble(refusal);
+        }
+        // Some hosts set the parameters before they load the state, which then looked like a press.
+        self.shared.switch.flip(false);
+        *self.shared.view.lock() = fields.get(VIEW_FIELD).cloned().unwrap_or_default();
+        self.shared.window.load(fields);
+    }
+}

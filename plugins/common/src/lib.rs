@@ -1,0 +1,37 @@
+//! What both of Eigentone's plugins need: threads, hand-overs, state and a window.
+//!
+//! This crate serves the two plugins alone, and promises nothing to other callers.
+
+mod bare_host;
+mod fit;
+mod framework;
+mod lock;
+mod mailbox;
+mod notice;
+pub mod realtime;
+pub mod state;
+mod window;
+mod worker;
+
+use nice_plug::context::gui::GuiContext;
+use nice_plug::params::Param;
+
+pub use bare_host::{BareHost, GestureStep};
+pub use fit::{Fit, FitError};
+pub use framework::{Barrier, TaskQueue};
+pub use lock::Lock;
+pub use mailbox::{Collector, Poster, mailbox};
+pub use notice::{Notice, Notices};
+pub use window::{App, Window, WindowMemory, WindowSpec};
+pub use worker::{Job, Worker};
+
+/// The maker's name that hosts show.
+pub const VENDOR: &str = "Eigentone";
+
+/// Sets a parameter from an editor, in one closed automation gesture.
+pub fn set_parameter<P: Param>(host: &GuiContext, param: &P, value: P::Plain) {
+    let setter = host.param_setter();
+    setter.begin_set_parameter(param);
+    setter.set_parameter(param, value);
+    setter.end_set_parameter(param);
+}

@@ -1,0 +1,185 @@
+//! Eigentone Synth: plays what was learned.
+//!
+//! `audio` runs on the audio thread, and `desk` on the instance's own worker. `editor` reaches both
+//! through a [`Handle`]. What they have in common is in `shared`.
+
+mod audio;
+mod browser;
+mod desk;
+pub mod editor;
+mod events;
+mod follow;
+mod handle;
+mod params;
+mod shared;
+mod state;
+
+use std::sync::Arc;
+
+use eigentone_files::library::Library;
+use eigentone_plugin::{Barrier, TaskQueue, Window, Worker, realtime};
+use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::*;
+
+use audio::Audio;
+pub use browser::{Folder, Item, Kind};
+use desk::{Command, Desk};
+pub use handle::Handle;
+use params::SynthParams;
+pub use shared::{Learning, Loaded, Origin};
+
+/// The plugin.
+pub struct Synth {
+    params: Arc<SynthParams>,
+    audio: Audio,
+    worker: Worker<Command>,
+    tasks: TaskQueue,
+}
+
+impl Default for Synth {
+    fn default() -> Self {
+        Self::with_library(Library::default())
+    }
+}
+
+/// These run the plugin without a host, for tests and benchmarks.
+impl Synth {
+    /// A Synth that uses `library`.
+    pub fn with_library(library: Library) -> Self {
+        realtime::configure();
+        let (shared, audio_ends, retired) = shared::Shared::new(library);
+        let params = Arc::new(SynthParams::new(shared));
+        let worker = Worker::spawn("eigentone-synth", Desk::new(params.clone(), retired));
+        let audio = Audio::new(params.clone(), audio_ends);
+        Self { params, audio, worker, tasks: TaskQueue::default() }
+    }
+
+    /// What an editor works through.
+    pub fn handle(&self, host: GuiContext) -> Handle {
+        Handle::new(self.params.clone(), Arc::new(self.worker.sender()), host)
+    }
+
+    /// Makes ready to render at this rate.
+    pub fn start(&mut self, rate_hz: f32) {
+        follow::poll(&self.params);
+        self.audio.start(rate_hz);
+    }
+
+    /// Renders one block, with no events but the editor's.
+    pub fn render(&mut self, left: &mut [f32], right: &mut [f32]) {
+        self.audio.process(&mut [left, right], &[], || None);
+    }
+}
+
+const fn layout(channels: u32, sidechain: &'static [NonZeroU32]) -> AudioIOLayout {
+    AudioIOLayout {
+        main_input_channels: NonZeroU32::new(channels),
+        main_output_channels: NonZeroU32::new(channels),
+        aux_input_ports: sidechain,
+        names: PortNames { aux_inputs: &["Sidechain"], ..PortNames::const_default() },
+        ..AudioIOLayout::const_default()
+    }
+}
+
+impl Plugin for Synth {
+    const NAME: &str = "Eigentone Synth";
+    const VENDOR: &str = eigentone_plugin::VENDOR;
+    const URL: &str = "";
+    const EMAIL: &str = "";
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+    /// Some hosts give an instrument audio only on a main input and others only on a sidechain, so
+    /// there are both, and they are added.
+    const AUDIO_IO_LAYOUTS: &[AudioIOLayout] =
+        &[layout(2, &[new_nonzero_u32(2)]), layout(1, &[new_nonzero_u32(1)])];
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+    /// The framework allocates past this. Fifteen MPE channels that each send three messages a
+    /// millisecond fill it in a block of a third of a second.
+    const INPUT_EVENT_CAPACITY: usize = 16_384;
+
+    type Editor = Window;
+    type SysExMessage = ();
+    type BackgroundTask = Barrier;
+
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        Box::new(Barrier::pass)
+    }
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.params.clone()
+    }
+
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
+        self.tasks = TaskQueue::new(executor);
+        let (params, send) = (self.params.clone(), Arc::new(self.worker.sender()));
+        Some(Window::new(params.shared.window.clone(), move |egui, host| {
+            editor::Editor::new(egui, Handle::new(params.clone(), send.clone(), host))
+        }))
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        eigentone_plugin::state::filter(state, state::check);
+    }
+
+    fn activate(
+        &mut self,
+        _: &AudioIOLayout,
+        config: &BufferConfig,
+        _: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        self.start(config.sample_rate);
+        true
+    }
+
+    fn reset(&mut self) {
+        realtime::section(|| self.audio.reset());
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        aux: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
+        let (main, api) = (buffer.as_slice(), context.plugin_api());
+        let next_event = || {
+            std::iter::from_fn(|| context.next_event())
+                .find_map(|event| Some((event.timing() as usize, events::translate(event, api)?)))
+        };
+        let tail = realtime::section(|| self.audio.process(main, sidechain, next_event));
+        ProcessStatus::Tail(tail.unwrap_or_else(|| {
+            main.iter_mut().for_each(|channel| channel.fill(0.0));
+            self.reset();
+            0
+        }))
+    }
+
+    fn deactivate(&mut self) {
+        self.tasks.drain();
+    }
+}
+
+impl ClapPlugin for Synth {
+    const CLAP_ID: &str = "org.eigentone.synth";
+    const CLAP_DESCRIPTION: Option<&str> =
+        Some("Plays instruments learned from a few seconds of sound");
+    const CLAP_MANUAL_URL: Option<&str> = None;
+    const CLAP_SUPPORT_URL: Option<&str> = None;
+    const CLAP_FEATURES: &[ClapFeature] =
+        &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo];
+}
+
+impl Vst3Plugin for Synth {
+    const VST3_CLASS_ID: [u8; 16] = *b"EigentoneSynth\x20\x20";
+    const VST3_SUBCATEGORIES: &[Vst3SubCategory] =
+        &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth];
+}
+
+#[allow(unsafe_code, missing_docs, reason = "the entry points that hosts call")]
+mod entry {
+    use super::*;
+
+    nice_plug::nice_export_clap!(Synth);
+    nice_plug::nice_export_vst3!(Synth);
+}

@@ -1,0 +1,124 @@
+//! The host's parameters: one for each row of the control table, and `Follow Captures`.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use eigentone_dsp::play::{Control, ControlInfo, Controls, Taper};
+use nice_plug::prelude::*;
+
+use crate::shared::Shared;
+use crate::state;
+
+pub(crate) struct SynthParams {
+    /// In the order of [`Control::ALL`].
+    controls: Vec<ControlParam>,
+    pub follow: BoolParam,
+    /// Here because the framework saves and loads all state through the parameters.
+    pub shared: Shared,
+}
+
+pub(crate) enum ControlParam {
+    Smooth(FloatParam),
+    Stepped(IntParam),
+}
+
+impl ControlParam {
+    fn new(info: &'static ControlInfo) -> Self {
+        let ControlInfo { name, min, max, default, .. } = *info;
+        if info.is_stepped() {
+            let range = IntRange::Linear { min: min as i32, max: max as i32 };
+            let param = IntParam::new(name, default as i32, range)
+                .with_value_to_string(Arc::new(|value| info.format(value as f32)))
+                .with_string_to_value(Arc::new(|text| Some(info.parse(text)? as i32)));
+            return Self::Stepped(param);
+        }
+        let range = match info.taper {
+            Taper::Linear => FloatRange::Linear { min, max },
+            _ => FloatRange::Skewed { min, max, factor: info.skew() },
+        };
+        let param = FloatParam::new(name, default, range)
+            .with_value_to_string(Arc::new(|value| info.format(value)))
+            .with_string_to_value(Arc::new(|text| info.parse(text)));
+        Self::Smooth(param)
+    }
+
+    /// With the host's modulation.
+    fn heard(&self) -> f32 {
+        match self {
+            Self::Smooth(param) => param.value(),
+            Self::Stepped(param) => param.value() as f32,
+        }
+    }
+
+    /// Where the user left it.
+    fn set(&self) -> f32 {
+        match self {
+            Self::Smooth(param) => param.unmodulated_plain_value(),
+            Self::Stepped(param) => param.unmodulated_plain_value() as f32,
+        }
+    }
+
+    fn pointer(&self) -> ParamPtr {
+        match self {
+            Self::Smooth(param) => param.as_ptr(),
+            Self::Stepped(param) => param.as_ptr(),
+        }
+    }
+}
+
+impl SynthParams {
+    pub fn new(shared: Shared) -> Self {
+        let controls = Control::ALL.iter().map(|control| ControlParam::new(control.info()));
+        Self {
+            controls: controls.collect(),
+            follow: BoolParam::new("Follow Captures", false),
+            shared,
+        }
+    }
+
+    pub fn control(&self, control: Control) -> &ControlParam {
+        &self.controls[control as usize]
+    }
+
+    /// The values that the engine plays.
+    pub fn heard(&self) -> Controls {
+        self.collect(ControlParam::heard)
+    }
+
+    /// The values that knobs show and presets keep.
+    pub fn set(&self) -> Controls {
+        self.collect(ControlParam::set)
+    }
+
+    fn collect(&self, read: impl Fn(&ControlParam) -> f32) -> Controls {
+        let mut controls = Controls::default();
+        for (&control, param) in Control::ALL.iter().zip(&self.controls) {
+            let (info, value) = (control.info(), read(param));
+            // A default comes back from a host's 0 to 1 with a rounding error.
+            if (value - info.default).abs() > 1e-6 * (info.max - info.min) {
+                controls.set(control, value);
+            }
+        }
+        controls
+    }
+}
+
+#[allow(unsafe_code, reason = "the derive cannot make parameters from a table")]
+// SAFETY: The pointers lead into `self`, whose vector is never changed after `new`.
+unsafe impl Params for SynthParams {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let follow = ("follow_captures".into(), self.follow.as_ptr(), String::new());
+        let controls = Control::ALL.iter().zip(&self.controls).map(|(control, param)| {
+            (control.info().id.into(), param.pointer(), control.info().group.name().into())
+        });
+        std::iter::once(follow).chain(controls).collect()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        state::save(&self.shared)
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        state::load(self, fields);
+    }
+}
