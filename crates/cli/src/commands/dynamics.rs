@@ -1,8 +1,0 @@
-//! `eigentone dynamics`.
-
-#[derive(clap::Args)]
-pub struct Args {}
-
-pub fn run(_: Args) -> anyhow::Result<()> {
-    Err(crate::usage_error("this command takes no arguments"))
-}
