@@ -3,9 +3,12 @@
 pub mod cycles;
 pub mod dynamics;
 mod error;
+mod fourier;
+mod levels;
 pub mod modes;
 pub mod partials;
 mod progress;
+mod strike;
 
 use eigentone_dsp::{Instrument, Recording};
 
@@ -50,6 +53,22 @@ pub struct Learned {
 ///
 /// The work is spread over the current `rayon` pool, and the result does not depend on its size.
 pub fn learn(takes: &[Recording], options: Options, progress: &Progress) -> Result<Learned, Error> {
-    let _ = (takes, options, progress);
-    Err(Error::Silent)
+    let is_phrase = match options.engine {
+        Engine::Auto => {
+            2 * takes.iter().filter(|take| cycles::is_phrase(take)).count() > takes.len()
+        }
+        engine => engine == Engine::Cycle,
+    };
+    let mut learned = match is_phrase {
+        true => cycles::learn(takes, progress)?,
+        false => strike::learn(takes, options.linear, progress)?,
+    };
+    let [heard, rendered] = [&learned.heard, &learned.rendered].map(strike::heard);
+    let mismatch_db = levels::mismatch_db(&heard, &rendered, learned.heard.rate_hz);
+    learned.instrument.mismatch_db = Some((100.0 * mismatch_db).round() as f32 / 100.0);
+    learned.instrument.validate().map_err(|cause| {
+        Error::Unsuitable(format!("no playable model fits this sound ({cause}); record it again"))
+    })?;
+    progress.report(1.0)?;
+    Ok(learned)
 }
