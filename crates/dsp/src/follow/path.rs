@@ -44,9 +44,10 @@ struct State {
     depth: f32,
     /// The steps for which the path to here has held its pitch.
     held: f32,
-    /// Whether it is the first pitch after a stretch without one.
-    first: bool,
-    aperiodicity: f32,
+    /// How long the path to here has had any pitch.
+    age_s: f32,
+    /// The larger of its own aperiodicity and most of the doubt before it.
+    doubt: f32,
     /// The state before, on the cheapest path to here.
     from: usize,
 }
@@ -107,16 +108,10 @@ impl Path {
             let last = before.states[from];
             let holds = from != UNPITCHED && (depth - last.depth).abs() < HELD_WITHIN;
             let held = if holds { (last.held + 1.0).min(TRUST.0) } else { 0.0 };
-            let first = from == UNPITCHED || (holds && last.first);
+            let age_s = if from == UNPITCHED { 0.0 } else { last.age_s + STEP_S };
+            let doubt = candidate.aperiodicity.max(if holds { 0.6 * last.doubt } else { 0.0 });
             let trust = TRUST.1 * held / TRUST.0 * (1.0 - 10.0 * faint_cost).max(0.0);
-            *state = State {
-                period_s: candidate.period_s,
-                depth,
-                held,
-                first,
-                aperiodicity: candidate.aperiodicity,
-                from,
-            };
+            *state = State { period_s: candidate.period_s, depth, held, age_s, doubt, from };
             *cost = arrival + candidate.cost() - trust * candidate.aperiodicity
                 + faint_cost
                 + DEPTH_COST * depth;
@@ -166,7 +161,7 @@ impl Path {
         let period_s =
             if index == UNPITCHED { longest_s } else { longest_s.min(3.0 * state.period_s) };
         let young = (self.taken - self.began) as f32 * STEP_S
-            < window_s(period_s) + period_s + 4.0 * STEP_S;
+            < window_s(period_s) + period_s + 6.0 * STEP_S;
         (young && self.clear_period_s().is_none()).then_some(period_s)
     }
 
@@ -174,7 +169,7 @@ impl Path {
     pub fn clear_period_s(&self) -> Option<f32> {
         let index = self.cheapest();
         let state = &self.steps[self.taken % MEMORY].states[index];
-        (index != UNPITCHED && state.aperiodicity < BEYOND_DOUBT).then_some(state.period_s)
+        (index != UNPITCHED && state.doubt < BEYOND_DOUBT).then_some(state.period_s)
     }
 
     /// The period on the cheapest path at the instant that lies `age_s` before the newest step's end.
@@ -203,9 +198,8 @@ impl State {
     /// before the whole of it had repeated.
     fn heralds(&self, period_s: f32) -> bool {
         let multiple = period_s / self.period_s;
-        self.first
-            && multiple > 1.5
-            && self.held * STEP_S < 2.5 * period_s
-            && (multiple / multiple.round() - 1.0).abs() < 0.06
+        multiple > 1.5
+            && self.age_s < 2.5 * period_s + window_s(0.0)
+            && (multiple / multiple.round() - 1.0).abs() < 0.12
     }
 }
