@@ -7,6 +7,7 @@ use eigentone_dsp::cycle::{CycleModel, Patch};
 use eigentone_dsp::modal::ModalModel;
 use eigentone_dsp::play::note_name;
 use eigentone_dsp::{Instrument, Model};
+use eigentone_files::library::Library;
 use eigentone_files::{Error, factory, instrument};
 use serde_json::{Value, json};
 
@@ -40,7 +41,8 @@ pub fn find_instrument(name: &Path) -> Result<Instrument, Error> {
     if let Some(entry) = factory::find(plain).filter(|_| !is_path) {
         return entry.load();
     }
-    let found: Option<PathBuf> = None;
+    let found =
+        if plain.ends_with(instrument::EXTENSION) { None } else { Library::default().find(plain) };
     match found {
         Some(path) => instrument::read(&path),
         None if is_path || name.exists() => instrument::read(name),

@@ -1,8 +1,87 @@
 //! `eigentone list`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+use std::io::{self, BufWriter, Write};
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    Err(crate::usage_error("this command takes no arguments"))
+use eigentone_dsp::Instrument;
+use eigentone_dsp::play::note_name;
+use eigentone_files::library::Library;
+use eigentone_files::{factory, instrument};
+use serde::Serialize;
+
+use super::inspect::{engine_name, printable};
+
+/// List the factory instruments and those in your library
+#[derive(clap::Args)]
+pub struct Args {
+    /// Print JSON, for other programs
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Row {
+    name: String,
+    engine: &'static str,
+    root_hz: f32,
+    /// A factory instrument's family.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    category: Option<String>,
+    /// A library instrument's file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    path: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Listing {
+    factory: Vec<Row>,
+    library: Vec<Row>,
+}
+
+impl Row {
+    fn new(instrument: Instrument) -> Self {
+        let (engine, root_hz) = (engine_name(&instrument), instrument.root_hz);
+        Self { name: instrument.name, engine, root_hz, category: None, path: None }
+    }
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let (library, mut listing) = (Library::default(), Listing { factory: vec![], library: vec![] });
+    for entry in factory::all() {
+        listing
+            .factory
+            .push(Row { category: Some(entry.category.clone()), ..Row::new(entry.load()?) });
+    }
+    for entry in library.entries() {
+        let path = Some(entry.path.to_string_lossy().into_owned());
+        match instrument::read(&entry.path) {
+            Ok(instrument) => listing.library.push(Row { path, ..Row::new(instrument) }),
+            Err(error) => eprintln!("warning: {error}"),
+        }
+    }
+    let mut out = BufWriter::new(io::stdout().lock());
+    if args.json {
+        writeln!(out, "{}", serde_json::to_string_pretty(&listing)?)?;
+    } else {
+        writeln!(out, "Factory")?;
+        print(&listing.factory, &mut out)?;
+        writeln!(out, "\nLibrary ({})", library.folder().display())?;
+        print(&listing.library, &mut out)?;
+    }
+    Ok(out.flush()?)
+}
+
+fn print(rows: &[Row], out: &mut impl Write) -> io::Result<()> {
+    if rows.is_empty() {
+        writeln!(
+            out,
+            "  Empty. Capture a sound with the Analyzer, or `eigentone learn` into this folder."
+        )?;
+    }
+    for row in rows {
+        let (name, root) = (printable(&row.name), note_name(row.root_hz));
+        let place =
+            printable(row.category.as_ref().or(row.path.as_ref()).map_or("", String::as_str));
+        writeln!(out, "  {name:<24} {:<6} {root:<11} {place}", row.engine)?;
+    }
+    Ok(())
 }
