@@ -57,7 +57,7 @@ pub fn font(size: f32) -> FontId {
 
 /// The heavier face, for titles.
 pub fn strong(size: f32) -> FontId {
-    FontId::unique(size, FontFamily::Name(STRONG.into()))
+    FontId::new(size, FontFamily::Name(STRONG.into()))
 }
 
 /// `colour` at this opacity.
