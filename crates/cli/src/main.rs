@@ -1,6 +1,7 @@
 //! The `eigentone` command.
 
 mod commands;
+mod listen;
 mod plot;
 mod progress;
 

@@ -25,3 +25,34 @@ impl Colour {
         Self([red, green, blue, (f32::from(alpha) * opacity) as u8])
     }
 }
+
+/// From silence to full level, rising steadily in lightness.
+pub const HEAT: [[u8; 3]; 7] = [
+    [11, 13, 19],
+    [26, 24, 66],
+    [74, 38, 130],
+    [166, 54, 132],
+    [240, 106, 92],
+    [255, 190, 98],
+    [255, 248, 220],
+];
+/// For the rows of a frame, from no delay to the longest.
+pub const RAINBOW: [[u8; 3]; 6] = [
+    [255, 96, 128],
+    [255, 168, 76],
+    [236, 228, 96],
+    [96, 226, 150],
+    [92, 170, 255],
+    [196, 128, 255],
+];
+
+/// The colour at `share` of the way along `stops`.
+pub fn gradient(stops: &[[u8; 3]], share: f32) -> Colour {
+    let place = share.clamp(0.0, 1.0) * (stops.len() - 1) as f32;
+    let index = (place as usize).min(stops.len() - 2);
+    let channel = |c: usize| {
+        let (from, to) = (f32::from(stops[index][c]), f32::from(stops[index + 1][c]));
+        (from + (place - index as f32) * (to - from)) as u8
+    };
+    Colour([channel(0), channel(1), channel(2), 255])
+}

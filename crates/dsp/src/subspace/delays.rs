@@ -10,7 +10,7 @@ pub struct Delays {
 /// Why a list of delays is no embedding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(
-    "an embedding needs from 2 to {} different delays, none over {} samples at 48 kHz",
+    "an embedding needs from 2 to {} different delays, in whole samples at 48 kHz up to {}",
     Delays::MOST,
     Delays::LONGEST
 )]
@@ -63,6 +63,18 @@ impl Delays {
     /// The delays, in samples at 48 kHz.
     pub fn samples(&self) -> &[u16] {
         &self.samples[..self.len]
+    }
+}
+
+/// Reads whole numbers, parted by commas, semicolons or spaces.
+impl std::str::FromStr for Delays {
+    type Err = InvalidDelays;
+
+    fn from_str(text: &str) -> Result<Self, InvalidDelays> {
+        let words = text.split(|c: char| c == ',' || c == ';' || c.is_whitespace());
+        Self::new(
+            words.filter(|word| !word.is_empty()).map(|word| word.parse().unwrap_or(u16::MAX)),
+        )
     }
 }
 

@@ -7,6 +7,7 @@ mod tracker;
 
 use std::f64::consts::{PI, TAU};
 
+use eigentone_dsp::subspace::Delays;
 use eigentone_linalg::c64;
 
 use tracker::{Tracker, cloud, shift_eigenvalues};
@@ -77,6 +78,14 @@ impl PartialTracker {
         let axes = self.tracker.strong_axes(cloud.as_ref(), CLEARANCE, WEAKEST_SHARE)?;
         if axes.ncols() == 0 { None } else { shift_eigenvalues(axes.as_ref()) }
     }
+}
+
+/// Delays for the scope that unfold about a quarter of a second of `sound`: its estimated lag, and one
+/// more than its embedding dimension. There are none for silence, or for too few samples.
+pub fn suited_delays(sound: &[f32], rate_hz: f64) -> Option<Delays> {
+    let sound: Vec<f64> = sound.iter().map(|&x| x.into()).collect();
+    let found = crate::dynamics::embedding(&sound).ok()?;
+    Some(Delays::evenly(found.lag as f64 / rate_hz, (found.dimension + 1).max(3)))
 }
 
 /// The `order` poles of a whole signal, from a frame that has settled on it.
