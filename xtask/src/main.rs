@@ -1,3 +1,84 @@
-//! The project's chores: `cargo xtask help` lists them.
+//! The project's chores. `cargo xtask help` lists them.
 
-fn main() {}
+mod build;
+mod check;
+mod install;
+mod licences;
+mod package;
+mod shell;
+mod system;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+
+use shell::{Run, cargo};
+
+const HELP: &str = "\
+cargo xtask demo [RECORDING]      Capture a recording in a host, and play a tune on the result
+cargo xtask test                  Run every check
+cargo xtask bundle-all            Build the plugins into target/bundled, and the command
+cargo xtask install               Build them, and copy the plugins to your plugin folders
+cargo xtask standalone PLUGIN …   Run `analyzer` or `synth` without a DAW; `--help` lists the options
+cargo xtask package               Make an archive to give to others, in target/package
+cargo xtask bench …               Measure speed and memory against their targets
+cargo xtask soak [MINUTES [SEED]] Torture the plugins with an hour of audio
+cargo xtask validate              Run clap-validator on both plugins
+cargo xtask pictures              Remake the README's pictures
+cargo xtask promise               Record this version's ids, states and files for later ones to honour";
+
+fn main() -> ExitCode {
+    let mut args = std::env::args_os().skip(1);
+    let chore = args.next().unwrap_or("help".into());
+    match run(&chore.to_string_lossy(), args.collect()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(chore: &str, mut args: Vec<OsString>) -> Result<()> {
+    if let ("demo", [recording]) = (chore, &mut args[..]) {
+        // Before the working folder changes, and before a long build.
+        *recording = std::path::absolute(&recording)?.into();
+        if let Err(cause) = std::fs::metadata(&recording) {
+            bail!("{}: {cause}; check the name and the folder", recording.display());
+        }
+    }
+    std::env::set_current_dir(shell::root())?;
+    match (chore, &args[..]) {
+        ("help" | "--help" | "-h", _) => println!("{HELP}"),
+        ("demo", [] | [_]) | ("soak", [] | [_] | [_, _]) => build::in_host(chore, &args)?,
+        ("test", []) => check::everything()?,
+        // The framework's own command takes `--release`; here there is no other profile.
+        ("bundle-all", flags) if flags.iter().all(|flag| flag == "--release") => build::bundles()?,
+        ("install", []) => install::plugins()?,
+        ("standalone", [plugin, flags @ ..]) => build::standalone(plugin, flags)?,
+        ("package", []) => drop(build::bundles().and_then(|()| package::archive())?),
+        ("bench", flags) => bench(flags)?,
+        ("validate", []) => check::validate()?,
+        ("pictures", []) => {
+            system::need(&[system::SCREEN])?;
+            build::in_host(chore, &[])?;
+        }
+        ("promise", []) => check::promise()?,
+        _ => bail!("that is not one of the chores, which are:\n{HELP}"),
+    }
+    Ok(())
+}
+
+/// With flags, only the engines are measured.
+fn bench(flags: &[OsString]) -> Result<()> {
+    system::need(&[system::PEERS])?;
+    cargo("run").args(["--package", "eigentone-bench", "--"]).args(flags).run()?;
+    if flags.is_empty() {
+        build::in_host("memory", &[])?;
+        for package in build::PLUGINS {
+            cargo("run").args(["--package", package, "--example", "frame"]).run()?;
+        }
+    }
+    Ok(())
+}

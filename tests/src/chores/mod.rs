@@ -1,0 +1,9 @@
+mod demo;
+mod measures;
+#[cfg(target_os = "linux")]
+mod pictures;
+
+pub use demo::demo;
+pub use measures::{memory, soak};
+#[cfg(target_os = "linux")]
+pub use pictures::pictures;

@@ -1,0 +1,60 @@
+//! The README's pictures: the real windows, with sound going through them.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use eigentone_hosts::screen::Screen;
+use eigentone_hosts::{Event, Kind, Plugin, signals, wait_for, wait_for_capture};
+
+const RATE_HZ: f64 = 48_000.0;
+const BLOCK: usize = 960;
+/// The most that a frame takes to reach the screen, when it is drawn in software.
+const SETTLING: Duration = Duration::from_millis(600);
+
+pub fn pictures() -> Result<()> {
+    let (screen, library) = (Screen::start(), tempfile::tempdir()?);
+    let plate = signals::plate(RATE_HZ, 4.0);
+    let mut analyzer = Plugin::new(Kind::Analyzer, library.path(), RATE_HZ);
+    analyzer.set("Capture", "On");
+    analyzer.feed(&signals::framed(RATE_HZ, &plate));
+    let learned = eigentone_files::instrument::read(&wait_for_capture(library.path(), 1))?;
+    let phrase = signals::phrase(RATE_HZ, &[55, 59, 62, 67, 64, 62, 57, 57]);
+    photograph(&screen, &mut analyzer, "analyzer", &phrase[..phrase.len() - 12 * BLOCK], &[])?;
+
+    let mut synth = Plugin::new(Kind::Synth, library.path(), RATE_HZ);
+    synth.set("Follow Captures", "On");
+    wait_for("the Synth", || (synth.main.instrument() == learned).then_some(()));
+    let chord = [48, 55, 64, 71].map(Event::on);
+    photograph(&screen, &mut synth, "synth", &vec![0.0; 12 * BLOCK], &chord)
+}
+
+/// Plays `input` and the `chord` at no more than real time, and saves the window as it is then.
+fn photograph(
+    screen: &Screen,
+    plugin: &mut Plugin,
+    name: &str,
+    input: &[f32],
+    chord: &[Event],
+) -> Result<()> {
+    let frame = screen.open(&mut plugin.main, 0);
+    let pause = |plugin: &mut Plugin, time: Duration| {
+        let began = Instant::now();
+        while began.elapsed() < time {
+            screen.idle(&mut plugin.main, &frame);
+            std::thread::sleep(Duration::from_millis(2));
+        }
+    };
+    pause(plugin, 4 * SETTLING);
+    let mut events: Vec<_> = chord.iter().map(|&event| (0, event)).collect();
+    for block in input.chunks(BLOCK) {
+        plugin.player().run(block.len(), &[block; 2], &std::mem::take(&mut events), BLOCK);
+        pause(plugin, Duration::from_secs_f64(BLOCK as f64 / RATE_HZ));
+    }
+    let folder = eigentone_hosts::root().join("docs/images");
+    std::fs::create_dir_all(&folder)?;
+    pause(plugin, SETTLING / 4);
+    screen.photograph(&frame, &folder.join(format!("{name}.png")));
+    println!("docs/images/{name}.png");
+    screen.close(&mut plugin.main, frame);
+    Ok(())
+}

@@ -1,0 +1,50 @@
+//! Builds the plugins and bundles them.
+
+use std::ffi::{OsStr, OsString};
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::{Result, ensure};
+
+use crate::shell::{Run, built, cargo, remove, target};
+use crate::system;
+
+pub const PLUGINS: [&str; 2] = ["eigentone-analyzer", "eigentone-synth"];
+const NAMES: [&str; 2] = ["Eigentone Analyzer", "Eigentone Synth"];
+
+/// The two bundles of one format: `clap` or `vst3`.
+pub fn bundles_of(format: &str) -> [PathBuf; 2] {
+    NAMES.map(|name| target().join("bundled").join(format!("{name}.{format}")))
+}
+
+/// Builds the bundles, the command and the test host.
+///
+/// Always with the same packages and a test among the targets, as `cargo xtask test` has them. Cargo
+/// then chooses the same features of every dependency, and compiles each only once.
+pub fn bundles() -> Result<()> {
+    cargo("build")
+        .args(["--workspace", "--lib", "--test", "bundles"])
+        .args(["--bin", "eigentone", "--bin", "eigentone-hosts"])
+        .run()?;
+    // A host that has the old files loaded would crash if they were overwritten in place.
+    ["clap", "vst3"].into_iter().flat_map(bundles_of).try_for_each(|old| remove(&old))?;
+    let flags = ["--release".to_owned()];
+    PLUGINS
+        .iter()
+        .try_for_each(|package| nice_plug_xtask::bundle(&target(), package, &flags, false))
+}
+
+/// Runs one of the chores that need the plugins in a host.
+pub fn in_host(chore: &str, args: &[OsString]) -> Result<()> {
+    bundles()?;
+    let status = Command::new(built("eigentone-hosts")).arg(chore).args(args).status()?;
+    ensure!(status.success(), "the {chore} did not finish ({status})");
+    Ok(())
+}
+
+pub fn standalone(plugin: &OsStr, flags: &[OsString]) -> Result<()> {
+    let package = format!("eigentone-{}", plugin.display());
+    ensure!(PLUGINS.contains(&&*package), "the plugins are `analyzer` and `synth`");
+    system::need(&[system::SOUND])?;
+    cargo("run").args(["--package", &package, "--features", "standalone", "--"]).args(flags).run()
+}
