@@ -1,0 +1,5 @@
+//! Audio files, the library, and every parser against damaged input.
+
+mod audio;
+mod fuzz;
+mod library;

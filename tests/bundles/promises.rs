@@ -1,0 +1,132 @@
+//! What a release promises to all later ones: its ids and ranges, and that its files and projects
+//! open and sound the same. Each folder in `tests/promises` holds one version's word.
+
+use std::fs;
+use std::path::PathBuf;
+
+use eigentone_hosts::{Event, Instance};
+use serde_json::{Value, json};
+
+use crate::*;
+
+const KINDS: [Kind; 2] = [Kind::Analyzer, Kind::Synth];
+const ENGINES: [&str; 2] = ["modal", "cycle"];
+/// What rounding on another processor, or a better kernel, may change of a level.
+const TOLERANCE_DB: f64 = 0.5;
+
+fn folder() -> PathBuf {
+    eigentone_hosts::root().join("tests/promises")
+}
+
+fn versions() -> Vec<PathBuf> {
+    let versions: Vec<_> = folder().read_dir().unwrap().map(|it| it.unwrap().path()).collect();
+    assert!(!versions.is_empty());
+    versions
+}
+
+fn read_json(path: PathBuf) -> Value {
+    serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
+}
+
+/// Each parameter's number, with its name, its default and its values along its travel.
+fn parameters(instance: &mut Instance) -> Value {
+    let params = instance.params();
+    let describe = |param: eigentone_hosts::Param| {
+        let travel = [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| instance.text(param.id, share * param.max));
+        let default = instance.text(param.id, param.default);
+        (param.id.to_string(), format!("{}: {default} in {}", param.name, travel.join(" | ")).into())
+    };
+    Value::Object(params.into_iter().map(describe).collect())
+}
+
+/// The level of each tenth of a second of two notes, and of their treble.
+fn fingerprint(synth: &mut Plugin) -> Vec<f64> {
+    let events = [(0, Event::on(57)), (SECOND / 5, Event::Midi([0x90, 64, 60])), (SECOND / 2, Event::off(57))];
+    let sound = synth.play(SECOND * 7 / 10, &events).mono();
+    let treble: Vec<_> = sound.windows(2).map(|x| x[1] - x[0]).collect();
+    let tenths = sound.chunks(SECOND / 10).chain(treble.chunks(SECOND / 10));
+    tenths.map(|tenth| (100.0 * signals::level_db(tenth)).round() / 100.0).collect()
+}
+
+fn assert_sounds_like(promised: &Value, synth: &mut Plugin, what: &str) {
+    let (promised, now) = (promised.as_array().unwrap(), fingerprint(synth));
+    let holds = promised.iter().zip(&now).all(|(then, now)| (then.as_f64().unwrap() - now).abs() < TOLERANCE_DB);
+    assert!(holds && promised.len() == now.len(), "{what} sounded like {promised:?}, and now {now:?}");
+}
+
+#[test]
+fn ids_and_ranges_stay() {
+    let studio = Studio::new();
+    for (version, kind) in versions().into_iter().flat_map(|version| KINDS.map(|kind| (version.clone(), kind))) {
+        let promised = &read_json(version.join("ids.json"))[format!("{kind:?}")];
+        let mut instance = Instance::new(kind, studio.library());
+        assert_eq!(promised["clap_id"], kind.id().to_str().unwrap());
+        let now = parameters(&mut instance);
+        for (id, description) in promised["parameters"].as_object().unwrap() {
+            assert_eq!(&now[id], description);
+        }
+    }
+}
+
+#[test]
+fn old_files_and_projects_open_and_sound_the_same() {
+    let studio = Studio::new();
+    for version in versions() {
+        let levels = read_json(version.join("levels.json"));
+        for engine in ENGINES {
+            let (file, project) = (format!("{engine}.eigentone"), format!("synth-{engine}.json"));
+            let instrument = instrument::read(&version.join(&file)).unwrap();
+            assert_sounds_like(&levels[&file], &mut studio.synth_with(&instrument), &file);
+            let mut synth = studio.synth();
+            assert_restores(&mut synth.main, &read_json(version.join(&project)));
+            assert_sounds_like(&levels[&project], &mut synth, &project);
+        }
+        assert_restores(&mut studio.analyzer().main, &read_json(version.join("analyzer.json")));
+    }
+}
+
+fn assert_restores(instance: &mut Instance, project: &Value) {
+    assert!(instance.load_json(project));
+    let now = instance.save_json();
+    for (id, value) in project["params"].as_object().unwrap() {
+        assert_eq!(&now["params"][id], value, "{id}");
+    }
+}
+
+#[test]
+#[ignore = "`cargo xtask promise` runs this"]
+fn record() {
+    let (studio, version) = (Studio::new(), folder().join(env!("CARGO_PKG_VERSION")));
+    fs::create_dir_all(&version).unwrap();
+    let write = |name: &str, value: &Value| fs::write(version.join(name), format!("{value:#}\n")).unwrap();
+    let (mut analyzer, mut levels) = (studio.analyzer(), json!({}));
+    let sounds = [signals::plate(RATE_HZ, 1.5), signals::phrase(RATE_HZ, &[55, 62, 59])];
+    for (engine, sound) in ENGINES.into_iter().zip(sounds) {
+        let (file, project) = (format!("{engine}.eigentone"), format!("synth-{engine}.json"));
+        let instrument = studio.capture(&mut analyzer, &sound);
+        instrument::write(&version.join(&file), &instrument).unwrap();
+        levels[&file] = fingerprint(&mut studio.synth_with(&instrument)).into();
+
+        let mut synth = studio.synth_with(&instrument);
+        for (name, text) in [("Decay", "2"), ("Brightness", "-2"), ("Release", "0.5"), ("Level", "-3")] {
+            synth.set(name, text);
+        }
+        let mut state = synth.main.save_json();
+        let scale = json!({ "scale": { "name": "7-edo.scl", "text": "7-edo\n1\n171.42857\n" } });
+        state["fields"]["tuning"] = scale.to_string().into();
+        let mut synth = studio.synth();
+        assert_restores(&mut synth.main, &state);
+        write(&project, &synth.main.save_json());
+        levels[&project] = fingerprint(&mut synth).into();
+    }
+    write("levels.json", &levels);
+    for (name, text) in [("MIDI Out", "MPE"), ("Capture As", "Phrase"), ("Gate", "-45")] {
+        analyzer.set(name, text);
+    }
+    write("analyzer.json", &analyzer.main.save_json());
+    let ids = KINDS.map(|kind| {
+        let parameters = parameters(&mut Instance::new(kind, studio.library()));
+        (format!("{kind:?}"), json!({ "clap_id": kind.id().to_str().unwrap(), "parameters": parameters }))
+    });
+    write("ids.json", &Value::Object(ids.into_iter().collect()));
+}

@@ -1,0 +1,34 @@
+-- Puts the Synth and then the Analyzer on a MIDI track with one note, and exports the session.
+local folder, note = arg[1], 69
+
+AudioEngine:set_backend("None (Dummy)", "", "")
+local session = assert(create_session(folder .. "/session", "session", 48000))
+
+local synth = ARDOUR.LuaAPI.new_plugin_info("Eigentone Synth", ARDOUR.PluginType.VST3)
+assert(not synth:isnil(), "Ardour does not list the Synth")
+local midi = ARDOUR.ChanCount(ARDOUR.DataType("midi"), 1)
+local stereo = ARDOUR.ChanCount(ARDOUR.DataType("audio"), 2)
+local last, normal = ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal
+local track = session:new_midi_track(midi, stereo, true, nil, nil, nil, 1, "Keys", last, normal, false):front()
+
+-- Bouncing the empty track is the one way to a new MIDI region without the editor.
+local region = track:bounce_range(0, 96000, ARDOUR.InterThreadInfo(), ARDOUR.LuaAPI.nil_proc(), false, "note")
+local model = region:to_midiregion():midi_source(0):model()
+local edit = model:new_note_diff_command("add a note")
+edit:add(ARDOUR.LuaAPI.new_noteptr(0, Temporal.Beats(1, 0), Temporal.Beats(2, 0), note, 100))
+model:apply_diff_command_as_commit(session, edit)
+track:playlist():add_region(region, Temporal.timepos_t(0), 1, false)
+
+for _, name in ipairs({ "Eigentone Synth", "Eigentone Analyzer" }) do
+  local plugin = ARDOUR.LuaAPI.new_plugin(session, name, ARDOUR.PluginType.VST3, "")
+  assert(not plugin:isnil(), "Ardour does not load " .. name)
+  assert(track:add_processor_by_index(plugin, -1, nil, true) == 0)
+end
+
+local export = session:simple_export()
+export:set_name("bounce")
+export:set_folder(folder)
+export:set_range(0, 96000)
+assert(export:set_preset("75969a1c-3133-4694-864b-a1fa50e43348"))
+assert(export:check_outputs() and export:run_export(), "the export failed")
+close_session()
