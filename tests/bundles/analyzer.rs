@@ -80,7 +80,8 @@ fn it_recovers_from_bad_input_within_a_tenth_of_a_second() {
     for bad in [f32::NAN, f32::INFINITY, 100.0] {
         let mut analyzer = studio.analyzer();
         analyzer.set("MIDI Out", "Mono");
-        let before = analyzer.feed(&signals::sound(RATE_HZ, 0.2, |t| f64::from(bad) * (9e4 * t * t).sin()));
+        let before =
+            analyzer.feed(&signals::sound(RATE_HZ, 0.2, |t| f64::from(bad) * (9e4 * t * t).sin()));
         let after = analyzer.feed(&sine(RATE_HZ, 0.1, 440.0, 0.3));
         assert_eq!(notes(&[&before, &after]).1, [69], "{bad}");
     }

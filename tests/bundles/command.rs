@@ -9,7 +9,9 @@ impl Studio {
     /// The command, after a line of shell that sets its limits.
     fn limited(&self, limits: &str) -> Command {
         let mut shell = Command::new("sh");
-        shell.args(["-c", &format!("{limits}; exec \"$@\""), "sh"]).arg(self.command().get_program());
+        shell
+            .args(["-c", &format!("{limits}; exec \"$@\""), "sh"])
+            .arg(self.command().get_program());
         // Each thread reserves memory that it never uses, so their number is held too.
         shell.current_dir(self.library()).env("RAYON_NUM_THREADS", "2");
         shell
@@ -22,7 +24,8 @@ impl Studio {
     }
 
     fn file_names(&self) -> Vec<std::ffi::OsString> {
-        let mut names: Vec<_> = self.library().read_dir().unwrap().map(|it| it.unwrap().file_name()).collect();
+        let mut names: Vec<_> =
+            self.library().read_dir().unwrap().map(|it| it.unwrap().file_name()).collect();
         names.sort();
         names
     }
@@ -43,7 +46,8 @@ impl Studio {
 fn wav_header(rate_hz: u32, channels: u16) -> Vec<u8> {
     let format = [[1, 0], channels.to_le_bytes()].concat();
     let frame = [(2 * channels).to_le_bytes(), [16, 0]].concat();
-    let parts = [&b"RIFF\0\0\0\0WAVEfmt \x10\0\0\0"[..], &format, &rate_hz.to_le_bytes(), &[0; 4], &frame];
+    let parts =
+        [&b"RIFF\0\0\0\0WAVEfmt \x10\0\0\0"[..], &format, &rate_hz.to_le_bytes(), &[0; 4], &frame];
     [&parts.concat()[..], b"data\xff\xff\xff\xff"].concat()
 }
 
@@ -64,7 +68,8 @@ fn bad_recordings_are_named_and_nothing_is_replaced() {
         ("absent.wav", "no such file"),
         (".", "folder"),
     ] {
-        studio.assert_refused(studio.command().args(["learn", file, "-o", "kept.eigentone"]), cause);
+        studio
+            .assert_refused(studio.command().args(["learn", file, "-o", "kept.eigentone"]), cause);
     }
 }
 
@@ -75,7 +80,14 @@ fn odd_file_names_work() {
         studio.write_wav(name, strike(RATE_HZ, 1.0)[..SECOND / 3].to_vec());
         let (instrument, wav) = (format!("{name}.eigentone"), format!("{name}.out.WAV"));
         studio.run(&["learn", &format!("--output={instrument}"), "--linear", "--", name]);
-        studio.run(&["render", "--note=69", "--seconds=0.3", &format!("--output={wav}"), "--", &instrument]);
+        studio.run(&[
+            "render",
+            "--note=69",
+            "--seconds=0.3",
+            &format!("--output={wav}"),
+            "--",
+            &instrument,
+        ]);
         let sound = audio::read(&studio.library().join(wav)).unwrap();
         assert!(signals::cents_from(440.0, &sound.mixed(), sound.rate_hz).abs() < 2.0, "{name}");
     }
@@ -106,11 +118,18 @@ fn a_twelve_minute_mp3_is_learned_within_500_mb() {
         studio.ffmpeg(&format!("-i {name}.wav -ac 2 -write_xing 0 -id3v2_version 0 {name}.mp3"));
         std::fs::read(studio.library().join(format!("{name}.mp3"))).unwrap()
     });
-    std::fs::write(studio.library().join("long.mp3"), [quiet.repeat(42), hit, quiet.repeat(29)].concat()).unwrap();
+    std::fs::write(
+        studio.library().join("long.mp3"),
+        [quiet.repeat(42), hit, quiet.repeat(29)].concat(),
+    )
+    .unwrap();
     let mut learn = studio.limited("ulimit -d 488000");
     let output = learn.args(["learn", "long.mp3", "-o", "long.eigentone"]).output().unwrap();
     let said = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success() && said.contains("lasts 12:0") && said.contains("from 6:5"), "{said}");
+    assert!(
+        output.status.success() && said.contains("lasts 12:0") && said.contains("from 6:5"),
+        "{said}"
+    );
     let learned = instrument::read(&studio.library().join("long.eigentone")).unwrap();
     assert!((learned.root_hz - 330.0).abs() < 1.0);
 }
@@ -133,7 +152,10 @@ fn what_is_past_a_limit_is_refused_within_200_mb() {
         std::io::Write::write_all(&mut file, &start).unwrap();
         file.set_len(3 << 30).unwrap();
         let line = line.replace("dulcimer", &factory::default_instrument().name.replace(' ', "-"));
-        studio.assert_refused(studio.limited("ulimit -d 195000; ulimit -t 2").args(line.split(' ')), cause);
+        studio.assert_refused(
+            studio.limited("ulimit -d 195000; ulimit -t 2").args(line.split(' ')),
+            cause,
+        );
     }
 }
 

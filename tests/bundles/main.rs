@@ -98,6 +98,7 @@ fn tuning_fork(decay_per_s: f32) -> Instrument {
     use eigentone_dsp::modal::{ModalModel, Mode};
     let phase = -std::f32::consts::FRAC_PI_2;
     let mode = Mode { hz: 440.0, decay_per_s, amplitude: 0.3, phase, ..Mode::default() };
-    let model = eigentone_dsp::Model::Modal(ModalModel { modes: vec![mode], ..ModalModel::default() });
+    let model =
+        eigentone_dsp::Model::Modal(ModalModel { modes: vec![mode], ..ModalModel::default() });
     Instrument { name: "Fork".into(), ..Instrument::new(440.0, model) }
 }

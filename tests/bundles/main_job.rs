@@ -90,7 +90,10 @@ fn a_further_capture_joins_the_last_as_a_take() {
     record(&mut analyzer, &hard);
     let path = wait_for_capture(studio.library(), 1);
     let both = wait_for("the take", || instrument::read(&path).ok().filter(|now| *now != first));
-    assert!((loudest(&both) / loudest(&first) - 5.0).abs() < 0.5, "the hardest take sets the level");
+    assert!(
+        (loudest(&both) / loudest(&first) - 5.0).abs() < 0.5,
+        "the hardest take sets the level"
+    );
     assert_eq!((captures(studio.library()).len(), both.name), (1, first.name));
 }
 

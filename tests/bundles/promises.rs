@@ -32,16 +32,24 @@ fn read_json(path: PathBuf) -> Value {
 fn parameters(instance: &mut Instance) -> Value {
     let params = instance.params();
     let describe = |param: eigentone_hosts::Param| {
-        let travel = [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| instance.text(param.id, share * param.max));
+        let travel =
+            [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| instance.text(param.id, share * param.max));
         let default = instance.text(param.id, param.default);
-        (param.id.to_string(), format!("{}: {default} in {}", param.name, travel.join(" | ")).into())
+        (
+            param.id.to_string(),
+            format!("{}: {default} in {}", param.name, travel.join(" | ")).into(),
+        )
     };
     Value::Object(params.into_iter().map(describe).collect())
 }
 
 /// The level of each tenth of a second of two notes, and of their treble.
 fn fingerprint(synth: &mut Plugin) -> Vec<f64> {
-    let events = [(0, Event::on(57)), (SECOND / 5, Event::Midi([0x90, 64, 60])), (SECOND / 2, Event::off(57))];
+    let events = [
+        (0, Event::on(57)),
+        (SECOND / 5, Event::Midi([0x90, 64, 60])),
+        (SECOND / 2, Event::off(57)),
+    ];
     let sound = synth.play(SECOND * 7 / 10, &events).mono();
     let treble: Vec<_> = sound.windows(2).map(|x| x[1] - x[0]).collect();
     let tenths = sound.chunks(SECOND / 10).chain(treble.chunks(SECOND / 10));
@@ -50,14 +58,22 @@ fn fingerprint(synth: &mut Plugin) -> Vec<f64> {
 
 fn assert_sounds_like(promised: &Value, synth: &mut Plugin, what: &str) {
     let (promised, now) = (promised.as_array().unwrap(), fingerprint(synth));
-    let holds = promised.iter().zip(&now).all(|(then, now)| (then.as_f64().unwrap() - now).abs() < TOLERANCE_DB);
-    assert!(holds && promised.len() == now.len(), "{what} sounded like {promised:?}, and now {now:?}");
+    let holds = promised
+        .iter()
+        .zip(&now)
+        .all(|(then, now)| (then.as_f64().unwrap() - now).abs() < TOLERANCE_DB);
+    assert!(
+        holds && promised.len() == now.len(),
+        "{what} sounded like {promised:?}, and now {now:?}"
+    );
 }
 
 #[test]
 fn ids_and_ranges_stay() {
     let studio = Studio::new();
-    for (version, kind) in versions().into_iter().flat_map(|version| KINDS.map(|kind| (version.clone(), kind))) {
+    for (version, kind) in
+        versions().into_iter().flat_map(|version| KINDS.map(|kind| (version.clone(), kind)))
+    {
         let promised = &read_json(version.join("ids.json"))[format!("{kind:?}")];
         let mut instance = Instance::new(kind, studio.library());
         assert_eq!(promised["clap_id"], kind.id().to_str().unwrap());
@@ -98,7 +114,8 @@ fn assert_restores(instance: &mut Instance, project: &Value) {
 fn record() {
     let (studio, version) = (Studio::new(), folder().join(env!("CARGO_PKG_VERSION")));
     fs::create_dir_all(&version).unwrap();
-    let write = |name: &str, value: &Value| fs::write(version.join(name), format!("{value:#}\n")).unwrap();
+    let write =
+        |name: &str, value: &Value| fs::write(version.join(name), format!("{value:#}\n")).unwrap();
     let (mut analyzer, mut levels) = (studio.analyzer(), json!({}));
     let sounds = [signals::plate(RATE_HZ, 1.5), signals::phrase(RATE_HZ, &[55, 62, 59])];
     for (engine, sound) in ENGINES.into_iter().zip(sounds) {
@@ -108,7 +125,9 @@ fn record() {
         levels[&file] = fingerprint(&mut studio.synth_with(&instrument)).into();
 
         let mut synth = studio.synth_with(&instrument);
-        for (name, text) in [("Decay", "2"), ("Brightness", "-2"), ("Release", "0.5"), ("Level", "-3")] {
+        for (name, text) in
+            [("Decay", "2"), ("Brightness", "-2"), ("Release", "0.5"), ("Level", "-3")]
+        {
             synth.set(name, text);
         }
         let mut state = synth.main.save_json();
@@ -126,7 +145,10 @@ fn record() {
     write("analyzer.json", &analyzer.main.save_json());
     let ids = KINDS.map(|kind| {
         let parameters = parameters(&mut Instance::new(kind, studio.library()));
-        (format!("{kind:?}"), json!({ "clap_id": kind.id().to_str().unwrap(), "parameters": parameters }))
+        (
+            format!("{kind:?}"),
+            json!({ "clap_id": kind.id().to_str().unwrap(), "parameters": parameters }),
+        )
     });
     write("ids.json", &Value::Object(ids.into_iter().collect()));
 }

@@ -76,7 +76,8 @@ fn two_processes_capturing_at_once_keep_both() {
     for mut child in [(); 2].map(|()| spawn("capture_once", studio.library())) {
         assert!(child.wait().unwrap().success());
     }
-    let names: Vec<_> = captures(studio.library()).iter().map(|p| instrument::read(p).unwrap().name).collect();
+    let names: Vec<_> =
+        captures(studio.library()).iter().map(|p| instrument::read(p).unwrap().name).collect();
     assert!(names.len() == 2 && names[0] != names[1], "{names:?}");
 }
 

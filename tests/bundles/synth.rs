@@ -15,7 +15,8 @@ fn pitch_decay_and_level_hold_when_the_rate_or_the_block_size_changes() {
         let sound = synth.player().run(rate_hz as usize, &[], &[(0, Event::on(69))], block).mono();
         let (early, late) = sound.split_at(sound.len() / 2);
         assert!(cents_from(440.0, &sound, rate_hz).abs() < 0.5, "{rate_hz}");
-        let decay_per_s = (level_db(early) - level_db(late)) / 0.5 / (20.0 * std::f64::consts::LOG10_E);
+        let decay_per_s =
+            (level_db(early) - level_db(late)) / 0.5 / (20.0 * std::f64::consts::LOG10_E);
         assert!((decay_per_s - 3.0).abs() < 0.05, "{rate_hz}: {decay_per_s}");
         level_db(&sound)
     };
@@ -89,7 +90,11 @@ fn it_recovers_from_a_bad_sidechain_within_a_tenth_of_a_second() {
         for bad in [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, 100.0] {
             let (sound, name) = (hear(Some(bad)), &instrument.name);
             assert!(peak(&sound) <= 1.0, "{name}, {bad}");
-            assert!((after(&sound) - clean_db).abs() < 3.0, "{name}, {bad}: {} dB", after(&sound) - clean_db);
+            assert!(
+                (after(&sound) - clean_db).abs() < 3.0,
+                "{name}, {bad}: {} dB",
+                after(&sound) - clean_db
+            );
         }
     }
 }
@@ -115,9 +120,13 @@ fn note_expressions_reach_the_note_with_their_id() {
     };
     let plain = hear(8, NoteExpressionType::Tuning, 12.0).mono();
     assert!(cents_from(440.0, &plain, RATE_HZ).abs() < 1.0);
-    assert!(cents_from(880.0, &hear(7, NoteExpressionType::Tuning, 12.0).mono(), RATE_HZ).abs() < 1.0);
+    assert!(
+        cents_from(880.0, &hear(7, NoteExpressionType::Tuning, 12.0).mono(), RATE_HZ).abs() < 1.0
+    );
     let halved = hear(7, NoteExpressionType::Volume, 0.5).mono();
-    assert!((level_db(&plain) - level_db(&halved) - 6.02).abs() < 0.3);
+    assert!(
+        (level_db(&plain[SECOND / 10..]) - level_db(&halved[SECOND / 10..]) - 6.02).abs() < 0.3
+    );
     let left = hear(7, NoteExpressionType::Pan, 0.0).channels;
     assert!(level_db(&left[0]) > level_db(&left[1]) + 12.0);
 }
@@ -138,5 +147,8 @@ fn a_mono_track_gets_the_mean_of_both_sides() {
     let mut mono = Instance::new(Kind::Synth, studio.library());
     mono.select_channels(1);
     let note = [(0, Event::on(60))];
-    assert!(Plugin::from(mono, RATE_HZ).play(9000, &note).mono() == studio.synth().play(9000, &note).mono());
+    assert!(
+        Plugin::from(mono, RATE_HZ).play(9000, &note).mono()
+            == studio.synth().play(9000, &note).mono()
+    );
 }

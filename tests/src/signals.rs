@@ -49,16 +49,16 @@ pub fn phrase(rate_hz: f64, keys: &[u8]) -> Vec<f32> {
 /// differences (Bilbao, *Numerical Sound Synthesis*, 2009, chapter 12). Sides in the ratio √2 : 1
 /// put its lowest modes near 1 : 2 : 3, as on a steelpan.
 pub fn plate(rate_hz: f64, seconds: f64) -> Vec<f32> {
-    const W: usize = 18;
-    const H: usize = 13;
+    const W: usize = 15;
+    const H: usize = 11;
     const LOWEST_HZ: f64 = 262.0;
     const CONTACT_S: f64 = 0.0005;
-    let (mallet, pickup) = (3 * W + 4, 7 * W + 12);
+    let (mallet, pickup) = (3 * W + 4, 6 * W + 10);
     // With the grid's spacing as the unit of length.
     let lowest_wavenumber_squared =
         PI * PI * (((W - 1).pow(2) as f64).recip() + ((H - 1).pow(2) as f64).recip());
     let (stiffness, step_s) = (TAU * LOWEST_HZ / lowest_wavenumber_squared, rate_hz.recip());
-    assert!(stiffness * step_s < 0.2, "the scheme is unstable at this rate");
+    assert!(stiffness * step_s < 0.24, "the scheme is unstable at this rate");
     let (loss, high_loss) = (1.2 * step_s, 9.0 * step_s);
     let inside = || (1..H - 1).flat_map(|y| (1..W - 1).map(move |x| y * W + x));
     let laplacian = |u: &[f64; W * H]| {

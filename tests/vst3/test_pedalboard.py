@@ -75,6 +75,7 @@ def test_the_block_size_and_the_wheel_at_rest_change_nothing(load):
 
 
 def test_both_run_on_a_mono_track(load):
+    """JUCE then also switches the sidechain off, and gives null pointers for it."""
     sound = framed(strike())[:1]
     assert np.array_equal(load("Analyzer")(sound, RATE), sound)
     assert np.abs(load("Synth")(NOTE, 0.2, RATE, num_channels=1)).max() > 0.01

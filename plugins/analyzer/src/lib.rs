@@ -11,6 +11,8 @@ pub mod editor;
 mod handle;
 mod params;
 mod shared;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -177,5 +179,5 @@ mod entry {
     use super::*;
 
     nice_plug::nice_export_clap!(Analyzer);
-    nice_plug::nice_export_vst3!(Analyzer);
+    eigentone_plugin::export_vst3!(Analyzer);
 }

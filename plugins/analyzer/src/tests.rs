@@ -51,7 +51,8 @@ fn a_capture_is_named_and_discarded() {
     let (library, (mut analyzer, handle)) = (Library::at(folder.path()), open(folder.path()));
     capture(&mut analyzer, &handle);
     handle.rename("../鐘 #1");
-    let outcome = wait_for(|| handle.outcome().filter(|it| it.learned.instrument.name == "../鐘 #1"));
+    let outcome =
+        wait_for(|| handle.outcome().filter(|it| it.learned.instrument.name == "../鐘 #1"));
     let paths: Vec<_> = library.entries().into_iter().map(|entry| Ok(entry.path)).collect();
     assert_eq!(paths, std::slice::from_ref(&outcome.stored));
     handle.discard();
@@ -74,7 +75,8 @@ fn an_audition_takes_the_place_of_the_input_and_then_gives_it_back() {
     let folder = tempfile::tempdir().unwrap();
     let (mut analyzer, handle) = open(folder.path());
     let outcome = capture(&mut analyzer, &handle);
-    let sounds = [(Hearing::Recording, &outcome.learned.heard), (Hearing::Model, &outcome.learned.rendered)];
+    let sounds =
+        [(Hearing::Recording, &outcome.learned.heard), (Hearing::Model, &outcome.learned.rendered)];
     for (hearing, sound) in sounds {
         let (sound, mut through) = (sound.mixed(), vec![0.25; sound.frames() + 1000]);
         handle.audition(Some(hearing));

@@ -1,11 +1,25 @@
 //! What an editor needs of a host, for tests and benchmarks that have none.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
 
 use crate::Lock;
+
+/// Asks `poll` until the worker has done its part, and panics if that takes minutes.
+#[track_caller]
+pub fn wait_for<T>(mut poll: impl FnMut() -> Option<T>) -> T {
+    let deadline = Instant::now() + Duration::from_secs(180);
+    loop {
+        match poll() {
+            Some(found) => return found,
+            None => assert!(Instant::now() < deadline, "the worker never did it"),
+        }
+        std::thread::sleep(Duration::from_millis(5));
+    }
+}
 
 /// One step of an automation gesture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

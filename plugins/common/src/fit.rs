@@ -115,12 +115,7 @@ mod tests {
     use super::*;
 
     fn finish<T: Send + 'static>(mut fit: Fit<T>) -> Result<T, FitError> {
-        loop {
-            match fit.poll() {
-                Some(result) => return result,
-                None => std::thread::sleep(TURN_POLL),
-            }
-        }
+        crate::wait_for(|| fit.poll())
     }
 
     #[test]

@@ -14,7 +14,9 @@ mod x11 {
     use raw_window_handle::{HasWindowHandle, RawWindowHandle};
     use x11rb::connection::Connection;
     use x11rb::protocol::Event;
-    use x11rb::protocol::xproto::{ChangeWindowAttributesAux, ConnectionExt, EventMask, KeyButMask};
+    use x11rb::protocol::xproto::{
+        ChangeWindowAttributesAux, ConnectionExt, EventMask, KeyButMask,
+    };
     use x11rb::rust_connection::RustConnection;
 
     use super::WindowContext;
@@ -31,7 +33,10 @@ mod x11 {
                 RawWindowHandle::Xcb(handle) => handle.window.get(),
                 _ => return None,
             };
-            let (x11, keys) = (RustConnection::connect(None).ok()?.0, EventMask::KEY_PRESS | EventMask::KEY_RELEASE);
+            let (x11, keys) = (
+                RustConnection::connect(None).ok()?.0,
+                EventMask::KEY_PRESS | EventMask::KEY_RELEASE,
+            );
             let attributes = ChangeWindowAttributesAux::new().event_mask(keys);
             x11.change_window_attributes(window, &attributes).ok()?.check().ok()?;
             Some(Self { x11, window })

@@ -5,18 +5,21 @@
 mod bare_host;
 mod fit;
 mod framework;
+mod keys;
 mod lock;
 mod mailbox;
 mod notice;
 pub mod realtime;
 pub mod state;
+#[doc(hidden)]
+pub mod vst3;
 mod window;
 mod worker;
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::params::Param;
 
-pub use bare_host::{BareHost, GestureStep};
+pub use bare_host::{BareHost, GestureStep, wait_for};
 pub use fit::{Fit, FitError};
 pub use framework::{Barrier, TaskQueue};
 pub use lock::Lock;

@@ -17,6 +17,7 @@ use nice_plug_egui::{
 use serde::{Deserialize, Serialize};
 
 use crate::Lock;
+use crate::keys::KeyRelay;
 
 const FIELD: &str = "window";
 const ZOOM: RangeInclusive<f32> = 0.5..=3.0;
@@ -126,7 +127,7 @@ impl Editor for Window {
             .with_tile(self.memory.spec.title)
             .with_resize_hint(self.resize_hint());
         let (memory, make_app) = (self.memory.clone(), self.make_app.clone());
-        let open = OpenWindow { memory, make_app, shown: None };
+        let open = OpenWindow { memory, make_app, shown: None, keys: None };
         let editor = create_egui_editor(state, self.memory.repaint.clone(), settings, open);
         editor.ok_or("no editor")?.spawn(parent, wait_for_parent, scale, gui_context, host)
     }
@@ -149,6 +150,7 @@ struct OpenWindow {
     memory: Arc<WindowMemory>,
     make_app: Arc<MakeApp>,
     shown: Option<(egui::Context, Box<dyn App>)>,
+    keys: Option<KeyRelay>,
 }
 
 impl NiceEguiApp for OpenWindow {
@@ -161,6 +163,7 @@ impl NiceEguiApp for OpenWindow {
         frame.set_key_capture(KeyCapture::IgnoreAll);
         *self.memory.screen_scale.lock() = frame.baseview_window().scale_factor();
         self.memory.open.store(true, Ordering::Relaxed);
+        self.keys = KeyRelay::new(frame.baseview_window());
         let app = (self.make_app)(&egui, host);
         self.shown = Some((egui, app));
         Ok(())
@@ -168,6 +171,8 @@ impl NiceEguiApp for OpenWindow {
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         let Some((egui, app)) = &mut self.shown else { return };
+        // Before the frame, in which Enter or Escape may end the typing.
+        self.keys.as_ref().and_then(|keys| keys.relay(egui.text_edit_focused()));
         app.ui(ui);
         let typing = egui.text_edit_focused();
         frame.set_key_capture(if typing { KeyCapture::CaptureAll } else { KeyCapture::IgnoreAll });

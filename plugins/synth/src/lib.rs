@@ -13,6 +13,8 @@ mod handle;
 mod params;
 mod shared;
 mod state;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -181,5 +183,5 @@ mod entry {
     use super::*;
 
     nice_plug::nice_export_clap!(Synth);
-    nice_plug::nice_export_vst3!(Synth);
+    eigentone_plugin::export_vst3!(Synth);
 }

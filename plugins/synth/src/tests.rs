@@ -51,7 +51,10 @@ fn a_recording_is_learned_and_plays_even_if_the_library_cannot_be_written() {
     let (_synth, handle) = open(&path.join("no folder can be here"));
     handle.open(Origin::File(path));
     assert!(trouble(&handle).contains("stays in the project"));
-    assert_eq!((&*handle.loaded().instrument.name, &handle.loaded().origin), ("pan lid", &Origin::Memory));
+    assert_eq!(
+        (&*handle.loaded().instrument.name, &handle.loaded().origin),
+        ("pan lid", &Origin::Memory)
+    );
 }
 
 #[test]
@@ -79,8 +82,10 @@ fn two_thousand_files_are_listed_and_a_damaged_one_hides_none() {
         std::fs::write(folder.path().join(format!("{number}.eigentone")), content).unwrap();
     }
     let (_synth, handle) = open(folder.path());
-    let items = wait_for(|| Some(handle.items()).filter(|all| all.len() == 2000 + factory::all().len()));
-    let damaged: Vec<_> = items.iter().filter(|item| matches!(item.kind, Kind::Damaged(_))).collect();
+    let items =
+        wait_for(|| Some(handle.items()).filter(|all| all.len() == 2000 + factory::all().len()));
+    let damaged: Vec<_> =
+        items.iter().filter(|item| matches!(item.kind, Kind::Damaged(_))).collect();
     assert!(damaged.len() == 1 && damaged[0].name == "7");
     let playing = handle.loaded();
     handle.open(damaged[0].origin.clone());

@@ -23,11 +23,14 @@ pub(super) struct Stream {
     planes: Vec<Vec<f32>>,
     /// That of the first packet.
     rate_hz: Option<u32>,
+    /// The frames of encoder delay that are still to come.
+    skip: usize,
 }
 
 impl Stream {
     /// Also decodes the first packet, because only that gives the rate and channels for certain.
     pub(super) fn open(mut file: File) -> Result<(Self, Spec), Fault> {
+        let delay_s = super::mp4::delay_s(&mut file).unwrap_or(0.0);
         file.rewind()?;
         guarded(|| {
             let source = MediaSourceStream::new(Box::new(file), Default::default());
@@ -35,9 +38,11 @@ impl Stream {
                 .probe(&Default::default(), source, Default::default(), Default::default())
                 .map_err(probe_fault)?;
             let (decoder, track_id, frames) = audio_track(&*format)?;
-            let mut stream = Self { format, decoder, track_id, planes: Vec::new(), rate_hz: None };
+            let mut stream =
+                Self { format, decoder, track_id, planes: Vec::new(), rate_hz: None, skip: 0 };
             stream.decode_packet()?;
             let rate_hz = stream.rate_hz.ok_or_else(|| Fault::damaged("none of it decodes"))?;
+            stream.skip = (delay_s * f64::from(rate_hz)).round() as usize;
             let spec = Spec { rate_hz: rate_hz.into(), channels: stream.planes.len(), frames };
             Ok((stream, spec))
         })
@@ -45,8 +50,14 @@ impl Stream {
 
     /// Appends to each of `block`, or to none at the end.
     pub(super) fn read(&mut self, block: &mut [Vec<f32>]) -> Result<(), Fault> {
-        if self.is_drained() {
+        loop {
             guarded(|| self.decode_packet())?;
+            let skipped = self.skip.min(self.planes.first().map_or(0, Vec::len));
+            if skipped == 0 {
+                break;
+            }
+            self.skip -= skipped;
+            self.planes.iter_mut().for_each(|plane| drop(plane.drain(..skipped)));
         }
         // Joined MP3s may change between mono and stereo on the way.
         for (out, plane) in block.iter_mut().zip(self.planes.iter().cycle()) {

@@ -3,6 +3,7 @@
 mod aiff;
 mod coded;
 mod excerpt;
+mod mp4;
 mod pcm;
 mod wav;
 mod write;

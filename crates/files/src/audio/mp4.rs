@@ -15,15 +15,19 @@ const MAX_DELAY_S: f64 = 0.5;
 /// The seconds to skip, if this is an MP4 file that tells.
 pub(super) fn delay_s(file: &mut (impl Read + Seek)) -> Option<f64> {
     let index = index(file)?;
-    let is_sound = |track: &&[u8]| find(track, &["mdia", "hdlr"]).and_then(|it| it.get(8..12)) == Some(b"soun");
+    let is_sound = |track: &&[u8]| {
+        find(track, &["mdia", "hdlr"]).and_then(|it| it.get(8..12)) == Some(b"soun")
+    };
     let track = boxes(&index, "trak").find(is_sound)?;
     // In both boxes, the first byte says whether times take four bytes or eight.
     let width = |body: &[u8]| if body.first() == Some(&1) { 8 } else { 4 };
     let number = |body: &[u8], at: usize, bytes| Some(Order::Big.number(body.get(at..at + bytes)?));
     let header = find(track, &["mdia", "mdhd"])?;
     let ticks_per_s = number(header, 4 + 2 * width(header), 4)? as f64;
-    let edit = find(track, &["edts", "elst"]).and_then(|list| number(list, 8 + width(list), width(list)));
-    let ticks = edit.filter(|&ticks| ticks > 0).or_else(|| apple_delay(find(&index, &["udta"])?))?;
+    let edit =
+        find(track, &["edts", "elst"]).and_then(|list| number(list, 8 + width(list), width(list)));
+    let ticks =
+        edit.filter(|&ticks| ticks > 0).or_else(|| apple_delay(find(&index, &["udta"])?))?;
     Some(ticks as f64 / ticks_per_s).filter(|&seconds| seconds <= MAX_DELAY_S)
 }
 

@@ -39,7 +39,8 @@ pub const FORMATS: &[(&str, f32)] = &[
 /// Half a second in which each channel swells and fades on its own pitch.
 pub fn tones(channels: usize) -> Recording {
     let tone = |channel: usize| {
-        let sample = |t: f32| 0.4 * (TAU * t).sin().powi(2) * (TAU * 110.0 * (channel + 2) as f32 * t).sin();
+        let sample =
+            |t: f32| 0.4 * (TAU * t).sin().powi(2) * (TAU * 110.0 * (channel + 2) as f32 * t).sin();
         (0..RATE_HZ / 2).map(|n| sample(n as f32 / RATE_HZ as f32)).collect()
     };
     Recording { rate_hz: RATE_HZ as f64, channels: (0..channels).map(tone).collect() }
@@ -63,9 +64,17 @@ pub fn convert<'a>(
 }
 
 fn assert_close(found: &Recording, truth: &Recording, tolerance: f32, what: &str) {
-    assert_eq!((found.rate_hz, found.channels.len()), (truth.rate_hz, truth.channels.len()), "{what}");
+    assert_eq!(
+        (found.rate_hz, found.channels.len()),
+        (truth.rate_hz, truth.channels.len()),
+        "{what}"
+    );
     // Block codecs pad the end.
-    assert!((truth.frames()..truth.frames() + 2100).contains(&found.frames()), "{what}: {}", found.frames());
+    assert!(
+        (truth.frames()..truth.frames() + 2100).contains(&found.frames()),
+        "{what}: {}",
+        found.frames()
+    );
     let pairs = found.channels.iter().zip(&truth.channels).flat_map(|(a, b)| a.iter().zip(b));
     let error = pairs.map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
     assert!(error <= tolerance, "{what}: off by {error}");
@@ -83,7 +92,9 @@ fn every_format_gives_the_sound_back_from_its_first_sample() {
 #[test]
 fn eight_channels_stay_apart() {
     let (folder, truth) = (tempfile::tempdir().unwrap(), tones(8));
-    for path in convert(&truth, folder.path(), ["wav -c:a pcm_s24le", "aiff -c:a pcm_s24be", "flac"]) {
+    for path in
+        convert(&truth, folder.path(), ["wav -c:a pcm_s24le", "aiff -c:a pcm_s24be", "flac"])
+    {
         assert_close(&read(&path).unwrap(), &truth, 2e-7, "eight channels");
     }
 }
@@ -127,7 +138,9 @@ fn a_compressed_file_that_was_cut_off_gives_what_it_has() {
         let (whole, bytes) = (read(&path).unwrap(), std::fs::read(&path).unwrap());
         std::fs::write(&path, &bytes[..bytes.len() * 3 / 4]).unwrap();
         let part = read(&path).unwrap();
-        assert!(part.frames() > truth.frames() / 4 && whole.channels[0].starts_with(&part.channels[0]));
+        assert!(
+            part.frames() > truth.frames() / 4 && whole.channels[0].starts_with(&part.channels[0])
+        );
     }
 }
 
@@ -142,9 +155,15 @@ fn the_excerpt_of_a_long_file_holds_its_sound_whole() {
         let excerpt = read_excerpt(&path, 8.0, |_| ControlFlow::Continue(())).unwrap().unwrap();
         let from = (excerpt.start_s * RATE_HZ as f64).round() as usize;
         assert!(excerpt.recording.channels[0] == long[from..][..8 * RATE_HZ]);
-        assert!((from..from + 8 * RATE_HZ - sound.len()).contains(&(start_s * RATE_HZ)), "{start_s}");
+        assert!(
+            (from..from + 8 * RATE_HZ - sound.len()).contains(&(start_s * RATE_HZ)),
+            "{start_s}"
+        );
         assert!(excerpt.note().unwrap().contains("lasts 0:30"));
     }
     assert!(read_excerpt(&path, 8.0, |_| ControlFlow::Break(())).unwrap().is_none());
-    assert_eq!(read_excerpt(&path, 30.0, |_| ControlFlow::Continue(())).unwrap().unwrap().note(), None);
+    assert_eq!(
+        read_excerpt(&path, 30.0, |_| ControlFlow::Continue(())).unwrap().unwrap().note(),
+        None
+    );
 }

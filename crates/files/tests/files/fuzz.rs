@@ -13,10 +13,36 @@ use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
-const NUMBERS: &[&str] =
-    &["0", "-1", "1", "7", "0.999", "1e-44", "1e38", "1e999", "-0", "65535", "4294967296", "9223372036854775807", "nan", ""];
-const PIECES: &[&[u8]] =
-    &[b"\0\0\0\0", b"\xff\xff\xff\xff", b"\x7f\xff", b"\x80", b"\x01", b"\n", b"\r", b",", b";", b"\"", b"/", "é".as_bytes()];
+const NUMBERS: &[&str] = &[
+    "0",
+    "-1",
+    "1",
+    "7",
+    "0.999",
+    "1e-44",
+    "1e38",
+    "1e999",
+    "-0",
+    "65535",
+    "4294967296",
+    "9223372036854775807",
+    "nan",
+    "",
+];
+const PIECES: &[&[u8]] = &[
+    b"\0\0\0\0",
+    b"\xff\xff\xff\xff",
+    b"\x7f\xff",
+    b"\x80",
+    b"\x01",
+    b"\n",
+    b"\r",
+    b",",
+    b";",
+    b"\"",
+    b"/",
+    "é".as_bytes(),
+];
 
 fn mutate(bytes: &mut Vec<u8>, rng: &mut SmallRng) {
     // Half of the changes fall in the header.
@@ -33,7 +59,8 @@ fn mutate(bytes: &mut Vec<u8>, rng: &mut SmallRng) {
         6 | 7 => (at..end(1), vec![rng.random()]),
         _ => {
             let from = at + bytes[at..].iter().take_while(|byte| !byte.is_ascii_digit()).count();
-            let length = bytes[from..].iter().take_while(|byte| b"0123456789.e-".contains(byte)).count();
+            let length =
+                bytes[from..].iter().take_while(|byte| b"0123456789.e-".contains(byte)).count();
             (from..from + length, NUMBERS.choose(rng).unwrap().as_bytes().to_vec())
         }
     };
@@ -62,22 +89,32 @@ fn fuzz(seeds: &[Vec<u8>], cases: u64, check: impl Fn(&Path) -> bool) {
 fn audio_files() {
     let (folder, mut short) = (tempfile::tempdir().unwrap(), crate::audio::tones(2));
     short.channels.iter_mut().for_each(|channel| channel.truncate(600));
-    let paths = crate::audio::convert(&short, folder.path(), crate::audio::FORMATS.iter().map(|it| it.0));
+    let paths =
+        crate::audio::convert(&short, folder.path(), crate::audio::FORMATS.iter().map(|it| it.0));
     let seeds: Vec<_> = paths.iter().map(|path| std::fs::read(path).unwrap()).collect();
     fuzz(&seeds, 3000, |path| {
         let Ok(sound) = audio::read(path) else { return false };
         assert!(audio::RATE_HZ.contains(&sound.rate_hz));
-        assert!(sound.channels.iter().all(|c| c.len() == sound.frames() && c.iter().all(|x| x.is_finite())));
+        assert!(
+            sound
+                .channels
+                .iter()
+                .all(|c| c.len() == sound.frames() && c.iter().all(|x| x.is_finite()))
+        );
         true
     });
 }
 
 #[test]
 fn instrument_files() {
-    let seeds: Vec<_> = factory::all().iter().map(|it| instrument::to_bytes(&it.load().unwrap()).unwrap()).collect();
+    let seeds: Vec<_> = factory::all()
+        .iter()
+        .map(|it| instrument::to_bytes(&it.load().unwrap()).unwrap())
+        .collect();
     fuzz(&seeds, 400, |path| {
         let Ok(instrument) = instrument::read(path) else { return false };
-        let (mut engine, mut controls) = (Engine::new(16_000.0, Arc::new(Prepared::new(&instrument))), Controls::default());
+        let (mut engine, mut controls) =
+            (Engine::new(16_000.0, Arc::new(Prepared::new(&instrument))), Controls::default());
         controls.load_preset(&instrument.settings);
         engine.set_controls(&controls);
         engine.handle(Event::NoteOn { channel: 0, key: 60, id: None, velocity: 1.0 });
@@ -94,9 +131,9 @@ fn midi_files() {
     let track = [&b"MTrk"[..], &(track.len() as u32).to_be_bytes(), track].concat();
     let headers = [b"MThd\0\0\0\x06\0\x01\0\x02\0\x60", b"MThd\0\0\0\x06\0\x02\0\x02\xe7\x28"];
     fuzz(&headers.map(|header| [&header[..], &track, &track].concat()), 3000, |path| {
-        let Ok(song) = midi::read(path) else { return false };
-        assert!(song.messages.is_sorted_by_key(|message| message.time_s));
-        assert!(song.messages.iter().all(|message| message.time_s.is_finite()));
+        let Ok(messages) = midi::read(path) else { return false };
+        assert!(messages.is_sorted_by_key(|message| message.time_s));
+        assert!(messages.iter().all(|message| message.time_s.is_finite()));
         true
     });
 }
@@ -109,7 +146,9 @@ fn scala_files() {
         let mut scala = Scala::default();
         let is_accepted = scala.load_scale(path).is_ok() | scala.load_map(path).is_ok();
         let tuning = scala.tuning().unwrap();
-        assert!((0..128).filter_map(|key| tuning.pitch_hz(key)).all(|hz| hz > 0.0 && hz.is_finite()));
+        assert!(
+            (0..128).filter_map(|key| tuning.pitch_hz(key)).all(|hz| hz > 0.0 && hz.is_finite())
+        );
         is_accepted
     });
 }
@@ -117,7 +156,8 @@ fn scala_files() {
 #[test]
 fn tables() {
     let plain = "time,pitch_hz,loudness_db,noisiness,brightness\n0,220,-20,0.1,2\n0.01,221.5,-19,0,2.5\n0.02,0,-120,1,1\n";
-    let german = format!("\u{feff}{}", plain.replace(',', ";").replace('.', ",").replace('\n', "\r\n"));
+    let german =
+        format!("\u{feff}{}", plain.replace(',', ";").replace('.', ",").replace('\n', "\r\n"));
     let utf16 = german.encode_utf16().flat_map(u16::to_le_bytes).collect();
     fuzz(&[plain.into(), german.into(), utf16], 3000, |path| {
         if let Ok(series) = table::read_series(path, None) {

@@ -23,7 +23,18 @@ fn library() -> (tempfile::TempDir, Library) {
 fn any_name_is_kept_whole_and_stays_in_the_folder() {
     let (_folder, library) = library();
     let long = "鐘".repeat(300);
-    let names = ["pan lid #1 100%", "-é", "../../out", "/tmp/x", "C:\\x", "..", ".hidden", "NUL", "a\0\nb", &long];
+    let names = [
+        "pan lid #1 100%",
+        "-é",
+        "../../out",
+        "/tmp/x",
+        "C:\\x",
+        "..",
+        ".hidden",
+        "NUL",
+        "a\0\nb",
+        &long,
+    ];
     for name in names {
         let path = library.add(&mut named(name)).unwrap();
         assert_eq!(path.parent(), Some(library.folder()));

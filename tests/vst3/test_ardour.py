@@ -1,0 +1,33 @@
+"""Both plugins in Debian's Ardour, without its editor."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pedalboard.io import AudioFile
+from signals import RATE, cents_from
+
+SCANNERS = sorted(Path("/usr/lib").glob("ardour*/ardour-vst3-scanner"))
+
+
+@pytest.mark.skipif(not SCANNERS, reason="needs Ardour as Debian installs it")
+def test_ardour_loads_both_and_bounces_a_midi_track(bundled, tmp_path):
+    scanner = SCANNERS[-1]
+    outside = {name: value for name, value in os.environ.items() if not name.startswith("XDG_")}
+    environment = {**outside, "HOME": str(tmp_path), "LD_LIBRARY_PATH": str(scanner.parent)}
+
+    def run(*command):
+        subprocess.run(command, env=environment, check=True, timeout=300)
+
+    for bundle in bundled.glob("*.vst3"):
+        run(scanner, shutil.copytree(bundle, tmp_path / ".vst3" / bundle.name))
+    run(f"{scanner.parent.name}-lua", Path(__file__).with_name("bounce.lua"), tmp_path)
+
+    with AudioFile(str(next(tmp_path.glob("bounce*.wav")))) as file:
+        sound = file.read(file.frames).mean(0)
+    # The note is on the second beat, at 120 a minute.
+    assert abs(np.argmax(np.abs(sound) > 1e-3) - RATE // 2) < 50
+    assert abs(cents_from(440, sound)) < 3
