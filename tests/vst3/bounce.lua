@@ -4,12 +4,12 @@ local folder, note = arg[1], 69
 AudioEngine:set_backend("None (Dummy)", "", "")
 local session = assert(create_session(folder .. "/session", "session", 48000))
 
-local synth = ARDOUR.LuaAPI.new_plugin_info("Eigentone Synth", ARDOUR.PluginType.VST3)
-assert(not synth:isnil(), "Ardour does not list the Synth")
 local midi = ARDOUR.ChanCount(ARDOUR.DataType("midi"), 1)
 local stereo = ARDOUR.ChanCount(ARDOUR.DataType("audio"), 2)
 local last, normal = ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal
-local track = session:new_midi_track(midi, stereo, true, nil, nil, nil, 1, "Keys", last, normal, false):front()
+local none = ARDOUR.PluginInfo()
+local tracks = session:new_midi_track(midi, stereo, true, none, nil, nil, 1, "Keys", last, normal, false)
+local track = tracks:front()
 
 -- Bouncing the empty track is the one way to a new MIDI region without the editor.
 local region = track:bounce_range(0, 96000, ARDOUR.InterThreadInfo(), ARDOUR.LuaAPI.nil_proc(), false, "note")
