@@ -27,6 +27,8 @@ pub struct Engine {
     sidechain: Sidechain,
     bus: Bus,
     output: Output,
+    /// Kept, because a host asks in every block and the answer takes every mode.
+    tail_s: f32,
     /// Frames since the last reset.
     clock: u64,
     metered_at: u64,
@@ -40,6 +42,7 @@ impl Engine {
         let rate_hz = crate::follow::usable_rate(rate_hz.into()) as f32;
         let mut engine = Self {
             rate_hz,
+            tail_s: instrument.tail_s(&Controls::default()),
             keyboard: Keyboard::new(rate_hz, instrument),
             // Each of `SLOTS` voices can hold on to one, and one more is on its way out.
             retiring: Vec::with_capacity(SLOTS + 1),
@@ -80,6 +83,7 @@ impl Engine {
     pub fn set_instrument(&mut self, instrument: Arc<Prepared>) -> Option<Arc<Prepared>> {
         self.keyboard.voices.freeze(&self.keyboard.stage.controls);
         let old = mem::replace(&mut self.keyboard.instrument, instrument);
+        self.tail_s = self.instrument().tail_s(self.controls());
         // One reference is enough to keep it, so dropping a second frees nothing.
         if !self.retiring.iter().any(|kept| Arc::ptr_eq(kept, &old)) {
             self.retiring.push(old);
@@ -122,6 +126,10 @@ impl Engine {
         }
         if let Some(limit) = changed(Control::Voices) {
             self.keyboard.voices.limit(limit as usize);
+        }
+        let ringing = [Control::Decay, Control::Damping, Control::DecayTracking, Control::Release];
+        if ringing.into_iter().any(|control| changed(control).is_some()) {
+            self.tail_s = self.keyboard.instrument.tail_s(controls);
         }
         let mix = if Mode::of(controls) == Mode::Off { 1.0 } else { controls[Control::Mix] };
         let level = gain_of_db(controls[Control::Level]);
@@ -192,7 +200,7 @@ impl Engine {
 
     /// How long the sound may go on once every key and pedal is up and the sidechain is quiet.
     pub fn tail_s(&self) -> f32 {
-        self.keyboard.instrument.tail_s(self.controls())
+        self.tail_s
     }
 
     /// A stream of [`Event::Gesture`] is read once in this many frames from its start, and each
@@ -224,5 +232,7 @@ impl Engine {
         for voice in voices().filter(|voice| voice.is_current()) {
             voice.sound.show(&voice.instrument, snapshot);
         }
+        let gain = self.keyboard.stage.gain(&self.keyboard.instrument);
+        snapshot.mode_levels.iter_mut().for_each(|level| *level /= gain);
     }
 }

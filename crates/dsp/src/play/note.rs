@@ -11,6 +11,9 @@ pub(super) const FALL_60_DB: f32 = 6.907_755;
 const HALF_PEDAL_RELEASE_S: f32 = 0.25;
 /// Wide enough for any key and bend to leave hearing, and narrow enough to stay finite.
 const PITCH_HZ: (f32, f32) = (0.1, 1e6);
+/// The time constant with which a sounding note follows the tuning controls, which jump by octaves.
+const RETUNING_S: f32 = 0.015;
+const RETUNED_SEMITONES: f32 = 1e-3;
 
 /// A key that was pressed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,6 +67,9 @@ pub(super) struct Note {
     /// How far a legato still is from its pitch.
     slide_semitones: f32,
     slide_semitones_per_s: f32,
+    /// The pitch and the shift that the tuning controls last gave it, and how far it trails them.
+    tuned_to: Option<(f32, f32)>,
+    lag_semitones: f32,
 }
 
 /// What a note needs to know of its instrument and the controls.
@@ -88,6 +94,8 @@ impl Note {
             has_ended: false,
             slide_semitones: 0.0,
             slide_semitones_per_s: 0.0,
+            tuned_to: None,
+            lag_semitones: 0.0,
         }
     }
 
@@ -132,6 +140,8 @@ impl Note {
     pub fn advance_slide(&mut self, seconds: f32) {
         let step = self.slide_semitones_per_s * seconds;
         self.slide_semitones -= self.slide_semitones.max(-step).min(step);
+        let is_there = self.lag_semitones.abs() < RETUNED_SEMITONES;
+        self.lag_semitones *= if is_there { 0.0 } else { RETUNING_S / (RETUNING_S + seconds) };
     }
 
     /// How far the dampers are off this note, from 0 to 1.
@@ -175,9 +185,10 @@ impl Note {
         }
     }
 
-    fn pitch_hz(&self, bend_semitones: f32, setting: Setting) -> f32 {
+    fn pitch_hz(&mut self, bend_semitones: f32, setting: Setting) -> f32 {
         let controls = setting.controls;
-        let mut semitones = controls[Control::Transpose] + controls[Control::Tune] / 100.0;
+        let mut shift = controls[Control::Transpose] + controls[Control::Tune] / 100.0;
+        let mut semitones = bend_semitones;
         let plain_hz = match self.source {
             Source::Key(_) if controls[Control::Drum] == 1.0 => setting.root_hz,
             Source::Key(key) => {
@@ -185,12 +196,17 @@ impl Note {
                 self.tuned_hz * (controls[Control::Reference] / Control::Reference.info().default)
             }
             Source::Input => {
-                semitones += 12.0 * controls[Control::InputOctave];
+                shift += 12.0 * controls[Control::InputOctave];
                 setting.root_hz
             }
             Source::Strike | Source::Point => setting.root_hz,
         };
-        (plain_hz * ((semitones + bend_semitones) / 12.0).exp2()).clamp(PITCH_HZ.0, PITCH_HZ.1)
+        let before = self.tuned_to.replace((plain_hz, shift));
+        if let Some((old_hz, old_shift)) = before.filter(|_| before != self.tuned_to) {
+            self.lag_semitones += 12.0 * (old_hz.log2() - plain_hz.log2()) + old_shift - shift;
+        }
+        semitones += shift + self.lag_semitones;
+        (plain_hz * (semitones / 12.0).exp2()).max(PITCH_HZ.0).min(PITCH_HZ.1)
     }
 }
 

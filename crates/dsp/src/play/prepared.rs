@@ -1,6 +1,5 @@
 //! An instrument made ready to play.
 
-use super::sound::{cycle_shape, modal_shape};
 use super::{Control, Controls};
 use crate::{Instrument, Model, cycle, modal};
 
@@ -8,6 +7,8 @@ use crate::{Instrument, Model, cycle, modal};
 const NOTE_RMS: f32 = 0.07;
 /// An instrument further than 100 dB below that is not raised all the way.
 const MAX_MATCHING_GAIN: f32 = 1e5;
+/// The tail allows for a note this far from the root.
+const FURTHEST_OCTAVES: f32 = 3.0;
 
 /// All that the engine needs of an instrument, at any sample rate. Build and drop it off the audio
 /// thread.
@@ -56,8 +57,12 @@ impl Prepared {
         // Two falls of 60 dB reach silence.
         let damped_s = if is_natural { f32::INFINITY } else { 2.0 * release_s };
         match &self.patch {
-            Patch::Modal(patch) => patch.ring_seconds(&modal_shape(controls)).min(damped_s),
-            Patch::Cycle(patch) if is_natural => patch.release_seconds(&cycle_shape(controls)),
+            Patch::Modal(patch) => {
+                let slowest_key =
+                    (FURTHEST_OCTAVES * controls[Control::DecayTracking].abs()).exp2();
+                (slowest_key * patch.ring_seconds(&controls.modal_shape())).min(damped_s)
+            }
+            Patch::Cycle(patch) if is_natural => patch.release_seconds(&controls.cycle_shape()),
             Patch::Cycle(_) => damped_s,
         }
     }

@@ -12,6 +12,10 @@ use crate::follow::{Follower, Gesture, HOP_S, PitchRange};
 
 /// Input is clipped at +6 dBFS, so that a burst cannot keep the limiter down for long.
 const MAX_INPUT: f32 = 2.0;
+/// Input past +30 dBFS, or NaN, is a fault further up. It is muted until this long after it has
+/// ended, since a resonator would ring with it for seconds.
+const WILD_INPUT: f32 = 32.0;
+const MUTE_S: f32 = 0.02;
 /// Input below this, −160 dBFS, is silence.
 const MIN_INPUT: f32 = 1e-8;
 /// After this much silence, the voice that the input plays freely is let go.
@@ -69,6 +73,9 @@ pub(super) struct Sidechain {
     /// How long the input has been silent, counted up to `rest_frames`.
     silent_frames: usize,
     rest_frames: usize,
+    /// How much longer the input is muted, counted down from `mute_frames`.
+    muted_frames: usize,
+    mute_frames: usize,
     follower: Follower,
     /// The latest frame, until a tick passes it on.
     heard: Option<Gesture>,
@@ -89,6 +96,8 @@ impl Sidechain {
             frames: 0,
             silent_frames: rest_frames,
             rest_frames,
+            muted_frames: 0,
+            mute_frames: (MUTE_S * rate_hz) as usize,
             follower: Follower::new(rate_hz.into(), PitchRange::FULL),
             heard: None,
             transfer: Transfer::default(),
@@ -100,7 +109,7 @@ impl Sidechain {
     pub fn reset(&mut self) {
         self.arrive();
         self.follower.reset();
-        (self.silent_frames, self.heard) = (self.rest_frames, None);
+        (self.silent_frames, self.muted_frames, self.heard) = (self.rest_frames, 0, None);
         (self.transfer, self.breath) = (Transfer::default(), Breath::NONE);
     }
 
@@ -130,17 +139,13 @@ impl Sidechain {
     /// Takes in the next span, of at most `frames`, and gives its length. A span ends where a
     /// silence does, so that a resonator is there for the very first sample.
     pub fn listen(&mut self, input: [&[f32]; 2], frames: usize, keyboard: &mut Keyboard) -> usize {
-        for (dry, input) in self.dry.iter_mut().zip(input) {
-            let usable = |x: &f32| x.is_finite() && x.abs() > MIN_INPUT;
-            dry[input.len().min(frames)..frames].fill(0.0);
-            for (dry, x) in dry[..frames].iter_mut().zip(input) {
-                *dry = if usable(x) { x.clamp(-MAX_INPUT, MAX_INPUT) } else { 0.0 };
-            }
-        }
         self.frames = frames;
         if self.is_at_rest() {
+            self.dry = [[0.0; TICK]; 2];
             return frames;
         }
+        let muted_before = self.muted_frames;
+        self.take_in(input, frames);
         let is_sound = |n: &usize| self.dry[0][*n] != 0.0 || self.dry[1][*n] != 0.0;
         match (0..frames).find(is_sound) {
             Some(0) => {
@@ -151,7 +156,10 @@ impl Sidechain {
                 }
             }
             first => {
-                self.frames = first.unwrap_or(frames);
+                if let Some(first) = first {
+                    (self.frames, self.muted_frames) = (first, muted_before);
+                    self.take_in(input, first);
+                }
                 self.silent_frames = (self.silent_frames + self.frames).min(self.rest_frames);
             }
         }
@@ -165,6 +173,20 @@ impl Sidechain {
                 .process(&self.drive[..self.frames], |_, frame| *heard = Some(frame.gesture));
         }
         self.frames
+    }
+
+    /// Fills `dry` with what is fit to be played.
+    fn take_in(&mut self, input: [&[f32]; 2], frames: usize) {
+        for n in 0..frames {
+            let frame = input.map(|side| side.get(n).copied().unwrap_or(0.0));
+            let is_sane = frame.iter().all(|x| x.abs() < WILD_INPUT);
+            self.muted_frames =
+                if is_sane { self.muted_frames.saturating_sub(1) } else { self.mute_frames };
+            for (dry, x) in self.dry.iter_mut().zip(frame) {
+                let is_heard = self.muted_frames == 0 && x.abs() > MIN_INPUT;
+                dry[n] = if is_heard { x.clamp(-MAX_INPUT, MAX_INPUT) } else { 0.0 };
+            }
+        }
     }
 
     /// Passes on what the follower heard, and lets the free voice go when nothing plays it.

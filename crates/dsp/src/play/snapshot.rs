@@ -19,7 +19,8 @@ pub struct Snapshot {
     pub input_peak: f32,
     /// Whether the limiter is turning the output down.
     pub is_limiting: bool,
-    /// Each mode's highest amplitude in any voice, in the order of the model's modes.
+    /// Each mode's highest amplitude in any voice, in the order of the model's modes and on the
+    /// scale of their amplitudes.
     pub mode_levels: [f32; MAX_MODES],
     /// Where the latest voice of a cycle instrument is in gesture space.
     pub gesture: Option<Gesture>,

@@ -56,7 +56,7 @@ pub(super) struct Cue<'a> {
 impl Cue<'_> {
     /// The shape and expression of a modal note, with what fingers and controllers add to them.
     fn modal(&self) -> (modal::Shape, Expression) {
-        let (mut shape, mut expression) = (modal_shape(self.controls), self.expression);
+        let (mut shape, mut expression) = (self.controls.modal_shape(), self.expression);
         let pressure = expression.pressure.filter(|_| self.note.is_down).unwrap_or(0.0);
         match self.controls[Control::Pressure] as u8 {
             0 => shape.bow = shape.bow.max(pressure),
@@ -81,42 +81,45 @@ impl Cue<'_> {
     }
 }
 
-pub(super) fn modal_shape(controls: &Controls) -> modal::Shape {
-    modal::Shape {
-        decay: controls[Control::Decay],
-        damping: controls[Control::Damping],
-        brightness_db_per_octave: controls[Control::Brightness],
-        inharmonicity: MAX_STRETCH_OCTAVES * controls[Control::Inharmonicity],
-        decay_tracking: controls[Control::DecayTracking],
-        width: controls[Control::Width],
-        modes: controls[Control::Modes],
-        noise: controls[Control::Noise],
-        softening: controls[Control::Softening],
-        hardness: controls[Control::Hardness],
-        position: controls[Control::Position],
-        variation: controls[Control::Variation],
-        coupling: controls[Control::Coupling],
-        bloom: controls[Control::Bloom],
-        glide_cents: controls[Control::Glide],
-        growl: controls[Control::Growl],
-        bow: controls[Control::Bow],
+impl Controls {
+    /// What they ask of a modal instrument.
+    pub fn modal_shape(&self) -> modal::Shape {
+        modal::Shape {
+            decay: self[Control::Decay],
+            damping: self[Control::Damping],
+            brightness_db_per_octave: self[Control::Brightness],
+            inharmonicity: MAX_STRETCH_OCTAVES * self[Control::Inharmonicity],
+            decay_tracking: self[Control::DecayTracking],
+            width: self[Control::Width],
+            modes: self[Control::Modes],
+            noise: self[Control::Noise],
+            softening: self[Control::Softening],
+            hardness: self[Control::Hardness],
+            position: self[Control::Position],
+            variation: self[Control::Variation],
+            coupling: self[Control::Coupling],
+            bloom: self[Control::Bloom],
+            glide_cents: self[Control::Glide],
+            growl: self[Control::Growl],
+            bow: self[Control::Bow],
+        }
     }
-}
 
-pub(super) fn cycle_shape(controls: &Controls) -> cycle::Shape {
-    cycle::Shape {
-        noise: controls[Control::Noise],
-        feedback: controls[Control::Feedback],
-        brightness_db_per_octave: controls[Control::Brightness],
-        formant_semitones: controls[Control::Formant],
-        vibrato: controls[Control::Vibrato],
-        attack: controls[Control::Attack],
-        decay: controls[Control::Decay],
-        variation: 1.0 + (MAX_WANDER - 1.0) * controls[Control::Variation],
-        softening: controls[Control::Softening],
-        // One player is a point source, so the middle of the control stays narrow.
-        width: controls[Control::Width].powi(2),
-        glide_s: controls[Control::Portamento],
+    pub(super) fn cycle_shape(&self) -> cycle::Shape {
+        cycle::Shape {
+            noise: self[Control::Noise],
+            feedback: self[Control::Feedback],
+            brightness_db_per_octave: self[Control::Brightness],
+            formant_semitones: self[Control::Formant],
+            vibrato: self[Control::Vibrato],
+            attack: self[Control::Attack],
+            decay: self[Control::Decay],
+            variation: 1.0 + (MAX_WANDER - 1.0) * self[Control::Variation],
+            softening: self[Control::Softening],
+            // One player is a point source, so the middle of the control stays narrow.
+            width: self[Control::Width].powi(2),
+            glide_s: self[Control::Portamento],
+        }
     }
 }
 
@@ -176,7 +179,7 @@ impl Sound {
                 self.modal.render(patch, &shape, &expression, drive, span.bus, span.left.len());
             }
             Patch::Cycle(patch) => {
-                let (shape, mut expression) = (cycle_shape(cue.controls), cue.expression);
+                let (shape, mut expression) = (cue.controls.cycle_shape(), cue.expression);
                 if cue.note.key().is_none() {
                     let point = self.point;
                     self.cycle.render_gesture(

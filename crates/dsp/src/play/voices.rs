@@ -74,9 +74,7 @@ impl Voice {
             root_hz: instrument.root_hz(),
             is_modal: instrument.is_modal(),
         });
-        if !stage.keeps_recorded_level {
-            expression.gain *= instrument.matching_gain();
-        }
+        expression.gain *= stage.gain(instrument);
         if let Some(fade_s) = self.fade_s {
             (expression.held, expression.damping_per_s) = (false, FALL_60_DB / fade_s);
         }
@@ -108,6 +106,13 @@ pub(super) struct Stage {
     pub controls: Controls,
     pub channels: Channels,
     pub keeps_recorded_level: bool,
+}
+
+impl Stage {
+    /// The gain from an instrument's recorded level to the one at which it is played.
+    pub fn gain(&self, instrument: &Prepared) -> f32 {
+        if self.keeps_recorded_level { 1.0 } else { instrument.matching_gain() }
+    }
 }
 
 pub(super) struct Voices {

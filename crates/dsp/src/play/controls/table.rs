@@ -90,7 +90,7 @@ controls! {
         "The time to fall by 60 dB after a note is let go. At the maximum, an object rings on and a player ends the note as learned.";
     Pressure, "pressure", "Pressure", Keys, Modal, 0.0..=2.0, 0.0, Count, Choice(&["Bows", "Damps", "Off"]),
         "What pressure on a key does to a ringing note.";
-    Mono, "mono", "Play", Keys, Both, 0.0..=1.0, 0.0, Count, Choice(&["Poly", "Mono"]),
+    Mono, "mono", "Voicing", Keys, Both, 0.0..=1.0, 0.0, Count, Choice(&["Poly", "Mono"]),
         "Chords, or one note at a time with legato.";
     Portamento, "portamento", "Portamento", Keys, Both, 0.0..=2.0, 0.06, Seconds, Centred(0.2),
         "The time that a mono legato takes to reach its new pitch.";
@@ -107,10 +107,10 @@ controls! {
         "Shifts every note by cents.";
     Reference, "reference", "Reference", Tuning, Both, 400.0..=480.0, 440.0, Hz, Linear,
         "The pitch of A4. A Scala tuning moves with it in proportion.";
-    Drum, "drum", "Pitch", Tuning, Both, 0.0..=1.0, 0.0, Count, Choice(&["Keys", "Drum"]),
+    Drum, "drum", "Tracking", Tuning, Both, 0.0..=1.0, 0.0, Count, Choice(&["Keys", "Drum"]),
         "Whether the pitch follows the keys, or every key plays the recorded pitch, as on a drum.";
 
-    Input, "input", "Sidechain", Sidechain, Both, 0.0..=2.0, 0.0, Count, Choice(&["Off", "Free", "Keys"]),
+    Input, "input", "Input", Sidechain, Both, 0.0..=2.0, 0.0, Count, Choice(&["Off", "Free", "Keys"]),
         "Lets the sidechain play the instrument. Free: an object resonates at its recorded pitch, and a cycle instrument follows the input's. Keys: held notes set the pitch.";
     InputGain, "input_gain", "Input Gain", Sidechain, Both, -24.0..=24.0, 0.0, Db, Linear,
         "How hard the sidechain drives the instrument.";
