@@ -98,6 +98,21 @@ pub fn add_glow(mesh: &mut Mesh, centre: Pos2, radii: Vec2, colour: Color32) {
     }
 }
 
+/// Adds a small disc with a soft edge.
+pub fn add_dot(mesh: &mut Mesh, centre: Pos2, radius: f32, colour: Color32) {
+    const SIDES: u32 = 8;
+    let first = mesh.vertices.len() as u32;
+    for side in 0..SIDES {
+        let direction = Vec2::angled(TAU * side as f32 / SIDES as f32);
+        mesh.colored_vertex(centre + (radius - 0.4) * direction, colour);
+        mesh.colored_vertex(centre + (radius + 0.6) * direction, Color32::TRANSPARENT);
+        let [here, next] = [side, (side + 1) % SIDES].map(|side| first + 2 * side);
+        mesh.add_triangle(first, here, next);
+        mesh.add_triangle(here, here + 1, next);
+        mesh.add_triangle(here + 1, next + 1, next);
+    }
+}
+
 /// A soft round light.
 pub fn glow(painter: &Painter, centre: Pos2, radius: f32, colour: Color32, strength: f32) {
     let mut mesh = Mesh::default();

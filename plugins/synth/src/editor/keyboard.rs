@@ -1,0 +1,107 @@
+//! A keyboard to play with the mouse. It also shows the notes that the host sends.
+
+use egui::{Align2, Color32, CornerRadius, Mesh, Pos2, Rect, Role, Sense, Ui, WidgetInfo, vec2};
+use eigentone_ui::paint;
+use eigentone_ui::theme::{self, BACKGROUND, SUNKEN, TEAL, faded};
+
+use super::session::Session;
+
+const MIDDLE_C: u8 = 60;
+/// The width of a white key, which the window's width rounds to whole keys.
+const KEY_WIDTH: f32 = 20.0;
+/// The piano's white keys, from A0.
+const MOST_KEYS: usize = 52;
+const WHITE: Color32 = Color32::from_rgb(186, 194, 210);
+const BLACK: Color32 = Color32::from_rgb(24, 28, 40);
+/// A black key's size against a white one's.
+const BLACK_SHARE: f32 = 0.62;
+/// The velocity at the back of a key and at its front.
+const VELOCITIES: (f32, f32) = (0.25, 1.0);
+
+#[derive(Default)]
+pub struct Keyboard {
+    /// The keys and their places, the black ones last, and the rectangle that they fill.
+    keys: Vec<(u8, Rect)>,
+    laid_out_in: Option<Rect>,
+}
+
+fn is_black(key: u8) -> bool {
+    matches!(key % 12, 1 | 3 | 6 | 8 | 10)
+}
+
+impl Keyboard {
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect, session: &mut Session) {
+        if self.laid_out_in.replace(rect) != Some(rect) {
+            self.lay_out(rect);
+        }
+        let response =
+            ui.interact(rect, ui.scope_id().with("keyboard"), Sense::CLICK | Sense::DRAG);
+        response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Keyboard"));
+        let touched =
+            response.interact_pointer_pos().and_then(|at| self.key_at(rect.shrink(1.0).clamp(at)));
+        if touched.is_some() {
+            session.press(touched);
+        }
+        if !response.is_pointer_button_down_on() {
+            session.press(None);
+        }
+        let hovered = response.hover_pos().and_then(|at| self.key_at(at)).map(|(key, _)| key);
+        let down = session.snapshot.keys_down | session.key().map_or(0, |key| 1 << key);
+        for &(key, place) in &self.keys {
+            paint_key(ui.painter(), key, place, down >> key & 1 == 1, hovered == Some(key));
+        }
+        let mut shadow = Mesh::default();
+        paint::add_ribbon(&mut shadow, &[rect.left_top(), rect.right_top()], 9.0, |_| {
+            faded(BACKGROUND, 0.75)
+        });
+        ui.painter().with_clip_rect(rect).add(shadow);
+    }
+
+    fn lay_out(&mut self, rect: Rect) {
+        let count = ((rect.width() / KEY_WIDTH) as usize).clamp(8, MOST_KEYS);
+        let whites: Vec<u8> = (21..=108).filter(|&key| !is_black(key)).collect();
+        let middle = whites.partition_point(|&key| key < MIDDLE_C);
+        let whites = &whites[middle.saturating_sub(count / 2).min(MOST_KEYS - count)..][..count];
+        let size = vec2(rect.width() / count as f32, rect.height());
+        let place = |n: usize| Rect::from_min_size(rect.min + vec2(n as f32 * size.x, 0.0), size);
+        self.keys = whites.iter().enumerate().map(|(n, &key)| (key, place(n))).collect();
+        for (n, &key) in
+            whites[..count - 1].iter().enumerate().filter(|(_, key)| is_black(*key + 1))
+        {
+            let corner = place(n).right_top() - vec2(0.5 * BLACK_SHARE * size.x, 0.0);
+            self.keys.push((key + 1, Rect::from_min_size(corner, BLACK_SHARE * size)));
+        }
+    }
+
+    fn key_at(&self, at: Pos2) -> Option<(u8, f32)> {
+        let (key, place) = self.keys.iter().rfind(|(_, place)| place.contains(at))?;
+        Some((*key, egui::remap(at.y, place.y_range(), VELOCITIES.0..=VELOCITIES.1)))
+    }
+}
+
+fn paint_key(painter: &egui::Painter, key: u8, place: Rect, is_down: bool, is_hovered: bool) {
+    let rest = if is_black(key) { BLACK } else { WHITE };
+    let fill =
+        if is_down { TEAL } else { rest.lerp_to_gamma(TEAL, if is_hovered { 0.3 } else { 0.0 }) };
+    let corners = CornerRadius { nw: 0, ne: 0, sw: 3, se: 3 };
+    if is_black(key) {
+        painter.rect_filled(place, corners, SUNKEN);
+    }
+    // A key that is down also reaches further, so that colour is not all that tells it.
+    let face = place.shrink2(vec2(if is_black(key) { 1.3 } else { 0.6 }, 0.0));
+    painter.rect_filled(
+        face.with_max_y(face.bottom() - if is_down { 0.5 } else { 3.5 }),
+        corners,
+        fill,
+    );
+    if key.is_multiple_of(12) {
+        let name = format!("C{}", key / 12 - 1);
+        painter.text(
+            place.center_bottom() - vec2(0.0, 6.0),
+            Align2::CENTER_BOTTOM,
+            name,
+            theme::strong(9.0),
+            theme::LINE,
+        );
+    }
+}
