@@ -135,15 +135,9 @@ fn describe_modes(model: &ModalModel, out: &mut impl Write) -> io::Result<()> {
         )?;
     }
     writeln!(out, "modes       {}\n", model.modes.len())?;
-    writeln!(out, "{:>11} {:>12} {:>10} {:>7}", "hz", "decay_per_s", "amplitude", "phase")?;
     let mut modes = model.modes.clone();
     modes.sort_by(|a, b| a.hz.total_cmp(&b.hz));
-    for mode in modes {
-        let (hz, decay, muted) =
-            (mode.hz, mode.decay_per_s, if mode.muted { " muted" } else { "" });
-        writeln!(out, "{hz:11.3} {decay:12.3} {:10.6} {:7.3}{muted}", mode.amplitude, mode.phase)?;
-    }
-    Ok(())
+    super::modes::write_table(&modes, out)
 }
 
 fn describe_cycles(model: &CycleModel, root_hz: f32, out: &mut impl Write) -> io::Result<()> {

@@ -1,0 +1,211 @@
+//! `render`, `inspect` and `list`, run as a user runs them.
+
+use std::f32::consts::TAU;
+use std::fmt::Write;
+use std::process::{Command, Output};
+
+use eigentone_dsp::play::{Control, Group, Scope, Taper, Unit};
+use eigentone_dsp::{Model, Recording};
+use eigentone_files::midi::{Message, Writer};
+use eigentone_files::{audio, instrument};
+use tempfile::TempDir;
+
+use crate::measure::*;
+use crate::rig::{BELL, RATE_HZ, REED, Take, frames, tone};
+
+/// A folder that holds `bell.eigentone` and `reed.eigentone`, and is the library too.
+struct Desk(TempDir);
+
+impl Desk {
+    fn new() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        instrument::write(&folder.path().join("bell.eigentone"), &BELL).unwrap();
+        instrument::write(&folder.path().join("reed.eigentone"), &REED).unwrap();
+        Self(folder)
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    fn run(&self, words: &str) -> Output {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_eigentone"));
+        command.args(words.split(' ')).current_dir(&self.0).env("EIGENTONE_LIBRARY", self.0.path());
+        command.output().unwrap()
+    }
+
+    fn json(&self, words: &str) -> serde_json::Value {
+        serde_json::from_slice(&self.run(words).stdout).unwrap()
+    }
+
+    fn render(&self, words: &str) -> Vec<f32> {
+        let output = self.run(&format!("render -o out.wav {words}"));
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        audio::read(&self.0.path().join("out.wav")).unwrap().mixed()
+    }
+}
+
+#[test]
+fn a_strike_gives_the_modes_back_at_their_level() {
+    let sound = Desk::new().render("bell.eigentone --strike 1.1 --seconds 0.5");
+    let Model::Modal(model) = &BELL.model else { unreachable!() };
+    assert_eq!(sound.len(), frames(0.5));
+    assert!(peak(&sound) > 0.82, "it must pass the usual limiter's knee");
+    for (n, sample) in sound.into_iter().enumerate().skip(frames(0.01)) {
+        let t = n as f32 / RATE_HZ;
+        let modes = model.modes.iter().map(|m| {
+            m.amplitude * (-m.decay_per_s * t).exp() * (TAU * m.hz as f32 * t + m.phase).cos()
+        });
+        assert!((sample - 1.1 * modes.sum::<f32>()).abs() < 2e-3, "at {t} s");
+    }
+}
+
+#[test]
+fn a_midi_file_gives_the_engines_samples_and_runs_until_they_have_died_away() {
+    let desk = Desk::new();
+    let mut writer = Writer::create(&desk.0.path().join("tune.mid")).unwrap();
+    for (time_s, bytes) in [(0.1, [0x90, 60, 100]), (0.4, [0x80, 60, 0])] {
+        writer.push(Message { time_s, bytes }).unwrap();
+    }
+    writer.finish().unwrap();
+    for (name, instrument) in [("bell", &BELL), ("reed", &REED)] {
+        let sound = desk.render(&format!("{name} --midi tune.mid --set release=0.2"));
+        assert!((frames(0.6)..frames(1.0)).contains(&sound.len()) && sound.last() == Some(&0.0));
+        let take = Take::new(instrument).set(Control::Release, 0.2).on(0.1, 0, 60).off(0.4, 0, 60);
+        assert!(take.sound(0.6) == sound[..frames(0.6)]);
+    }
+}
+
+#[test]
+fn gestures_are_played_time_for_time_at_their_loudness() {
+    let desk = Desk::new();
+    let row =
+        |n| format!("{},{},{},0,1.6\n", n as f32 / 100.0, 300, if n < 50 { -40 } else { -10 });
+    desk.write(
+        "g.csv",
+        &format!(
+            "time,pitch_hz,loudness_db,noisiness,brightness\n{}",
+            (0..100).map(row).collect::<String>()
+        ),
+    );
+    let sound = desk.render("reed --gestures g.csv");
+    assert_pitch(during(&sound, 0.6..0.9), 300.0);
+    assert!((rms_db(during(&sound, 0.465..0.485)) + 40.0).abs() < 1.0);
+    assert!((rms_db(during(&sound, 0.505..0.525)) + 10.0).abs() < 1.0);
+    assert!((frames(1.0)..frames(1.3)).contains(&sound.len()));
+}
+
+#[test]
+fn the_reference_note_of_a_nineteen_tone_map_sits_at_its_frequency() {
+    let desk = Desk::new();
+    let steps: String = (1..=19).map(|n| format!("{:.5}\n", n as f32 * 1200.0 / 19.0)).collect();
+    desk.write("19.scl", &format!("! 19.scl\nNineteen\n19\n{steps}"));
+    desk.write("19.kbm", "0\n0\n127\n60\n64\n333.0\n19\n");
+    for (name, key, hz) in [("bell", 64, 333.0), ("reed", 64, 333.0), ("bell", 83, 666.0)] {
+        let sound =
+            desk.render(&format!("{name} --note {key} --scl 19.scl --kbm 19.kbm --seconds 0.5"));
+        assert_pitch(during(&sound, 0.2..0.5), hz);
+    }
+}
+
+#[test]
+fn audio_of_another_rate_plays_the_sidechain_at_its_own_pitch() {
+    let desk = Desk::new();
+    let recording = Recording::mono(32_000.0, tone(450.0, 0.2, 0.5));
+    audio::write_wav(&desk.0.path().join("voice.wav"), &recording).unwrap();
+    let dry = desk.render("reed --from voice.wav --rate 48000 --set mix=0");
+    assert!((partial_db(during(&dry, 0.2..0.6), 300.0) - db(0.2)).abs() < 0.01);
+    assert!(click_db(during(&dry, 0.2..0.6)) < -90.0);
+    assert_pitch(during(&desk.render("reed --from voice.wav --rate 48000"), 0.3..0.6), 300.0);
+    let tuned = desk.render("bell --from voice.wav --rate 48000 --note 69 --seconds 1.5");
+    assert_pitch(during(&tuned, 1.0..1.5), 440.0);
+}
+
+#[test]
+fn a_fault_gets_its_message_and_status_and_replaces_nothing() {
+    let desk = Desk::new();
+    desk.write("out.wav", "kept");
+    desk.write("bad.scl", "Broken\n2\n3/2\ntwo\n");
+    for (words, status, message) in [
+        ("nothing --note 60", 1, "eigentone list"),
+        ("reed --strike 1", 1, "cannot be struck"),
+        ("bell --note 60 --scl bad.scl", 1, "bad.scl: line 4"),
+        ("bell --midi bad.scl", 1, "not a Standard MIDI file"),
+        ("bell --note 60 --seconds 80000", 1, "4 GB"),
+        ("bell --note 60 --set decay=0", 2, "0.1 to 10"),
+        ("bell --note 60 --set colour=1", 2, "no control"),
+        ("bell --note 60 --seconds nan", 2, "give a number"),
+        ("bell --note 60 --strike 1", 2, "cannot be used with"),
+        ("bell --from out.wav", 2, "is an input"),
+        ("bell", 2, "required"),
+    ] {
+        let output = desk.run(&format!("render -o out.wav {words}"));
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(status) && said.contains(message), "{words}: {said}");
+        assert_eq!(std::fs::read(desk.0.path().join("out.wav")).unwrap(), b"kept");
+    }
+}
+
+#[test]
+fn inspect_and_list_tell_what_there_is_despite_a_damaged_file() {
+    let desk = Desk::new();
+    desk.write("cut.eigentone", "{\"format\": \"eig");
+    let bell = desk.json("inspect bell.eigentone --json");
+    assert_eq!((bell["engine"].as_str(), bell["root_hz"].as_f64()), (Some("modal"), Some(200.0)));
+    assert_eq!(
+        bell["modes"][1],
+        serde_json::json!({"hz": 400.5, "decay_per_s": 1.0, "amplitude": 0.15, "phase": -1.0})
+    );
+    assert_eq!(desk.json("inspect reed --json")["engine"], "cycle");
+    let listing = desk.json("list --json");
+    assert_eq!(listing["library"].as_array().unwrap().len(), 2);
+    assert!(listing["factory"].as_array().unwrap().iter().any(|row| row["name"] == "Dulcimer"));
+    assert!(
+        String::from_utf8_lossy(&desk.run("list").stderr).contains("cut.eigentone: it is cut off")
+    );
+}
+
+/// Set `EIGENTONE_UPDATE_DOCS` to write the page anew.
+#[test]
+fn the_page_of_controls_is_current() {
+    let mut page = String::from(include_str!("controls_intro.md"));
+    for &group in Group::ALL {
+        write!(
+            page,
+            "\n## {}\n\n| Control | Id | For | Range | Default | Preset | What it does |\n",
+            group.name()
+        )
+        .unwrap();
+        page += "|---|---|---|---|---|---|---|\n";
+        for control in Control::ALL.iter().filter(|control| control.info().group == group) {
+            let info = control.info();
+            let unit = if info.unit == Unit::Times { "" } else { info.unit.symbol() };
+            let range = match info.taper {
+                Taper::Choice(names) => (0..)
+                    .zip(names)
+                    .map(|(n, name)| format!("{n} {name}"))
+                    .collect::<Vec<_>>()
+                    .join(", "),
+                _ => format!("{} to {} {unit}", info.min, info.max).trim_end().replace('-', "−"),
+            };
+            let scope = match info.scope {
+                Scope::Both => "both",
+                Scope::Modal => "modal",
+                Scope::Cycle => "cycle",
+            };
+            let preset = if control.is_preset() { "yes" } else { "no" };
+            writeln!(
+                page,
+                "| {} | `{}` | {scope} | {range} | {} | {preset} | {} |",
+                info.name, info.id, info.default, info.help
+            )
+            .unwrap();
+        }
+    }
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/controls.md");
+    if std::env::var_os("EIGENTONE_UPDATE_DOCS").is_some() {
+        std::fs::write(path, &page).unwrap();
+    }
+    let written = std::fs::read_to_string(path).unwrap();
+    assert!(written.lines().eq(page.lines()), "run this test with EIGENTONE_UPDATE_DOCS=1");
+}
