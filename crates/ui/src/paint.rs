@@ -143,7 +143,10 @@ pub fn add_ribbon(mesh: &mut Mesh, points: &[Pos2], reach: f32, colour: impl Fn(
 /// A bright line with a halo. `strength` is from 0 to 1.
 pub fn glowing_line(painter: &Painter, points: &[Pos2], colour: Color32, strength: f32) {
     let mut mesh = Mesh::default();
-    add_ribbon(&mut mesh, points, 10.0, |_| light(colour, 0.16 * strength));
+    // A wide ribbon would fold over itself at a tight bend between close points.
+    let mut sparse = points.to_vec();
+    sparse.dedup_by(|next, kept| next.distance(*kept) < 7.0);
+    add_ribbon(&mut mesh, &sparse, 10.0, |_| light(colour, 0.16 * strength));
     add_ribbon(&mut mesh, points, 3.5, |_| light(colour, 0.25 * strength));
     add_ribbon(&mut mesh, points, 1.6, |_| faded(colour.lerp_to_gamma(TEXT, 0.25), strength));
     painter.add(mesh);

@@ -74,7 +74,9 @@ fn held_cycle_notes_speak_only_while_the_input_does() {
 
 #[test]
 fn it_recovers_from_nan_infinity_and_a_burst_within_a_tenth_of_a_second() {
-    for take in both().map(|take| take.set(Control::Input, FREE).set(Control::Mix, 0.5)) {
+    let dry_and_wet =
+        |take: Take| [0.0, 1.0].map(|mix| take.set(Control::Input, FREE).set(Control::Mix, mix));
+    for take in both().into_iter().flat_map(dry_and_wet) {
         let heard = |fault: f32| {
             let mut input = tone(310.0, 0.2, 1.0);
             input[frames(0.4)..frames(0.45)].iter_mut().for_each(|x| *x *= fault / 0.2);

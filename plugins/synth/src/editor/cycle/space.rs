@@ -127,7 +127,8 @@ impl Space {
         paint_clusters(painter, &axes, patch.clusters(), loud_db, point);
         self.paint_trail(painter, &axes, now, presence);
         if let Some((at, presence)) = point {
-            paint::glow(painter, at, 44.0, theme::TEAL, 0.6 * presence);
+            paint::glow(painter, at, 40.0, theme::TEAL, 0.4 * presence);
+            painter.circle_filled(at, 9.0, faded(theme::SUNKEN, 0.75 * presence));
             painter.circle_stroke(at, 9.0, (1.2, faded(TEXT, 0.7 * presence)));
             painter.circle_filled(at, 4.5, faded(TEXT, presence));
         }
@@ -185,12 +186,12 @@ fn paint_clusters(
             &mut mesh,
             at,
             Vec2::splat(radius),
-            light(colour, share * (0.12 + 0.14 * loudness + 0.25 * lit)),
+            faded(colour, share * (0.12 + 0.14 * loudness + 0.12 * lit)),
         );
         dots.push((
             at,
             1.2 + 2.6 * loudness * loudness + lit,
-            faded(colour.lerp_to_gamma(TEXT, 0.7 * lit), 0.55 + 0.45 * loudness),
+            faded(colour.lerp_to_gamma(TEXT, 0.25 + 0.65 * lit), 0.55 + 0.45 * loudness),
         ));
     }
     for (at, radius, colour) in dots {
