@@ -189,7 +189,7 @@ impl Ring {
             let rounded = f64::from(cos) * f64::from(cos) + f64::from(self.sin_squared[i]);
             self.trim[i] = 0.5 * (radius * radius - rounded) as f32;
             self.presence[i] = tuning.presence(hz);
-            self.bloom[i] = group.bloom_sign[i] * self.presence[i];
+            self.bloom[i] = group.bloom[i] * self.presence[i];
         }
     }
 

@@ -3,77 +3,135 @@
 //! Each band is a unit vector over the heard states of its modes, and its value is the projection
 //! on that vector. Band `r` turns the plane of bands `r` and `r + 1`, so its square drives the band
 //! above. This is Mariglio's form (2018, eq. 2.28) with a tensor of low rank.
+//!
+//! A band takes only its most audible long-ringing modes, and is made up with silent ones if it
+//! has too few. So the control acts alike on a single sine and on a cymbal, and brief modes do not
+//! drain it.
 
+use super::Mode;
 use super::lanes::{LANES, Lanes};
 use super::math::{cayley, random};
 use super::patch::{Group, audibility, audible_mean};
-use super::{ModalModel, Mode};
 
 /// The number of bands, which is one more than the number of rotations.
 pub const BANDS: usize = 5;
+/// A band has at most this many groups beside its part of the core.
+const GROUPS_IN_BAND: usize = 2;
 /// The bands are spread so that the last ends near here.
 const TOP_HZ: f64 = 16_000.0;
+/// A mode takes part if it decays at most this many times faster than is usual at its frequency.
+const MAX_HASTE: f64 = 3.0;
+/// At full bloom, a band of one mode turns this many radians a second for each Hz of its top.
+const RATE_PER_HZ: f32 = 8.0;
 
-/// Which modes make up each band.
-#[derive(Clone, Debug)]
+/// How fast the bands turn for a value of the control. The square spreads what is heard evenly.
+pub fn depth(bloom: f32) -> f32 {
+    bloom * bloom
+}
+
+/// Where an instrument's bands lie.
+pub struct Bands {
+    base_hz: f64,
+    ratio: f64,
+    /// The decay rate of what is heard most.
+    decay_per_s: f64,
+}
+
+impl Bands {
+    pub fn new(modes: &[Mode]) -> Self {
+        let base_hz = lower_quartile_hz(modes);
+        let lifetime_s = audible_mean(modes, |mode| 1.0 / (f64::from(mode.decay_per_s) + 1e-9));
+        Self {
+            base_hz,
+            ratio: (TOP_HZ / (1.4 * base_hz)).powf(0.25).clamp(1.2, 2.2),
+            decay_per_s: (1.0 / lifetime_s).min(1e4),
+        }
+    }
+
+    fn top_hz(&self, band: usize) -> f64 {
+        1.4 * self.base_hz * self.ratio.powi(band as i32)
+    }
+
+    fn band_at(&self, hz: f64) -> usize {
+        (0..BANDS - 1).filter(|&band| hz > self.top_hz(band)).count()
+    }
+
+    fn usual_decay_per_s(&self, hz: f64) -> f64 {
+        self.decay_per_s * (hz / self.base_hz).max(1.0).powf(0.4)
+    }
+
+    /// The whole groups that each band takes of `candidates`, which come in order of audibility.
+    pub fn choose(&self, modes: &[Mode], candidates: &[usize]) -> [Vec<usize>; BANDS] {
+        std::array::from_fn(|band| {
+            let belongs = |&i: &usize| {
+                let Mode { hz, decay_per_s, .. } = modes[i];
+                self.band_at(hz) == band
+                    && f64::from(decay_per_s) <= MAX_HASTE * self.usual_decay_per_s(hz)
+            };
+            let mut members: Vec<usize> = candidates.iter().copied().filter(belongs).collect();
+            members.truncate((members.len() / LANES).min(GROUPS_IN_BAND) * LANES);
+            members
+        })
+    }
+
+    /// A group of silent modes that fills `band`.
+    fn shimmer(&self, band: usize) -> Vec<Mode> {
+        let mode = |lane: usize| {
+            let jitter = 0.4 * random((band * LANES + lane) as u32);
+            let place = f64::from(lane as f32 + 0.5 + jitter) / LANES as f64;
+            let hz = self.top_hz(band - 1) * self.ratio.powf(place);
+            Mode { hz, decay_per_s: self.usual_decay_per_s(hz) as f32, ..Mode::default() }
+        };
+        (0..LANES).map(mode).collect()
+    }
+}
+
+/// Which lanes make up each band.
+#[derive(Clone, Debug, Default)]
 pub struct BloomLayout {
-    /// The model's own bloom.
-    pub learned: f32,
     /// For each band, 1 in the core's lanes that belong to it.
     pub core: [Lanes; BANDS],
     /// For each band, its other groups as a set of bits.
     pub groups: [u64; BANDS],
+    /// Every group that takes part, the core among them.
+    pub all: u64,
     /// Radians a second for each unit of a band's value, at full bloom.
     pub rates_per_s: [f32; BANDS - 1],
 }
 
 impl BloomLayout {
-    /// Also returns a group of silent modes for each upper band that has too few to take up energy.
-    pub fn new(model: &ModalModel, groups: &[Group]) -> (Self, Vec<Vec<Mode>>) {
-        let base_hz = lower_quartile_hz(&model.modes);
-        let ratio = (TOP_HZ / (1.4 * base_hz)).powf(0.25).clamp(1.2, 2.2);
-        let top_hz = |band: usize| 1.4 * base_hz * ratio.powi(band as i32);
-        let band_of = |hz: f32| (0..BANDS - 1).filter(|&band| f64::from(hz) > top_hz(band)).count();
+    /// The groups that follow the core are the `chosen` ones, in order. Silent ones are added.
+    pub fn new(
+        bands: &Bands,
+        chosen: &[Vec<usize>; BANDS],
+        groups: &mut Vec<Group>,
+        group_of: impl Fn(&[Mode]) -> Group,
+    ) -> Self {
+        let (mut layout, mut next) = (Self { all: 1, ..Self::default() }, 1);
+        for (band, chosen) in chosen.iter().enumerate() {
+            let count = chosen.len() / LANES;
+            layout.groups[band] = ((1 << count) - 1) << next;
+            next += count;
+            if band > 0 && count < GROUPS_IN_BAND {
+                layout.groups[band] |= 1 << groups.len();
+                groups.push(group_of(&bands.shimmer(band)));
+            }
+            layout.all |= layout.groups[band];
 
-        let (mut core, mut members) = ([Lanes::default(); BANDS], [0u64; BANDS]);
-        let mut counts = [0.0f32; BANDS];
-        for (index, group) in groups.iter().enumerate() {
-            let used = group.bloom_sign.iter().filter(|&&sign| sign != 0.0).count();
-            for lane in 0..used {
-                let band = band_of(group.hz[if index == 0 { lane } else { used / 2 }]);
-                counts[band] += 1.0;
-                match index {
-                    0 => core[band][lane] = 1.0,
-                    _ => members[band] |= 1 << index,
-                }
+            let mut modes = (LANES as u32 * layout.groups[band].count_ones()) as f32;
+            let core = groups.first().into_iter().flat_map(|core| core.hz.iter().zip(core.bloom.0));
+            for (member, (&hz, weight)) in layout.core[band].iter_mut().zip(core) {
+                *member = f32::from(bands.band_at(hz.into()) == band);
+                modes += *member * weight * weight;
+            }
+            // Among more modes the same energy gives the band a smaller value.
+            if let Some(rate) = layout.rates_per_s.get_mut(band) {
+                *rate = RATE_PER_HZ * bands.top_hz(band) as f32 * modes.powf(0.7);
             }
         }
-
-        let decay_per_s = 1.0 / audible_mean(&model.modes, |m| 1.0 / f64::from(m.decay_per_s));
-        let decay_per_s = if decay_per_s.is_finite() { decay_per_s } else { 0.0 };
-        let mut shimmer = Vec::new();
-        for band in 1..BANDS {
-            if counts[band] < LANES as f32 {
-                members[band] |= 1 << (groups.len() + shimmer.len());
-                counts[band] += LANES as f32;
-                let mode = |lane: usize| {
-                    let jitter = 0.4 * random((band * LANES + lane) as u32);
-                    let place = f64::from(lane as f32 + 0.5 + jitter) / LANES as f64;
-                    let hz = top_hz(band - 1) * ratio.powf(place);
-                    let decay_per_s = (decay_per_s * (hz / base_hz).powf(0.4)) as f32;
-                    Mode { hz, decay_per_s, ..Mode::default() }
-                };
-                shimmer.push((0..LANES).map(mode).collect());
-            }
-        }
-
-        let rates_per_s =
-            std::array::from_fn(|band| RATE_PER_HZ * top_hz(band) as f32 * counts[band].sqrt());
-        (Self { learned: model.bloom, core, groups: members, rates_per_s }, shimmer)
+        layout
     }
 }
-
-const RATE_PER_HZ: f32 = 8.0;
 
 /// The frequency below which a quarter of the audible energy lies.
 fn lower_quartile_hz(modes: &[Mode]) -> f64 {

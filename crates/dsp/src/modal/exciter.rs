@@ -17,12 +17,16 @@ const MAX_STRENGTH: f32 = 100.0;
 /// Past twice the hardest take, a strike grows louder but no brighter.
 const MAX_HARDENING_OCTAVES: f32 = 1.0;
 
+/// A long tail saturates under hard strikes, but a soft enough one is linear again: 15 dB.
+const MAX_RAISE_OCTAVES: f32 = 2.5;
+
 /// A strike under the controls as they were when it fell.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Blow {
     pub strength: f32,
     /// The base-2 logarithm of the strength, times the `softening` control.
-    pub softer_octaves: f32,
+    softer_octaves: f32,
+
     hardness: f32,
     /// The mallet's hardness acts above here, in octaves from the root.
     knee_octaves: f32,
@@ -39,6 +43,7 @@ impl Blow {
         Self {
             strength,
             softer_octaves: shape.softening * limit(strength.log2(), -12.0, MAX_HARDENING_OCTAVES),
+
             hardness: shape.hardness + 0.15 * shape.variation * chance(0),
             knee_octaves: 0.5 * patch.centre_octaves,
             comb_turns: 0.25 * shape.position,
@@ -65,10 +70,9 @@ impl Blow {
     }
 
     /// The base-2 logarithm of the gain that the strength gives, beyond scaling the blow.
-    /// A softer strike never makes anything louder than the hardest does.
+
     #[inline(always)]
     pub fn softened(&self, softening: f32) -> f32 {
-        let most = if self.strength < 1.0 { -self.softer_octaves } else { 3.0 };
-        limit(self.softer_octaves * softening, -60.0, limit(most, 0.0, 3.0))
+        limit(self.softer_octaves * softening, -60.0, MAX_RAISE_OCTAVES)
     }
 }

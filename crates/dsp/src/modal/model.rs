@@ -8,8 +8,8 @@ use crate::InvalidModel;
 
 /// The most modes that an instrument has.
 pub const MAX_MODES: usize = 512;
-/// The most triads that an instrument has.
-pub const MAX_TRIADS: usize = 48;
+/// The most triads that an instrument has. A dense tensor over four modes takes this many.
+pub const MAX_TRIADS: usize = 112;
 /// The most modes that take part in triads.
 pub const MAX_COUPLED_MODES: usize = 16;
 /// The most bands in a noise layer.
@@ -24,7 +24,8 @@ pub struct ModalModel {
     /// Exchanges of energy between single modes.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub triads: Vec<Triad>,
-    /// Every frequency is multiplied by `1 + glide · energy`; the hardest strike starts at energy 1.
+    /// Every frequency is multiplied by `1 + glide · energy`, where each mode's energy counts by its
+    /// [`Mode::tension`] and the hardest strike starts at 1.
     #[serde(default, skip_serializing_if = "is_default")]
     pub glide: f32,
     /// The strength of the upward cascade between whole bands, on the scale of [`Shape::bloom`].
@@ -51,12 +52,16 @@ pub struct Mode {
     pub amplitude: f32,
     /// Its phase at the hardest strike, in radians.
     pub phase: f32,
-    /// A strike of strength `s` gives it `amplitude · s^(1 + softening)`.
+    /// A strike of strength `s` gives it `amplitude · s^(1 + softening)`, but at most 15 dB more
+    /// than `amplitude · s`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub softening: f32,
     /// What is heard of it for each unit of its state, whose square is its energy.
     #[serde(default = "one", skip_serializing_if = "is_one")]
     pub pickup: f32,
+    /// How much its energy counts towards the glide.
+    #[serde(default = "one", skip_serializing_if = "is_one")]
+    pub tension: f32,
     /// A muted mode rings and trades energy, but is not heard.
     #[serde(default, skip_serializing_if = "is_default")]
     pub muted: bool,
@@ -71,6 +76,7 @@ impl Default for Mode {
             phase: 0.0,
             softening: 0.0,
             pickup: 1.0,
+            tension: 1.0,
             muted: false,
         }
     }
@@ -166,7 +172,8 @@ impl Mode {
         InvalidModel::check("decay_per_s", self.decay_per_s, 0.0..=100_000.0)?;
         InvalidModel::check("amplitude", self.amplitude, 0.0..=1000.0)?;
         InvalidModel::check("phase", self.phase, -1000.0..=1000.0)?;
-        InvalidModel::check("softening", self.softening, -1.0..=8.0)?;
+        InvalidModel::check("softening", self.softening, -8.0..=8.0)?;
+        InvalidModel::check("tension", self.tension, 0.0..=1000.0)?;
         InvalidModel::check("pickup", self.pickup, 0.001..=1000.0)
     }
 }
@@ -196,7 +203,7 @@ impl NoiseLayer {
                 InvalidModel::check("a band's number of points", count, points..=points)?;
             }
             check_all("a level", &band.levels_db, -300.0, 60.0)?;
-            check_all("softening", &band.softening, -1.0, 8.0)?;
+            check_all("softening", &band.softening, -8.0, 8.0)?;
         }
         Ok(())
     }

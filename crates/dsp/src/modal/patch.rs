@@ -1,12 +1,12 @@
 //! A model laid out for the kernels. It holds nothing that depends on the sample rate.
 //!
-//! States are scaled so that the hardest strike has energy 1. The first group, the core, holds the
-//! coupled modes and then the most audible. The others follow by frequency, so that a group's modes
-//! die at about the same time and share a band of the bloom.
+//! States are scaled so that the hardest strike gives the lasting modes energy 1. The first group,
+//! the core, holds the coupled modes and then the most audible. The bloom's groups follow. The
+//! rest come by decay rate, so that a group's modes die together and it can rest.
 
 use std::f64::consts::TAU;
 
-use super::bloom::BloomLayout;
+use super::bloom::{BANDS, Bands, BloomLayout};
 use super::lanes::{LANES, Lanes};
 use super::noise::NoisePatch;
 use super::triads::TriadPatch;
@@ -16,6 +16,8 @@ use super::{MAX_MODES, ModalModel, Mode, Shape};
 const LOUDNESS_SPAN_S: f64 = 0.3;
 /// The sidechain keeps its level if its power is spread over about this bandwidth.
 const PROGRAMME_BANDWIDTH_HZ: f64 = 2000.0;
+/// A mode that decays much faster than this only shapes the attack.
+const BRIEF_PER_S: f32 = 25.0;
 /// A group or a noise layer ends when it has this share of the strike's energy: −96 dB.
 pub(super) const SILENT_ENERGY: f32 = 2.5e-10;
 
@@ -31,12 +33,13 @@ pub(super) struct Group {
     pub strike_im: Lanes,
     pub softening: Lanes,
     pub pickup: Lanes,
+    pub tension: Lanes,
     /// From −1 to 1. It is smooth in frequency, so that modes which beat stay together.
     pub side: Lanes,
     /// How many modes are more audible.
     pub rank: Lanes,
-    /// ±1, the mode's part in its band of the bloom.
-    pub bloom_sign: Lanes,
+    /// The mode's weight in its band of the bloom.
+    pub bloom: Lanes,
 }
 
 /// A modal instrument, ready for any number of voices to play.
@@ -50,11 +53,14 @@ pub struct Patch {
     pub(super) slots: Vec<usize>,
     /// The heard amplitude of a state of 1.
     pub(super) level: f32,
+    /// The energy of all the modes just after the hardest strike.
+    pub(super) energy: f32,
     /// The middle of the spectrum, in octaves from the root.
     pub(super) centre_octaves: f32,
     /// The strike that one second of the sidechain at full scale amounts to.
     pub(super) drive_per_s: f32,
     pub(super) glide: f32,
+    pub(super) learned_bloom: f32,
     pub(super) triads: Vec<TriadPatch>,
     /// The fastest triad's rate.
     pub(super) triad_rate_per_s: f32,
@@ -67,44 +73,42 @@ impl Patch {
     /// Lays out a model that has passed validation. This allocates.
     pub fn new(model: &ModalModel, root_hz: f32) -> Self {
         let modes = &model.modes[..model.modes.len().min(MAX_MODES)];
-        let energy: f64 = modes.iter().map(|m| f64::from(m.amplitude / m.pickup).powi(2)).sum();
-        let level = energy.sqrt().max(1e-12) as f32;
+        let sum = |value: fn(&Mode) -> f32| modes.iter().map(|m| f64::from(value(m))).sum::<f64>();
+        let lasting_energy = sum(|mode| mode.amplitude.powi(2) * lasting(mode)).max(1e-24);
+        let level = lasting_energy.sqrt() as f32;
+        let tension = sum(|mode| mode.tension * (mode.amplitude / mode.pickup).powi(2));
+        let units = Units { root_hz, level, tension: (lasting_energy / tension).min(1e6) as f32 };
 
-        let mut ranking: Vec<usize> = (0..modes.len()).collect();
-        ranking.sort_by(|&a, &b| audibility(&modes[b]).total_cmp(&audibility(&modes[a])));
-        let (mut order, coupled) = (ranking.clone(), model.coupled_modes());
-        order.sort_by_key(|i| !coupled.contains(i));
-        order[LANES.min(modes.len())..].sort_by(|&a, &b| modes[a].hz.total_cmp(&modes[b].hz));
-        let (slots, ranks) = (inverse(&order), inverse(&ranking));
-
-        let group =
-            |members: &mut dyn Iterator<Item = (&Mode, usize)>| Group::new(members, root_hz, level);
-        let mut groups: Vec<Group> = order
-            .chunks(LANES)
-            .map(|members| group(&mut members.iter().map(|&i| (&modes[i], ranks[i]))))
-            .collect();
+        let bands = Bands::new(modes);
+        let (order, ranks, chosen) = arrange(model, &bands);
+        let group = |members: &[usize]| units.group(members.iter().map(|&i| (&modes[i], ranks[i])));
+        let mut groups: Vec<Group> = order.chunks(LANES).map(group).collect();
         let struck_groups = groups.len();
-        let (bloom, shimmer) = BloomLayout::new(model, &groups);
-        groups.extend(shimmer.iter().map(|modes| group(&mut modes.iter().map(|mode| (mode, 0)))));
+        let silent = |modes: &[Mode]| units.group(modes.iter().map(|mode| (mode, 0)));
+        let bloom = BloomLayout::new(&bands, &chosen, &mut groups, silent);
 
+        let slots = inverse(&order);
         let triads: Vec<_> =
             model.triads.iter().filter_map(|triad| TriadPatch::new(triad, &slots, level)).collect();
-        let octaves = |mode: &Mode| (mode.hz / f64::from(root_hz)).log2();
-        let response_energy = heard_energy(modes, 20.0).max(1e-3 * energy).max(1e-30);
         let noise = NoisePatch::new(&model.noise, root_hz, level);
+        let response_energy = heard_energy(modes, 20.0).max(1e-4 * lasting_energy);
         let early_energy = heard_energy(modes, LOUDNESS_SPAN_S)
-            + f64::from(noise.energy(LOUDNESS_SPAN_S as f32) * level * level);
+            + f64::from(noise.energy(LOUDNESS_SPAN_S as f32)) * lasting_energy;
+        let drive = 2.0 * PROGRAMME_BANDWIDTH_HZ * lasting_energy / response_energy;
         Self {
             root_hz,
             groups,
             struck_groups,
+            slots,
             level,
-            centre_octaves: audible_mean(modes, octaves) as f32,
-            drive_per_s: (2.0 * PROGRAMME_BANDWIDTH_HZ * energy / response_energy).sqrt() as f32,
+            energy: (sum(|mode| (mode.amplitude / mode.pickup).powi(2)) / lasting_energy) as f32,
+            centre_octaves: audible_mean(modes, |mode| (mode.hz / f64::from(root_hz)).log2())
+                as f32,
+            drive_per_s: drive.sqrt() as f32,
             glide: model.glide,
+            learned_bloom: model.bloom,
             triad_rate_per_s: triads.iter().map(|t| t.rate_per_s.abs()).fold(0.0, f32::max),
             triads,
-            slots,
             bloom,
             noise,
             loudness_rms: (early_energy / LOUDNESS_SPAN_S).sqrt() as f32,
@@ -119,34 +123,66 @@ impl Patch {
     /// About how long a note at the root takes to fall silent if nothing damps it.
     pub fn ring_seconds(&self, shape: &Shape) -> f32 {
         let shape = shape.limited();
-        let lanes = self.groups[..self.struck_groups].iter().flat_map(|group| {
-            let slowing = |i: usize| (-shape.damping * group.octaves[i].max(0.0)).exp2();
-            let used = (0..LANES).filter(|&i| group.bloom_sign[i] != 0.0);
-            used.map(move |i| slowing(i) / group.decay_per_s[i].max(1e-3))
+        let lifetimes = self.slots.iter().map(|slot| {
+            let (group, i) = (&self.groups[slot / LANES], slot % LANES);
+            (-shape.damping * group.octaves[i].max(0.0)).exp2() / group.decay_per_s[i].max(1e-3)
         });
-        let modes_s = -0.5 * SILENT_ENERGY.ln() * lanes.fold(0.0, f32::max);
+        let modes_s = -0.5 * SILENT_ENERGY.ln() * lifetimes.fold(0.0, f32::max);
         shape.decay * modes_s.max(self.noise.seconds())
     }
 }
 
-impl Group {
-    fn new(members: &mut dyn Iterator<Item = (&Mode, usize)>, root_hz: f32, level: f32) -> Self {
-        let mut group = Self { hz: Lanes([root_hz; LANES]), ..Self::default() };
+/// The modes in the order of their lanes, each mode's rank in audibility, and the bloom's groups.
+fn arrange(model: &ModalModel, bands: &Bands) -> (Vec<usize>, Vec<usize>, [Vec<usize>; BANDS]) {
+    let modes = &model.modes;
+    let mut order: Vec<usize> = (0..modes.len().min(MAX_MODES)).collect();
+    order.sort_by(|&a, &b| audibility(&modes[b]).total_cmp(&audibility(&modes[a])));
+    let (ranks, coupled) = (inverse(&order), model.coupled_modes());
+    order.sort_by_key(|i| !coupled.contains(i));
+    let mut rest = order.split_off(LANES.min(order.len()));
+    let chosen = bands.choose(modes, &rest);
+    order.extend(chosen.iter().flatten());
+    rest.retain(|i| !order.contains(i));
+    rest.sort_by(|&a, &b| modes[a].decay_per_s.total_cmp(&modes[b].decay_per_s));
+    order.extend(rest);
+    (order, ranks, chosen)
+}
+
+/// What a model's values are measured against.
+struct Units {
+    root_hz: f32,
+    level: f32,
+    /// Brings the hardest strike's tension to 1.
+    tension: f32,
+}
+
+impl Units {
+    /// The group of these modes, each with its rank.
+    fn group<'a>(&self, members: impl Iterator<Item = (&'a Mode, usize)>) -> Group {
+        let mut group = Group { hz: Lanes([self.root_hz; LANES]), ..Group::default() };
         for (i, (mode, rank)) in members.enumerate() {
-            let state = mode.amplitude / mode.pickup / level;
+            let state = mode.amplitude / mode.pickup / self.level;
             group.hz[i] = mode.hz as f32;
-            group.octaves[i] = (group.hz[i] / root_hz).log2();
+            group.octaves[i] = (group.hz[i] / self.root_hz).log2();
             group.decay_per_s[i] = mode.decay_per_s;
             group.strike_re[i] = state * mode.phase.cos();
             group.strike_im[i] = state * mode.phase.sin();
             group.softening[i] = mode.softening;
             group.pickup[i] = if mode.muted { 0.0 } else { mode.pickup };
+            group.tension[i] = mode.tension * self.tension;
             group.side[i] = (7.3 * group.octaves[i]).sin();
             group.rank[i] = rank as f32;
-            group.bloom_sign[i] = super::math::random(group.hz[i].to_bits()).signum();
+            // A brief mode would drain the bloom, and an odd pickup would change the loudness.
+            let weight = lasting(mode).sqrt() * mode.pickup.min(mode.pickup.recip());
+            group.bloom[i] = weight.copysign(super::math::random(group.hz[i].to_bits()));
         }
         group
     }
+}
+
+/// Near 1 for a mode that rings, and near 0 for one that only shapes the attack.
+fn lasting(mode: &Mode) -> f32 {
+    1.0 / (1.0 + (mode.decay_per_s / BRIEF_PER_S).powi(2))
 }
 
 /// A mode's energy over about the first second.

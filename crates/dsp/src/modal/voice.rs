@@ -8,7 +8,7 @@ use std::f32::consts::TAU;
 use pulp::{Simd, WithSimd};
 
 use super::bank::{Core, MAX_GROUPS, Ring, Tuning, members};
-use super::bloom::{BANDS, Bloom};
+use super::bloom::{BANDS, Bloom, depth};
 use super::bus::{Bus, Frame};
 use super::exciter::{Blow, Strike};
 use super::kernel::{coupled, linear};
@@ -55,9 +55,11 @@ pub struct Voice {
     /// Frames since the last tick.
     done: usize,
     ticks: u32,
-    /// The energy of the hardest strike so far, which sets the ceiling and the end of the tail.
+    /// The square of the hardest strike so far, which sets the ceiling and the end of the tail.
     struck_energy: f32,
     energy: f32,
+    /// The same with each mode counted by its tension.
+    tension: f32,
     /// Cancels the jump that a strike would make in the output, and dies within a cycle.
     jump: [f32; 2],
     jump_decay: f32,
@@ -99,6 +101,7 @@ impl Voice {
             ticks: 0,
             struck_energy: 0.0,
             energy: 0.0,
+            tension: 0.0,
             jump: [0.0; 2],
             jump_decay: 0.0,
         }
@@ -169,23 +172,41 @@ impl Voice {
         }
     }
 
-    /// The energy of the modes just now. The hardest strike starts at 1.
-    pub fn energy(&self) -> f32 {
+    /// Each mode's complex state just now, in the model's own units.
+    #[cfg(test)]
+    pub(super) fn states(&self, patch: &Patch) -> Vec<num_complex::Complex64> {
+        let state = |slot: &usize| {
+            let (ring, i) = (&self.rings[slot / LANES], slot % LANES);
+            let state =
+                num_complex::Complex64::new(ring.re[i].into(), (ring.quad[i] / ring.sin[i]).into());
+            state * f64::from(patch.level) * (self.awake >> (slot / LANES) & 1) as f64
+        };
+        patch.slots.iter().map(state).collect()
+    }
+
+    /// The energy of all the modes just now.
+    #[cfg(test)]
+    pub(super) fn energy(&self) -> f32 {
         members(self.awake).map(|g| self.rings[g].energies().sum()).sum()
     }
 
     /// Measures the energy, and returns the rings that can still be heard.
     #[inline(always)]
-    fn survey(&mut self) -> u64 {
-        let (mut sounding, silence) = (0, self.silence());
+    fn survey(&mut self, patch: &Patch) -> u64 {
+        let (mut sounding, silence, mut tension) = (0, self.silence(), Lanes::default());
         self.energy = 0.0;
         for g in members(self.awake) {
-            let energy = self.rings[g].survey(self.done as f32).sum();
+            let energies = self.rings[g].survey(self.done as f32);
+            let energy = energies.sum();
             if energy > silence && energy.is_finite() {
                 sounding |= 1 << g;
                 self.energy += energy;
+                for i in 0..LANES {
+                    tension[i] += energies[i] * patch.groups[g].tension[i];
+                }
             }
         }
+        self.tension = tension.sum();
         sounding
     }
 
@@ -218,7 +239,7 @@ impl Voice {
             0.0 => 0.0,
             cents => (cents / 1200.0).exp2() - 1.0,
         };
-        let rise = (patch.glide * self.shape.coupling + added) * self.energy;
+        let rise = (patch.glide * self.shape.coupling + added) * self.tension;
         // Past a ten-thousandth of a cent the glide is over, and the poles can rest.
         if rise.abs() < 1e-7 { 1.0 } else { limit(1.0 + rise, 0.4, 2.5) }
     }
@@ -226,7 +247,8 @@ impl Voice {
     /// Sets the poles and gains of every ring that is awake. The `fresh` ones were at rest.
     #[inline(always)]
     fn tune(&mut self, patch: &Patch, fresh: u64) {
-        let (glide, ceiling) = (self.glide(patch), MAX_ENERGY * self.struck_energy.max(1.0));
+        let (glide, ceiling) =
+            (self.glide(patch), MAX_ENERGY * patch.energy.max(1.0) * self.struck_energy.max(1.0));
         let mut tuning = self.tuning;
         tuning.bend *= glide;
         tuning.damping_per_s += 200.0 * limit(self.energy / ceiling - 1.0, 0.0, 5.0);
@@ -289,7 +311,6 @@ impl Voice {
     #[inline(always)]
     fn strike(&mut self, patch: &Patch, blow: &Blow) {
         let mut jumps = [Lanes::default(); 2];
-        self.energy = 0.0;
         for g in members(self.awake) {
             let ring = &mut self.rings[g];
             let jump = ring.strike(&patch.groups[g], patch.root_hz, blow, self.shape.modes);
@@ -297,12 +318,10 @@ impl Voice {
                 jumps[0][i] += jump[0][i];
                 jumps[1][i] += jump[1][i];
             }
-            self.energy += ring.energies().sum();
-        }
-        if self.struck_energy == 0.0 {
-            self.struck_energy = self.energy;
         }
         self.struck_energy = self.struck_energy.max(blow.strength.powi(2));
+        self.done = 0;
+        self.survey(patch);
         self.jump = [self.jump[0] - jumps[0].sum(), self.jump[1] - jumps[1].sum()];
         let centre_hz = self.note.pitch_hz * patch.centre_octaves.exp2();
         self.jump_decay = (-TAU * centre_hz.clamp(100.0, 2000.0) * self.tuning.sample_s).exp();
@@ -338,7 +357,8 @@ impl WithSimd for Tick<'_> {
         let Self { voice, patch, shape, note, strike, driven } = self;
         let (before, was_awake) = (voice.mode, voice.awake);
         let elapsed_s = voice.done as f32 / voice.rate_hz;
-        let sounding = voice.survey();
+        voice.awake &= (1 << patch.groups.len()) - 1;
+        let sounding = voice.survey(patch);
         let moved = voice.follow(shape, note, elapsed_s) || strike.is_some();
         if moved {
             voice.tuning = Tuning::new(patch, &voice.shape, &voice.note, voice.rate_hz);
@@ -348,16 +368,12 @@ impl WithSimd for Tick<'_> {
         let fed = driven || voice.shape.bow > 0.0;
         let struck = blow.map_or(0.0, |blow| blow.strength);
         let amplitude = voice.energy.sqrt() + struck;
-        let bloom = voice.shape.bloom.hypot(patch.bloom.learned * voice.shape.coupling);
+        let bloom = depth(voice.shape.bloom) + depth(patch.learned_bloom) * voice.shape.coupling;
         let blooms = bloom * amplitude > IDLE_BLOOM;
         let coupled =
             patch.triad_rate_per_s * voice.shape.coupling * amplitude > IDLE_COUPLING_PER_S;
-        let woken = match (blooms, fed || struck > 0.0) {
-            (true, _) => patch.groups.len(),
-            (false, true) => patch.struck_groups,
-            (false, false) => 0,
-        };
-        voice.awake = (sounding | ((1 << woken) - 1)) & ((1 << patch.groups.len()) - 1);
+        let excited = if fed || struck > 0.0 { (1 << patch.struck_groups) - 1 } else { 0 };
+        voice.awake = sounding | excited | if blooms { patch.bloom.all } else { 0 };
         let triads = if coupled && voice.awake & 1 == 1 { patch.triads.len() } else { 0 };
         voice.mode = TickMode { driven, blooms, triads: triads.min(MAX_TRIADS), ..before };
 
@@ -450,14 +466,14 @@ impl Run<'_> {
         let Voice { rings, awake, mode, core, rotations, bloom, .. } = &mut *self.voice;
         let (rotations, layout) = (&rotations[..mode.triads], &self.patch.bloom);
         let terms = coupled::Terms { core, growls: mode.growls, rotations, bloom, layout };
+        let mut apart = 0;
         if mode.blooms {
-            return coupled::run::<S, BUSY, true>(simd, &mut rings[..], &terms, input, self.out);
-        }
-        let core_apart = mode.growls || mode.triads > 0;
-        if core_apart {
+            apart = layout.all;
+            coupled::run::<S, BUSY, true>(simd, &mut rings[..], &terms, input, self.out);
+        } else if mode.growls || mode.triads > 0 {
+            apart = 1;
             coupled::run::<S, BUSY, false>(simd, &mut rings[..], &terms, input, self.out);
         }
-        let set = *awake & !u64::from(core_apart);
-        linear::run::<S, BUSY>(simd, &mut rings[..], set, input, self.out);
+        linear::run::<S, BUSY>(simd, &mut rings[..], *awake & !apart, input, self.out);
     }
 }
