@@ -1,5 +1,7 @@
 //! A sound as the ear's bands hear it, and how far apart two sounds are in those terms.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use crate::fourier::{erb_number, erb_number_hz, fast_size, hann, spectrum};
@@ -85,17 +87,46 @@ impl Analysis {
         bands[1..=self.bands].to_vec()
     }
 
+    /// The levels, averaged over [`stretches`].
+    pub fn cells(&self, samples: &[f64]) -> Levels {
+        let levels = self.levels(samples);
+        stretches(levels.len()).into_iter().map(|run| mean(&levels[run])).collect()
+    }
+
     pub fn levels(&self, samples: &[f64]) -> Levels {
         let centres = (0..samples.len().max(1)).into_par_iter().step_by(self.hop());
         centres.with_min_len(16).map(|centre| self.gather(self.powers(samples, centre))).collect()
     }
 }
 
+/// Runs of frames that grow with the time since the strike.
+pub fn stretches(frames: usize) -> Vec<Range<usize>> {
+    let after = |start: usize| (start < frames).then(|| start..(start + 1 + start / 8).min(frames));
+    std::iter::successors(after(0), |last| after(last.end)).collect()
+}
+
+/// The mean of some frames.
+pub fn mean(frames: &[Vec<f64>]) -> Vec<f64> {
+    let band = |b: usize| frames.iter().map(|frame| frame[b]).sum::<f64>() / frames.len() as f64;
+    (0..frames[0].len()).map(band).collect()
+}
+
+/// The power below which a cell is not heard.
+fn floor(levels: &Levels) -> f64 {
+    AUDIBLE_RANGE * levels.iter().flatten().fold(1e-300, |peak, &x| x.max(peak))
+}
+
+/// How many bands are audible in each frame.
+pub fn audible_cells(levels: &Levels) -> Vec<usize> {
+    let floor = floor(levels);
+    levels.iter().map(|frame| frame.iter().filter(|&&power| power > floor).count()).collect()
+}
+
 /// The mean gap in dB over the cells in which either sound is audible, at equal total energy.
 pub fn gap_db(reference: &Levels, other: &Levels) -> f64 {
     let total = |levels: &Levels| levels.iter().flatten().sum::<f64>();
     let scale = total(reference) / total(other).max(1e-300);
-    let floor = AUDIBLE_RANGE * reference.iter().flatten().fold(1e-300, |peak, &x| x.max(peak));
+    let floor = floor(reference);
     let cells = reference.iter().flatten().zip(other.iter().flatten().map(|x| x * scale));
     let gaps: Vec<f64> = cells
         .filter(|(a, b)| a.max(*b) > floor)

@@ -1,5 +1,6 @@
 //! Recordings in, instruments out: pure functions with progress and cancel.
 
+mod coupling;
 pub mod cycles;
 pub mod dynamics;
 mod error;

@@ -51,6 +51,8 @@ enum MethodChoice {
     Prony,
     /// The covariance's least eigenvector
     Pisarenko,
+    /// A tracked subspace, as the Analyzer finds partials live
+    Subspace,
 }
 
 fn parse_start(text: &str) -> Result<f64, &'static str> {
@@ -85,6 +87,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         MethodChoice::SpectralMusic => Method::SpectralMusic,
         MethodChoice::Prony => Method::Prony,
         MethodChoice::Pisarenko => Method::Pisarenko,
+        MethodChoice::Subspace => Method::Subspace,
     };
     let found = progress::watch("estimating", |progress| {
         modes::estimate(&recording, method, args.count.map(usize::from), progress)

@@ -23,7 +23,7 @@ const LEAST_WORTH: f64 = 0.02;
 const FLOOR: f64 = 3e-6;
 /// Keeps the modes from cancelling one another, as a share of each one's energy.
 const RIDGE: f64 = 0.01;
-const ROUNDS: usize = 6;
+const ROUNDS: usize = 8;
 
 /// At most `most` fast sinusoids that explain the start of `residual`, a part of `sound`.
 pub fn fit(
@@ -56,7 +56,8 @@ pub fn fit(
         poles.extend(found);
         let basis = Mat::from_fn(target.len(), columns.len(), |i, k| columns[k][i]);
         let mut gram = real::adjoint_product(basis.as_ref(), basis.as_ref());
-        (0..columns.len()).for_each(|k| gram[(k, k)] *= 1.0 + RIDGE);
+        (0..columns.len())
+            .for_each(|k| gram[(k, k)] *= 1.0 + crate::strike::linear::knob("RIDGE", RIDGE));
         let wanted = Mat::from_fn(target.len(), 1, |i, _| target[i]);
         let sums = real::adjoint_product(basis.as_ref(), wanted.as_ref());
         let Some(solved) = real::solve_positive(gram.as_ref(), sums.as_ref()) else { break };

@@ -10,12 +10,15 @@ pub(crate) mod sinusoid;
 #[cfg(test)]
 mod tests;
 
+use std::f64::consts::PI;
+
 use eigentone_dsp::Recording;
 use eigentone_dsp::modal::{MAX_MODES, Mode};
 use num_complex::Complex64;
 
 use crate::fourier::quantile;
 use crate::{Error, Progress};
+use band_fit::BandFit;
 use bandwise::Goal;
 use esprit::Subspace;
 use sinusoid::{Sinusoid, with_amplitudes};
@@ -43,6 +46,8 @@ pub enum Method {
     Prony,
     /// From the covariance's least eigenvector.
     Pisarenko,
+    /// From a tracked subspace, with no Fourier transform (Cerbu and Cella 2024, appendix B).
+    Subspace,
 }
 
 pub(crate) type PoleFinder = fn(&[Complex64], usize) -> Option<Vec<Complex64>>;
@@ -55,6 +60,7 @@ impl Method {
             Self::SpectralMusic => Some(classical::spectral_music),
             Self::Prony => Some(classical::prony),
             Self::Pisarenko => Some(classical::pisarenko),
+            Self::Subspace => Some(crate::partials::poles),
         }
     }
 }
@@ -84,6 +90,21 @@ pub fn estimate(
         found.iter().map(|sinusoid| sinusoid.pole).collect::<Vec<_>>()
     };
     Ok(modes_at(&poles, &samples, rate_hz))
+}
+
+/// The logarithms of the `order` poles that best explain an envelope, and the squared error that
+/// they leave when each of its values is multiplied by its weight.
+pub(crate) fn fit_envelope(
+    envelope: &[Complex64],
+    weights: &[f64],
+    order: usize,
+) -> (Vec<Complex64>, f64) {
+    let poles = Subspace::leading(envelope, envelope.len() / 2, order).esprit(order);
+    let mut fit = BandFit::new(envelope, weights, f64::MAX);
+    fit.exponents = poles.iter().map(|z| z.ln()).filter(|u| u.is_finite()).collect();
+    fit.refine(20, 0.0..=1.0, -PI..=PI);
+    let cost = fit.solve();
+    (fit.exponents, cost)
 }
 
 /// The recording's samples, if they can be analysed.

@@ -10,20 +10,22 @@ use eigentone_dsp::modal::{MAX_NOISE_BANDS, NoiseBand, NoiseLayer};
 use rayon::prelude::*;
 
 use crate::fourier::{erb_hz, erb_number_hz, quantile};
-use crate::levels::{Analysis, FRAME_S, Levels};
+use crate::levels::{Analysis, FRAME_S, Levels, mean, stretches};
 
 const POINTS: usize = 12;
 /// The envelope's second point. The later ones follow in equal ratios.
 const FIRST_TIME_S: f64 = 0.008;
 /// The lowest and highest band in ERB numbers: 55 Hz and 18.6 kHz.
 const BAND_NUMBERS: Range<f64> = 2.0..41.0;
-const TOP_HZ: f64 = 21_000.0;
+pub const TOP_HZ: f64 = 21_000.0;
 /// Errors stop counting this far below the loudest cell, as a ratio of powers.
 const FLOOR: f64 = 1e-6;
 /// The level of a band that is not needed, against the loudest cell.
 const ABSENT: f64 = 1e-11;
 /// A frame long enough to tell a partial from noise.
 const LONG_FRAME_S: f64 = 0.17;
+/// Modes this near the recording's power get no noise, which would blur them for little gain.
+const CLOSE_ENOUGH: f64 = 1.15;
 const STEPS: usize = 60;
 
 /// The times of the envelopes' points for a strike of this length.
@@ -47,7 +49,10 @@ pub fn fit(recorded: &[f64], modes: &[f64], rate_hz: f64, times_s: &[f32]) -> No
         let noisy = noisiness(&long, &residual, (frames.start + frames.end) * analysis.hop() / 2);
         let wanted = |b: usize| {
             let most = 1.5 * (rest[b] - 1.3 * room[b]).max(0.0) * noisy[b];
-            recorded[b].min(modes[b] + most) + FLOOR * peak
+            modes[b]
+                + (recorded[b] - super::linear::knob("CLOSE", CLOSE_ENOUGH) * modes[b])
+                    .clamp(-0.2 * modes[b], most)
+                + FLOOR * peak
         };
         Cell {
             wanted: (0..analysis.bands).map(wanted).collect(),
@@ -84,17 +89,6 @@ struct Cell {
     /// The instants that make up the stretch: the point before each, the share of the way to the
     /// next, and the weight.
     moments: Vec<(usize, f64, f64)>,
-}
-
-/// Runs of frames that grow with the time since the strike.
-fn stretches(frames: usize) -> Vec<Range<usize>> {
-    let after = |start: usize| (start < frames).then(|| start..(start + 1 + start / 8).min(frames));
-    std::iter::successors(after(0), |last| after(last.end)).collect()
-}
-
-fn mean(frames: &[Vec<f64>]) -> Vec<f64> {
-    let band = |b: usize| frames.iter().map(|frame| frame[b]).sum::<f64>() / frames.len() as f64;
-    (0..frames[0].len()).map(band).collect()
 }
 
 /// The power in each band that stays the same over the last two thirds, and so is not the object's.

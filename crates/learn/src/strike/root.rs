@@ -9,12 +9,16 @@ use eigentone_dsp::modal::Mode;
 use crate::modes::sinusoid::Sinusoid;
 
 /// Pitch is judged over about this long.
-const LISTENING_S: f64 = 0.8;
+const LISTENING_S: f64 = 1.5;
 const HARMONICS: u32 = 8;
 /// How far a partial may lie off a harmonic and still count for half, as a share of its frequency.
-const TOLERANCE: f64 = 0.02;
+const TOLERANCE: f64 = 0.028;
 /// A pitch with no partial of its own is heard only if several harmonics suggest it, and less.
 const VIRTUAL_DISCOUNT: f64 = 0.9;
+
+/// Of two pitches that are about as salient the lower is heard, by this power, down to the bass.
+const LOW_BIAS: f64 = 0.2;
+const BASS_HZ: f64 = 150.0;
 
 /// Modes that are heard as one.
 #[derive(Clone, Copy, Debug)]
@@ -65,16 +69,18 @@ pub fn root_hz(modes: &[Mode]) -> f32 {
     heard.truncate(24);
     let candidates =
         heard.iter().take(10).flat_map(|p| [1.0, 2.0, 3.0].map(|h| (p.hz / h, h > 1.0)));
-    let scored = candidates.map(|(hz, is_virtual)| (salience(&heard, hz, is_virtual), hz));
+    let scored = candidates.map(|(hz, is_virtual)| {
+        (salience(&heard, hz, is_virtual) * hz.max(BASS_HZ).powf(-LOW_BIAS), hz)
+    });
     let loudest = modes.iter().max_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
     let best = scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, hz)| hz);
     let hz = best.or(loudest.map(|mode| mode.hz)).unwrap_or(440.0) as f32;
     hz.clamp(*Instrument::ROOT_HZ.start(), *Instrument::ROOT_HZ.end())
 }
 
-/// The power gain with which a partial counts towards pitch: less in the bass and above 3 kHz.
+/// The power gain with which a partial counts towards pitch: less in the bass and above 2 kHz.
 fn sensitivity(hz: f64) -> f64 {
-    1.0 / ((1.0 + (150.0 / hz).powi(2)) * (1.0 + (hz / 3000.0).powi(4)))
+    1.0 / ((1.0 + (BASS_HZ / hz).powi(2)) * (1.0 + (hz / 2200.0).powi(4)))
 }
 
 /// `heard` holds loudnesses in place of energies.

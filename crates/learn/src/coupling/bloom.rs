@@ -1,0 +1,108 @@
+//! Bloom from one microphone, by rendering and comparing.
+//!
+//! A linear model imitates a swell with modes that cancel at first. Here those modes start only as
+//! loud as the recording does, and the bloom has to carry the energy up to them.
+
+use eigentone_dsp::modal::{ModalModel, Mode};
+use rayon::prelude::*;
+
+use super::solve::descend;
+use super::{Evidence, Term};
+use crate::levels::{Analysis, Levels, gap_db};
+use crate::strike::{Object, render};
+use crate::{Error, Progress};
+
+/// The comparison covers this much of the strike.
+const SPAN_S: f64 = 1.5;
+/// The frame that shows what the mallet itself gave.
+const FIRST_FRAME: usize = 1;
+/// The spectrum's centre must rise by this many of the ear's bands after the strike.
+const LEAST_RISE_BANDS: f64 = 1.0;
+/// The bloom must leave at most this share of the gap that the same modes leave without it.
+const MUST_LEAVE: f64 = 0.8;
+
+/// The bloom that the hardest take gives evidence for.
+pub(super) fn find(
+    object: &Object,
+    modes: &[Mode],
+    progress: &Progress,
+) -> Result<Option<Evidence>, Error> {
+    let take = object.hardest();
+    let samples = &take.samples[..take.samples.len().min((SPAN_S * take.rate_hz) as usize)];
+    let analysis = Analysis::for_comparing(take.rate_hz);
+    let recorded = analysis.levels(samples);
+    let Some(first) = recorded.get(FIRST_FRAME).filter(|_| swells(&recorded)) else {
+        return Ok(None);
+    };
+
+    let plain = uncancelled(modes, first);
+    let model = |point: &[f64]| {
+        let slowed = |mode: &Mode| Mode {
+            decay_per_s: mode.decay_per_s * point[1].min(0.5).exp() as f32,
+            ..*mode
+        };
+        let bloom = point[0].min(0.0).exp() as f32;
+        ModalModel { modes: plain.iter().map(slowed).collect(), bloom, ..ModalModel::default() }
+    };
+    let gap = |point: &[f64]| {
+        gap_db(
+            &recorded,
+            &analysis.levels(&render::strike(&model(point), 1.0, take.rate_hz, samples.len())),
+        )
+    };
+    let tried: Vec<_> =
+        (0..8).into_par_iter().map(|k| -0.45 * f64::from(k)).map(|x| (gap(&[x, 0.0]), x)).collect();
+    let (coarse, strength) =
+        tried.into_iter().fold((f64::MAX, 0.0), |a, b| if b.0 < a.0 { b } else { a });
+    progress.report(0.5)?;
+    let without = gap(&[f64::NEG_INFINITY, 0.0]);
+    if coarse > MUST_LEAVE * without {
+        return Ok(None);
+    }
+    let mut point = [strength, 0.0];
+    // A cancelled fit makes every further step look the same, which ends the search.
+    let with =
+        descend(&mut point, 0.25, 0.1, |p| progress.report(0.5).map_or(f64::MAX, |()| gap(p)));
+    let e_delta_db = 2.0 * super::decibels(without, with);
+    Ok(Some(Evidence {
+        name: "A bloom",
+        term: Term::Bloom(model(&point)),
+        e_delta_db,
+        phi_db: None,
+    }))
+}
+
+/// Whether the centre of the spectrum rises after the strike, while the sound is still loud.
+fn swells(levels: &Levels) -> bool {
+    let total = |frames: &[Vec<f64>]| frames.iter().flatten().sum::<f64>().max(1e-300);
+    let centre = |frames: &[Vec<f64>]| {
+        let moments =
+            frames.iter().flat_map(|frame| frame.iter().enumerate().map(|(b, x)| b as f64 * x));
+        moments.sum::<f64>() / total(frames)
+    };
+    let start = &levels[FIRST_FRAME..=FIRST_FRAME];
+    let mut loud = levels.chunks_exact(8).filter(|frames| total(frames) > 0.8 * total(start));
+    loud.any(|frames| centre(frames) > centre(start) + LEAST_RISE_BANDS)
+}
+
+/// The lasting modes, scaled so that each of the ear's bands starts with the power in `first`.
+fn uncancelled(modes: &[Mode], first: &[f64]) -> Vec<Mode> {
+    let band =
+        |mode: &Mode| (Analysis::band_at(mode.hz).round().max(0.0) as usize).min(first.len() - 1);
+    let lasting = modes.iter().filter(|mode| mode.tension > 0.0);
+    let mut powers = vec![1e-300; first.len()];
+    lasting.clone().for_each(|mode| powers[band(mode)] += 0.5 * f64::from(mode.amplitude).powi(2));
+    let scaled = |(k, mode): (usize, &Mode)| {
+        // Neighbouring triangles share a partial, so a band gets a part of theirs too.
+        let near = &first[band(mode).saturating_sub(1)..first.len().min(band(mode) + 2)];
+        let share = 0.5 * (first[band(mode)] + near.iter().sum::<f64>() / 2.0);
+        let amplitude = mode.amplitude * (share / powers[band(mode)]).sqrt() as f32;
+        // Golden-angle phases neither cancel nor pile up.
+        Mode {
+            amplitude,
+            phase: (2.399_963 * (k * k) as f64 % std::f64::consts::TAU) as f32,
+            ..*mode
+        }
+    };
+    lasting.enumerate().map(scaled).collect()
+}

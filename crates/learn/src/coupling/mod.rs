@@ -1,0 +1,159 @@
+//! Learns how an object departs from a linear one (after Mariglio 2018, chapter 3).
+//!
+//! With hundreds of modes a linear model can imitate any one strike, so each term is judged twice.
+//! It must explain the recording better than as many linear modes do, and the finished instrument
+//! must then render as close to it as the linear one.
+
+mod block;
+mod bloom;
+mod envelope;
+mod glide;
+mod solve;
+mod tensor;
+#[cfg(test)]
+mod tests;
+mod triads;
+
+use eigentone_dsp::modal::{MAX_MODES, ModalModel, Nonlinearity, Shape};
+
+use crate::strike::{Fitted, Object, linear, render};
+use crate::{Error, Progress};
+
+/// How much further from the recording the finished instrument may be than the linear one: a part
+/// that the noise layer's chance accounts for, and a share.
+const SLACK_DB: f64 = 0.1;
+const SLACK_SHARE: f64 = 0.1;
+/// `Φ` is measured over this much of the start of the strike.
+const INDEX_SPAN_S: f64 = 0.002;
+
+/// A nonlinear term that the recording gives evidence for.
+enum Term {
+    /// A few coupled modes. Linear modes explain what they leave.
+    Core(ModalModel),
+    Glide(glide::Glide),
+    /// A whole model.
+    Bloom(ModalModel),
+}
+
+struct Evidence {
+    name: &'static str,
+    term: Term,
+    e_delta_db: f64,
+    phi_db: Option<f64>,
+}
+
+/// The instrument with its nonlinear terms, or `linear` if none helps. Adds what it found to `notes`.
+pub fn improve(
+    object: &Object,
+    linear: Fitted,
+    notes: &mut Vec<String>,
+    progress: &Progress,
+) -> Result<Fitted, Error> {
+    let mut found = Vec::new();
+    if let Some(fit) = object.channels.as_ref().and_then(block::fit) {
+        match fit.verdict(object.hardest()) {
+            block::Verdict::Driven(model) => return Ok(Fitted::as_it_is(object, model)),
+            block::Verdict::Struck(core) => found.push(Evidence {
+                name: "The couplings that the channels show",
+                term: Term::Core(core),
+                e_delta_db: fit.e_delta_db,
+                phi_db: Some(fit.phi_db),
+            }),
+            block::Verdict::NoHelp => notes.push(format!(
+                "The channels together show no coupling (e_Δ {:.1} dB, Φ {:.1} dB), so they were heard as one.",
+                fit.e_delta_db, fit.phi_db
+            )),
+        }
+    }
+    let modes = &linear.model.modes;
+    let (triads, glide) = rayon::join(
+        || triads::find(object, modes, &progress.part(0.0, 0.3)),
+        || glide::find(object, modes, &progress.part(0.0, 0.3)),
+    );
+    let mut by_ear: Vec<Evidence> = [triads?, glide?].into_iter().flatten().collect();
+    by_ear.sort_by(|a, b| b.e_delta_db.total_cmp(&a.e_delta_db));
+    found.extend(by_ear);
+    if found.is_empty() {
+        found.extend(bloom::find(object, modes, &progress.part(0.3, 0.5))?);
+    }
+
+    let mut verdict =
+        "No nonlinear term brought it closer, so the instrument is linear.".to_owned();
+    for Evidence { name, term, e_delta_db, phi_db } in found {
+        for mut model in complete(term, object, &progress.part(0.5, 1.0))? {
+            let phi_db = phi_db.unwrap_or_else(|| index_db(&model, object.hardest().rate_hz));
+            model.nonlinearity = Some(measured(e_delta_db, phi_db));
+            let fitted = Fitted::new(object, model);
+            linear::dbg(format!(
+                "{name} {} {:.2} lin {:.2}",
+                fitted.model.triads.len(),
+                fitted.mismatch_db,
+                linear.mismatch_db
+            ));
+            if fitted.mismatch_db <= (1.0 + SLACK_SHARE) * linear.mismatch_db + SLACK_DB {
+                return Ok(fitted);
+            }
+            verdict = format!(
+                "{name} did not bring it closer ({:.2} dB against {:.2}), so the instrument is linear.",
+                fitted.mismatch_db, linear.mismatch_db
+            );
+        }
+    }
+    notes.push(verdict);
+    Ok(linear)
+}
+
+/// Models with the term and linear modes for everything else, the most telling first.
+fn complete(term: Term, object: &Object, progress: &Progress) -> Result<Vec<ModalModel>, Error> {
+    let take = object.hardest();
+    match term {
+        Term::Core(mut model) => {
+            let core = render::strike(&model, 1.0, take.rate_hz, take.samples.len());
+            let rest: Vec<f64> = take.samples.iter().zip(core).map(|(x, y)| x - y).collect();
+            let most = MAX_MODES - model.modes.len();
+            model.modes.extend(linear::fit(
+                &rest,
+                Some(&take.samples),
+                take.rate_hz,
+                most,
+                progress,
+            )?);
+            Ok(vec![model])
+        }
+        Term::Glide(glide) => {
+            // A glide hides the resonances that triads need, so they are looked for again.
+            let steady = glide.undone(object);
+            let samples = &steady.hardest().samples;
+            let modes =
+                linear::fit(samples, None, take.rate_hz, MAX_MODES, &progress.part(0.0, 0.5))?;
+            let mut models = match triads::find(&steady, &modes, &progress.part(0.5, 0.6))? {
+                Some(evidence) => complete(evidence.term, &steady, &progress.part(0.6, 1.0))?,
+                None => Vec::new(),
+            };
+            models.push(ModalModel { modes, ..ModalModel::default() });
+            Ok(models.into_iter().map(|model| glide.added_to(model)).collect())
+        }
+        Term::Bloom(model) => Ok(vec![model]),
+    }
+}
+
+/// `Φ` at the strike, from how fast the model's sound parts from that of its linear self.
+fn index_db(model: &ModalModel, rate_hz: f64) -> f64 {
+    let frames = (INDEX_SPAN_S * rate_hz) as usize + 2;
+    let [with, without] = [1.0, 0.0].map(|coupling| {
+        render::shaped(model, &Shape { coupling, ..Shape::default() }, 1.0, rate_hz, frames)
+    });
+    let parted: f64 = with.iter().zip(&without).map(|(a, b)| (a - b).powi(2)).sum();
+    let steps: f64 = without.iter().enumerate().map(|(n, x)| (n as f64 * x).powi(2)).sum();
+    decibels(parted, steps)
+}
+
+fn measured(e_delta_db: f64, phi_db: f64) -> Nonlinearity {
+    let [e_delta_db, phi_db] = [e_delta_db, phi_db].map(|db| (10.0 * db).round() as f32 / 10.0);
+    Nonlinearity { e_delta_db, phi_db }
+}
+
+/// A ratio of powers in dB, within ±300.
+fn decibels(power: f64, against: f64) -> f64 {
+    10.0 * (power / against.max(1e-300)).max(1e-30).min(1e30).log10()
+}
