@@ -12,7 +12,7 @@ const DOTS_RADIUS: f32 = 0.27;
 /// The beam's colour, from the top left to the bottom right.
 const BEAM: [[u8; 3]; 3] = [[70, 240, 205], [70, 170, 255], [176, 110, 255]];
 /// The light of one whole curve, in lines across the screen.
-const ENERGY: f32 = 9.0;
+const ENERGY: f32 = 17.0;
 /// The share of a film's frame that remains in the next.
 const AFTERGLOW: f32 = 0.4;
 /// The share of the way that the zoom closes in on a smaller figure in one frame.

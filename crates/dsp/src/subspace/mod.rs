@@ -28,6 +28,8 @@ pub struct Figure {
 impl Figure {
     /// The points of the curve: 43 ms, more than a period of the lowest note.
     pub const POINTS: usize = 2048;
+    /// The points in a second.
+    pub const RATE_HZ: f64 = RATE_HZ;
 
     /// The rows of the orthonormal frame, one for each delay. They are drawn as dots.
     pub fn rows(&self) -> &[[f32; 3]] {

@@ -1,0 +1,107 @@
+//! The host's parameters: MIDI out and the range of pitches.
+
+use egui::{Align2, Color32, Rect, Response, Ui, vec2};
+use eigentone_plugin::set_parameter;
+use eigentone_ui::theme::{self, BLUE, MUTED, ROW, SMALL, TEAL, TEXT};
+use eigentone_ui::{Knob, layout, paint, segmented};
+use nice_plug::prelude::{Enum, EnumParam, Param};
+
+use super::readouts::note_name;
+use super::trouble::say;
+use crate::{Handle, MidiOut};
+
+const KNOB_WIDTH: f32 = 58.0;
+
+pub fn midi_card(ui: &mut Ui, rect: Rect, handle: &Handle, notes: u128) {
+    let params = handle.params();
+    let mut room = paint::card(ui.painter(), rect, "MIDI out", BLUE).shrink2(vec2(6.0, 0.0));
+    let width = (0.16 * room.width()).clamp(KNOB_WIDTH, 110.0);
+    let gate = layout::cut_right(&mut room, width);
+    let bend = layout::cut_right(&mut room, width);
+    let help = "The semitones of a full bend in Mono. At 0, notes are sent without bend.";
+    knob(ui, bend, handle, &params.bend_range, ("Bend", help, BLUE));
+    knob(ui, gate, handle, &params.gate_db, ("Gate", "No note begins below this loudness.", BLUE));
+
+    room.min.y += 6.0;
+    choice(ui, layout::cut_top(&mut room, ROW), handle, &params.midi_out);
+    let sounding: Vec<_> = (0..128).filter(|note| notes >> note & 1 == 1).map(note_name).collect();
+    let (text, colour) = match params.midi_out.value() {
+        MidiOut::Off => ("Play a synth with your sound".into(), MUTED),
+        _ if !sounding.is_empty() => (format!("Sending  {}", sounding.join("  ")), TEXT),
+        MidiOut::Mono => ("A melody, with expression".into(), MUTED),
+        MidiOut::Mpe => ("A melody, a channel a note".into(), MUTED),
+        MidiOut::Poly => ("The notes of chords".into(), MUTED),
+    };
+    say(
+        ui,
+        layout::cut_top(&mut room, ROW),
+        Align2::LEFT_CENTER,
+        &text,
+        theme::font(SMALL + 1.0),
+        colour,
+    );
+}
+
+pub fn range_card(ui: &mut Ui, rect: Rect, handle: &Handle) {
+    let params = handle.params();
+    let [low, high] = layout::columns(paint::card(ui.painter(), rect, "Range", TEAL), [1.0; 2]);
+    let help = "The lowest pitch to listen for. Raise it to keep hum out, and for quicker notes.";
+    knob(ui, low, handle, &params.lowest_hz, ("Lowest", help, TEAL));
+    knob(
+        ui,
+        high,
+        handle,
+        &params.highest_hz,
+        ("Highest", "The highest pitch to listen for.", TEAL),
+    );
+}
+
+/// A parameter's choices, side by side.
+pub fn choice<T: Enum + PartialEq + 'static>(
+    ui: &mut Ui,
+    rect: Rect,
+    handle: &Handle,
+    param: &EnumParam<T>,
+) -> Response {
+    let mut chosen = param.value().to_index();
+    let response = segmented(&mut layout::row(ui, rect), rect.size(), T::variants(), &mut chosen);
+    if response.changed() {
+        set_parameter(handle.host(), param, T::from_index(chosen));
+    }
+    response
+}
+
+fn knob(
+    ui: &mut Ui,
+    rect: Rect,
+    handle: &Handle,
+    param: &impl Param,
+    (name, help, colour): (&str, &str, Color32),
+) {
+    let travel = param.unmodulated_normalized_value();
+    let knob = Knob {
+        name,
+        help,
+        colour,
+        travel,
+        default: param.default_normalized_value(),
+        origin: 0.0,
+        steps: param.step_count().map(|steps| steps as u32),
+        text: &param.normalized_value_to_string(travel, true).replace('-', "−"),
+        parse: &|text| {
+            param
+                .string_to_normalized_value(&text.replace('−', "-").replace(',', "."))
+                .filter(|travel| travel.is_finite())
+        },
+    };
+    let (turn, setter) = (knob.show(ui, rect), handle.host().param_setter());
+    if turn.began {
+        setter.begin_set_parameter(param);
+    }
+    if let Some(travel) = turn.travel {
+        setter.set_parameter_normalized(param, travel);
+    }
+    if turn.ended {
+        setter.end_set_parameter(param);
+    }
+}

@@ -1,0 +1,290 @@
+//! Drives the editor of a running Analyzer as a user would.
+
+use std::f32::consts::TAU;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use eigentone_files::instrument;
+use eigentone_files::library::Library;
+use eigentone_plugin::{App, BareHost, GestureStep};
+use tempfile::TempDir;
+
+use super::settings::{DelayChoice, Settings, View};
+use super::{Editor, WINDOW};
+use crate::{Analyzer, CaptureState, Handle, MidiOut};
+
+const RATE_HZ: f32 = 48_000.0;
+const BLOCK: usize = 1920;
+const FRAME_S: f32 = BLOCK as f32 / RATE_HZ;
+
+/// The editor is made in the first frame, as only then is there a context.
+type Window = Harness<'static, (Option<Handle>, Option<Editor>)>;
+
+struct Studio {
+    window: Window,
+    handle: Handle,
+    host: Arc<BareHost>,
+    analyzer: Analyzer,
+    folder: TempDir,
+}
+
+fn open(handle: Handle) -> Window {
+    let builder = Harness::builder().with_size(WINDOW.min_size).with_step_dt(FRAME_S);
+    builder.allow_missing_glyphs().with_max_steps(60).build_ui_state(
+        |ui, (handle, editor): &mut (Option<Handle>, Option<Editor>)| match (handle.take(), editor)
+        {
+            (Some(handle), editor) => *editor = Some(Editor::new(ui.ctx(), handle)),
+            (None, editor) => editor.iter_mut().for_each(|editor| editor.ui(ui)),
+        },
+        (Some(handle), None),
+    )
+}
+
+fn sines(hz: &[f32], gain: f32) -> impl Fn(f32) -> f32 {
+    move |t| gain * hz.iter().map(|hz| (TAU * hz * t).sin()).sum::<f32>()
+}
+
+impl Studio {
+    fn new() -> Self {
+        Self::with_library("library")
+    }
+
+    fn with_library(name: &str) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("a file"), "").unwrap();
+        let mut analyzer = Analyzer::with_library(Library::at(folder.path().join(name)));
+        analyzer.start(RATE_HZ, 1);
+        let host = Arc::new(BareHost::default());
+        let (window, handle) =
+            (open(analyzer.handle(host.context())), analyzer.handle(host.context()));
+        let mut studio = Self { window, handle, host, analyzer, folder };
+        studio.play(0.1, |_| 0.0);
+        studio
+    }
+
+    /// Plays `sound` into the input, and gives the output's peak.
+    fn play(&mut self, seconds: f32, sound: impl Fn(f32) -> f32) -> f32 {
+        let mut peak = 0.0;
+        for frame in 0..(seconds / FRAME_S).ceil() as usize {
+            let mut block: [f32; BLOCK] =
+                std::array::from_fn(|n| sound((frame * BLOCK + n) as f32 / RATE_HZ));
+            self.analyzer.listen(&mut [&mut block]);
+            peak = block.iter().fold(peak, |peak, x| x.abs().max(peak));
+            self.window.step();
+        }
+        peak
+    }
+
+    /// Gives the worker the time that it needs.
+    #[track_caller]
+    fn wait(&mut self, sound: impl Fn(f32) -> f32, is_done: impl Fn(&Self) -> bool) {
+        let began = Instant::now();
+        while !is_done(self) {
+            assert!(began.elapsed().as_secs() < 90, "{:?}", self.handle.notices().latest());
+            std::thread::sleep(Duration::from_millis(20));
+            self.play(5.0 * FRAME_S, &sound);
+        }
+        self.window.step();
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.window.query_all_by_label_contains(text).next().is_some()
+    }
+
+    fn editor(&self) -> &Editor {
+        self.window.state().1.as_ref().unwrap()
+    }
+
+    #[track_caller]
+    fn place(&self, label: &str) -> Pos2 {
+        let node = self.window.query_all_by_label(label).last();
+        node.unwrap_or_else(|| panic!("there is no {label:?}")).rect().center()
+    }
+
+    fn drag(&mut self, from: Pos2, to: Pos2) {
+        let button = |pos, pressed| Event::PointerButton {
+            pos,
+            button: PointerButton::Primary,
+            pressed,
+            modifiers: Modifiers::NONE,
+        };
+        let moves = [from.lerp(to, 0.5), to].map(Event::PointerMoved);
+        for event in [Event::PointerMoved(from), button(from, true)]
+            .into_iter()
+            .chain(moves)
+            .chain([button(to, false)])
+        {
+            self.window.event(event);
+            self.window.step();
+        }
+        self.window.run_steps(10);
+    }
+
+    #[track_caller]
+    fn click(&mut self, label: &str) {
+        let place = self.place(label);
+        self.drag(place, place);
+    }
+
+    /// Types over a text field.
+    fn enter(&mut self, field: &str, text: &str) {
+        self.click(field);
+        self.window.key_press_modifiers(Modifiers::COMMAND, Key::A);
+        self.window.event(Event::Text(text.into()));
+        self.window.key_press(Key::Enter);
+        self.window.run_steps(3);
+    }
+
+    /// Presses `button`, strikes a bar, and waits until it has been learned.
+    fn capture(&mut self, button: &str, gain: f32) {
+        self.click(button);
+        self.play(0.3, |_| 0.0);
+        assert!(self.shows("Waiting for a sound"));
+        std::thread::sleep(Duration::from_millis(100));
+        self.play(0.8, |t| sines(&[440.0, 1213.0], gain)(t) * (-7.0 * t).exp());
+        assert!(self.shows("Let it ring out"));
+        self.click("Stop recording");
+        self.wait(|_| 0.0, |studio| studio.handle.capture_state() == CaptureState::Idle);
+    }
+
+    fn stored_names(&self) -> Vec<String> {
+        let entries = Library::at(self.folder.path().join("library")).entries();
+        entries.iter().map(|entry| instrument::read(&entry.path).unwrap().name).collect()
+    }
+}
+
+#[test]
+fn a_capture_is_heard_named_added_to_and_discarded() {
+    let mut studio = Studio::new();
+    studio.capture("Start capture", 0.3);
+    assert!(studio.shows("Captured") && studio.shows("from one take") && studio.shows("dB apart"));
+    assert_eq!(studio.stored_names().len(), 1);
+    for sound in ["Hear the recording", "Hear the instrument"] {
+        studio.click(sound);
+        assert!(studio.play(0.2, |_| 0.0) > 0.1);
+        studio.click("Stop");
+        studio.play(0.1, |_| 0.0);
+        assert_eq!(studio.play(0.1, |_| 0.0), 0.0);
+    }
+
+    studio.enter("Name", "鍋の蓋 #1");
+    studio.wait(|_| 0.0, |studio| studio.shows("It is now called"));
+    studio.capture("Add take", 0.1);
+    assert!(studio.shows("from 2 takes"));
+    assert_eq!(studio.stored_names(), ["鍋の蓋 #1"]);
+
+    studio.click("Discard");
+    studio.wait(|_| 0.0, |studio| !studio.shows("Result"));
+    assert_eq!((studio.stored_names().len(), studio.editor().settings.view), (0, View::Scope));
+}
+
+#[test]
+fn a_capture_that_the_library_cannot_take_is_saved_elsewhere() {
+    let mut studio = Studio::with_library("a file/library");
+    studio.capture("Start capture", 0.3);
+    assert!(studio.shows("Only in memory"));
+    studio.click("Save As");
+    let path = studio.folder.path().join("bar v1.2");
+    studio.enter("File", path.to_str().unwrap());
+    studio.wait(|_| 0.0, |studio| studio.shows("ready for the Synth"));
+    assert!(instrument::read(&path.with_file_name("bar v1.2.eigentone")).is_ok());
+}
+
+#[test]
+fn trouble_is_said_in_plain_words() {
+    let mut studio = Studio::new();
+    assert!(studio.shows("No signal"));
+    studio.click("Tuner");
+    studio.play(0.3, sines(&[220.0], 1e-3));
+    assert!(studio.shows("Too quiet"));
+    studio.play(1.0, |t| 0.2 * (((t * RATE_HZ).sin() * 43_758.547).fract()));
+    assert!(studio.shows("No pitch"));
+    studio.play(0.1, sines(&[220.0], 1.0));
+    assert!(studio.shows("Clipped"));
+    studio.window.run_steps(60);
+    assert!(studio.shows("No signal"), "the host has stopped sending sound");
+}
+
+#[test]
+fn each_view_shows_what_is_played() {
+    let mut studio = Studio::new();
+    studio.click("Tuner");
+    studio.play(0.5, sines(&[445.0], 0.2));
+    assert!(studio.shows("A4") && studio.shows("20 cents sharp"));
+    studio.click("Gestures");
+    assert!(studio.shows("−17"));
+    studio.click("Harmony");
+    studio.play(0.5, sines(&[220.0, 261.6, 329.6], 0.2));
+    assert!(studio.shows("Am") && studio.shows("A3 C4 E4"));
+
+    assert_eq!(studio.editor().studies.partials(), []);
+    studio.click("Spectrum");
+    studio.wait(sines(&[300.0, 850.0], 0.2), |studio| {
+        studio
+            .editor()
+            .studies
+            .partials()
+            .iter()
+            .map(|partial| partial.hz.round())
+            .eq([300.0, 850.0])
+    });
+}
+
+#[test]
+fn the_scope_takes_its_settings_and_keeps_them_when_reopened() {
+    let (mut studio, tone) = (Studio::new(), sines(&[200.0, 600.0], 0.2));
+    let rows = |studio: &Studio| studio.editor().heard.snapshot.figure.rows().len();
+    studio.click("96");
+    studio.wait(&tone, |studio| rows(studio) == 96);
+    studio.click("Auto");
+    studio.wait(&tone, |studio| rows(studio) < 96);
+    studio.click("Custom");
+    studio.enter("Delays in samples", "7 19 40 77 90 300");
+    studio.wait(&tone, |studio| rows(studio) == 7);
+    studio.enter("Delays in samples", "many");
+    assert!(studio.shows("Not yet"));
+
+    studio.click("3D");
+    studio.drag([300.0, 300.0].into(), [400.0, 300.0].into());
+    studio.click("Fill the window");
+    assert!(!studio.shows("Start capture"));
+    let before = studio.editor().settings.clone();
+    assert!(before.in_3d && before.delays == DelayChoice::Custom);
+    assert!(before.attitude_radians[0] > Settings::default().attitude_radians[0] + 0.3);
+    studio.window = open(studio.analyzer.handle(studio.host.context()));
+    studio.window.run_steps(2);
+    assert_eq!(studio.editor().settings, before);
+    studio.drag([300.0, 300.0].into(), [310.0, 300.0].into());
+    studio.click("Show the controls");
+    assert!(studio.shows("Start capture"));
+}
+
+#[test]
+fn each_change_is_one_closed_gesture() {
+    let mut studio = Studio::new();
+    studio.click("Mono");
+    assert_eq!(studio.handle.params().midi_out.value(), MidiOut::Mono);
+    let steps = |studio: &Studio| {
+        let mut steps: Vec<_> = studio.host.take_steps().into_iter().map(|step| step.1).collect();
+        steps.dedup();
+        steps
+    };
+    assert_eq!(steps(&studio), [GestureStep::Begin, GestureStep::Set, GestureStep::End]);
+    studio.play(0.3, sines(&[220.0], 0.2));
+    assert!(studio.shows("Sending  A3"));
+    let gate = studio.place("Gate");
+    studio.drag(gate, gate - vec2(0.0, 50.0));
+    assert!(studio.handle.params().gate_db.value() > -58.0);
+    assert_eq!(steps(&studio), [GestureStep::Begin, GestureStep::Set, GestureStep::End]);
+}
+
+#[test]
+fn an_idle_editor_asks_for_no_frames() {
+    let mut studio = Studio::new();
+    studio.play(0.2, sines(&[220.0], 1.0));
+    studio.window.run_steps(80);
+    assert_eq!(studio.window.run(), 1);
+}
