@@ -18,6 +18,9 @@ pub struct Series {
 /// How many rows are looked at to tell titles, the header and a time column.
 const SNIFFED_ROWS: usize = 100;
 
+/// What programs write for a missing number, as [`plain_name`] gives it.
+const MISSING: [&str; 6] = ["nan", "na", "inf", "null", "div0", "ref"];
+
 /// Reads the `column` with that name or number (from 1), or else the first that holds numbers and
 /// is not a clock or a counter.
 pub fn read_series(path: &Path, column: Option<&str>) -> Result<Series, Error> {
@@ -44,9 +47,10 @@ fn parse(text: String, wanted: Option<&str>) -> Result<Series, String> {
                 format!("it has no column {wanted:?}; give a name, or a number from 1 to {width}")
             })?,
         None => {
-            let mut numeric = (0..width).filter(|&at| is_number(top[0].cell(at))).peekable();
-            let first = numeric.peek().copied().unwrap_or(0);
-            numeric.find(|&at| !is_clock(name(at), &top, at)).unwrap_or(first)
+            let numeric = |&at: &usize| top.iter().any(|row| is_number(row.cell(at)));
+            let free = (0..width).filter(|&at| !is_clock(name(at), &top, at));
+            let named = || free.clone().find(|&at| !name(at).is_empty());
+            free.clone().find(numeric).or_else(named).or((0..width).find(numeric)).unwrap_or(0)
         }
     };
     let body = || sheet.rows().filter(|row| row.number >= top[0].number && !row.is_aside(header));
@@ -74,9 +78,20 @@ fn top_of(sheet: &Sheet) -> Result<(Option<Row>, Vec<Row>), String> {
         let agrees = |at| is_number(row.cell(at)) || !is_number(last.cell(at));
         !row.is_aside(None) && (0..last.width()).all(agrees)
     };
-    let first = rows.iter().position(is_data).unwrap_or(0);
+    let mut first = rows.iter().position(is_data).unwrap_or(0);
+    // A first row with a bad cell is still data, so that the cell gets named.
+    let is_damaged = |row: &Row| {
+        let missing = |cell: &str| MISSING.contains(&&*plain_name(cell));
+        !row.is_aside(None) && (is_number(row.cell(0)) || row.cells().any(missing))
+    };
+    first -= rows[..first].iter().rev().take_while(|row| is_damaged(row)).count();
     let mut top = rows.split_off(first);
-    let header = rows.pop().filter(|row| !row.cells().all(is_number));
+    let mut header = rows.pop();
+    // Of two full rows of words, the second gives the units.
+    let width = top[0].width().max(2);
+    if let Some(names) = rows.pop().filter(|row| row.width() >= width && !row.is_aside(None)) {
+        header = if names.cells().any(is_number) { header } else { Some(names) };
+    }
     top.retain(|row| !row.is_aside(header.as_ref()));
     Ok((header, top))
 }
@@ -141,6 +156,7 @@ mod tests {
             "0,5\n-0,25\n2\n0,125\n",
             "x\n0,5\n-0,25\n2,0\n0,125\n",
             "Run 7, 2026\n\ntime,x,y\n0,0.5,1\n0.1,-0.25,9\n0.2,2,3\n0.3,0.125,4\n",
+            "```\nt,x\ns,V\n0,0.5\n1,-0.25\n2,2\n3,0.125\n```\n",
             "# made by hand\n1  0.5\n2 -0.25\n3  2\n4  0.125\n",
             "day;x\n1 May;0,5\n2 May;-0,25\n3 May;2\n4 May;0,125\n",
         ] {
@@ -165,6 +181,9 @@ mod tests {
         for (text, message) in [
             ("t,x\n0,5\n1,n/a\n2,4\n", "row 3, column B (x): \"n/a\""),
             ("3,14\n2,71\n5,77\n", "row 1 could hold two numbers"),
+            ("t,x\n0,?\n1,5\n2,4\n", "row 2, column B (x): \"?\""),
+            ("x\nNaN\n5\n4\n", "row 2, column A (x): \"NaN\""),
+            ("t,x\n0,\n1,\n2,\n", "row 2, column B (x): the cell is empty"),
             ("some words\n", "it holds no numbers"),
         ] {
             let problem = parse(text.into(), None).unwrap_err();

@@ -88,12 +88,14 @@ impl Row {
         (0..self.width()).map(|column| self.cell(column))
     }
 
-    /// Whether it is a comment, or `header` once more, as in tables that were joined.
+    /// Whether it is a comment, a Markdown fence, or `header` once more, as in tables that were joined.
     pub fn is_aside(&self, header: Option<&Row>) -> bool {
         let first = self.cell(0);
         // A spreadsheet's #N/A and #DIV/0! are bad cells.
         let is_fault = first == "#N/A" || first.ends_with(['!', '?']) && !first.contains(' ');
-        first.starts_with('#') && !is_fault || header.is_some_and(|h| h.cells().eq(self.cells()))
+        first.starts_with('#') && !is_fault
+            || first.starts_with("```")
+            || header.is_some_and(|h| h.cells().eq(self.cells()))
     }
 
     /// Names one of its cells, as in `row 12, column B (pitch_hz)`.
@@ -141,7 +143,7 @@ fn separator_of(text: &str) -> u8 {
             let mut unquoted = line.split('"').step_by(2);
             unquoted.any(|part| part.contains(char::from(separator)))
         };
-        2 * lines.iter().filter(splits).count() >= lines.len()
+        2 * lines.iter().filter(splits).count() >= lines.len().max(1)
     };
     // Commas come last, since they may be decimal marks.
     b";|\t ,".iter().copied().find(|&separator| in_most(separator)).unwrap_or(b',')
