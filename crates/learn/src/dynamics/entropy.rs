@@ -23,6 +23,9 @@ const MOST_LAGS: usize = 64;
 const RISE_BITS: f64 = 0.03;
 /// One more lag must add this share of the information that those before it give.
 const WORTH_A_LAG: f64 = 0.08;
+/// The past is also tried with this many more bits, or a further lag would seem to help only because
+/// it mends the rounding.
+const FINER_BITS: usize = 2;
 /// Less information than this, in bits, is chance.
 const CHANCE_BITS: f64 = 0.05;
 /// A word that was never seen is predicted by its shorter end, which counts as this many sightings.
@@ -73,7 +76,10 @@ pub(super) fn estimate(values: &[f64], options: Options) -> Result<Embedding, Er
     let symbols = quantise(values, bits, || 0.0);
     let starts = symbols.len() - deepest * lag;
     let whole = Tree::new(&symbols, bits, lag, deepest + 1, 0..starts);
-    let redundancy_bits = redundancies(&symbols, bits, lag, deepest);
+    let [coarse, fine] = [bits, bits + FINER_BITS].map(|past_bits| {
+        redundancies(&quantise(values, past_bits, || 0.0), past_bits, bits, lag, deepest)
+    });
+    let redundancy_bits: Vec<f64> = coarse.iter().zip(fine).map(|(a, b)| a.max(b)).collect();
     let adds = |more: usize, past: usize| {
         let (before, after) =
             (redundancy_bits[past - 1], redundancy_bits[(past + more).min(deepest) - 1]);
@@ -136,8 +142,14 @@ fn choose_lag(values: &[f64], bits: usize) -> (usize, Vec<(usize, f64)>) {
     (zero, curve)
 }
 
-/// What each number of past values, from 1 to `deepest`, tells of the next.
-fn redundancies(symbols: &[u8], bits: usize, lag: usize, deepest: usize) -> Vec<f64> {
+/// What each number of past values, from 1 to `deepest`, tells of the next one's `told_bits`.
+fn redundancies(
+    symbols: &[u8],
+    bits: usize,
+    told_bits: usize,
+    lag: usize,
+    deepest: usize,
+) -> Vec<f64> {
     let starts = symbols.len() - deepest * lag;
     let half_of = |start: usize| start * BLOCKS / starts % 2;
     let (mut surprise, mut count) = (vec![0.0; deepest + 1], 0.0);
@@ -145,9 +157,9 @@ fn redundancies(symbols: &[u8], bits: usize, lag: usize, deepest: usize) -> Vec<
         let tree =
             Tree::new(symbols, bits, lag, deepest + 1, (0..starts).filter(|&s| half_of(s) == half));
         for first in (0..starts).filter(|&start| half_of(start) != half) {
-            let mut probability = 1.0 / f64::from(1 << bits);
+            let mut probability = 1.0 / f64::from(1 << told_bits);
             for (past, surprise) in surprise.iter_mut().enumerate() {
-                let (context, word) = tree.visits(first + (deepest - past) * lag, past + 1);
+                let (context, word) = tree.visits(first + (deepest - past) * lag, past, told_bits);
                 probability = (word + BACK_OFF * probability) / (context + BACK_OFF);
                 *surprise -= probability.log2();
             }
@@ -205,11 +217,14 @@ impl<'a> Tree<'a> {
             .flat_map(move |symbol| (0..bits).rev().map(move |bit| usize::from(symbol >> bit & 1)))
     }
 
-    /// How often the word at `start` was seen without its last symbol, and with it.
-    fn visits(&self, start: usize, length: usize) -> (f64, f64) {
+    /// How often the `past` symbols from `start` were seen, and how often with the first `told_bits`
+    /// of the next.
+    fn visits(&self, start: usize, past: usize, told_bits: usize) -> (f64, f64) {
         let (mut at, mut context) = (0, 0.0);
-        for (depth, bit) in self.word(start, length).enumerate() {
-            if depth == (length - 1) * self.bits {
+        for (depth, bit) in
+            self.word(start, past + 1).take(past * self.bits + told_bits).enumerate()
+        {
+            if depth == past * self.bits {
                 context = f64::from(self.nodes[at].visits);
             }
             at = self.nodes[at].children[bit] as usize;
