@@ -1,22 +1,37 @@
-//! The cycle that a gesture calls for: the clusters' tables, weighted by `p(cluster | gesture)`,
-//! with the shared linear term (Métois 1996, chapters 6 and 7).
+//! The cycle that a gesture calls for: the shared linear term, and each cluster's departure from it
+//! weighted by `p(cluster | gesture)` (Métois 1996, chapters 6 and 7).
 //!
 //! The clusters have the heavy tails of Student's t, where the thesis has Gaussians. Among what was
-//! heard, the nearest cluster decides; far from it, many share the say, and none is heard alone.
+//! heard, the nearest cluster decides; far from it, many share the say. Pitch has a factor of its
+//! own, so that at a pitch never heard the other gestures still choose.
 
-use super::fast::{self, add_scaled, sum_with};
+use super::fast::{self, add_scaled, lerp, sum_with};
 use super::layout::*;
 use super::space::filled;
-use super::{Cluster, Mixture, Point};
+use super::{Cluster, Mixture, Point, Space};
 
 /// A cluster with less than this share of the largest weight is left out.
-const NEGLIGIBLE: f32 = 0.01;
+const NEGLIGIBLE: f32 = 0.02;
 /// How far the linear term is followed past the outermost cluster, in that cluster's spreads.
 const MARGIN: f32 = 1.5;
-/// The power by which a cluster's weight falls with the squared distance.
-const FALL: f32 = 3.0;
+/// At this distance in pitch, in octaves, a note is half strange to a cluster.
+const STRANGE_OCTAVES: f32 = 0.12;
+/// Clusters within this many octaves of each other share one vote on the mean.
+const SAME_NOTE_OCTAVES: f32 = 0.05;
 
-/// What a cluster says of the sound, and so what a blend of them says.
+/// How clusters are weighed for one part of the levels.
+struct Kernel {
+    /// The powers by which a weight falls with the squared distance in pitch, and in the rest.
+    falls: (f32, f32),
+    /// How much of a cluster's departure holds at a strange pitch. The rest belonged to its note.
+    carried: f32,
+}
+
+const TONE: Kernel = Kernel { falls: (1.0, 2.5), carried: 0.2 };
+/// Noise is measured less surely than harmonics, and so is averaged more widely.
+const BREATH: Kernel = Kernel { falls: (0.5, 1.5), carried: 0.5 };
+
+/// What a blend of clusters says of the sound.
 #[derive(Clone, Debug)]
 pub(super) struct Timbre {
     pub levels: [f32; LEVELS],
@@ -24,7 +39,10 @@ pub(super) struct Timbre {
     pub deviation: [f32; VARIANCES],
     pub alpha: f32,
     pub haze_octaves: f32,
-    centre: Point,
+    /// From 0 at a pitch that was heard to 1 far from any.
+    pub strangeness: f32,
+    /// The pitch at which the noise was heard, in octaves.
+    pub noise_pitch: f32,
 }
 
 /// The phases of the lowest harmonics, as unit vectors.
@@ -40,13 +58,17 @@ pub(super) struct Blender {
     centres: [Vec<f32>; AXES],
     /// The inverse of each spread.
     scales: [Vec<f32>; AXES],
+    /// `log2` of each weight.
     priors: Vec<f32>,
+    /// Their levels are departures from the linear term.
     timbres: Vec<Timbre>,
     phases: Vec<Phases>,
+    /// The linear term, from the middle of the range.
+    mean: [f32; LEVELS],
     slopes: Vec<[f32; LEVELS]>,
+    middle: Point,
     lowest: Point,
     highest: Point,
-    t: [f32; 3],
 }
 
 impl Timbre {
@@ -55,7 +77,8 @@ impl Timbre {
         deviation: [0.0; _],
         alpha: 0.0,
         haze_octaves: 0.0,
-        centre: [0.0; _],
+        strangeness: 0.0,
+        noise_pitch: 0.0,
     };
 
     fn of(cluster: &Cluster) -> Self {
@@ -63,20 +86,12 @@ impl Timbre {
         let rms = (deviation.iter().map(|x| x * x).sum::<f32>() / VARIANCES as f32).sqrt();
         Self {
             levels: filled(cluster.levels.db()),
-            deviation: deviation.map(|x| x / rms.max(1e-9)),
+            deviation: deviation.map(|x| x / rms),
             alpha: cluster.alpha,
             haze_octaves: cluster.haze_octaves,
-            centre: cluster.centre,
+            strangeness: 0.0,
+            noise_pitch: cluster.centre[Space::PITCH],
         }
-    }
-
-    #[inline(always)]
-    fn add(&mut self, weight: f32, other: &Self) {
-        add_scaled(&mut self.levels, weight, &other.levels);
-        add_scaled(&mut self.deviation, weight, &other.deviation);
-        add_scaled(&mut self.centre, weight, &other.centre);
-        self.alpha += weight * other.alpha;
-        self.haze_octaves += weight * other.haze_octaves;
     }
 }
 
@@ -99,27 +114,46 @@ impl Blender {
     /// `None` if there are no clusters.
     pub fn new(mixture: &Mixture) -> Option<Self> {
         let clusters = &mixture.clusters[..mixture.clusters.len().min(MAX_PITCHED)];
-        let along =
-            |value: &dyn Fn(&Cluster) -> f32| clusters.iter().map(value).collect::<Vec<_>>();
+        let each = |value: &dyn Fn(&Cluster) -> f32| clusters.iter().map(value).collect::<Vec<_>>();
         let edge = |axis: usize, side: f32| {
-            let reach =
-                |c: &Cluster| side * c.centre[axis] + fast::tune("MARGIN", MARGIN) * c.spread[axis];
+            let reach = |c: &Cluster| side * c.centre[axis] + MARGIN * c.spread[axis];
             side * clusters.iter().map(reach).fold(f32::MIN, f32::max)
         };
-        (!clusters.is_empty()).then(|| Self {
-            centres: std::array::from_fn(|axis| along(&|c| c.centre[axis])),
-            scales: std::array::from_fn(|axis| along(&|c| 1.0 / c.spread[axis])),
-            priors: {
-                let (a, b) = (fast::tune("PRIOR", 0.5), fast::tune("VOL", 0.5));
-                along(&|c| a * c.weight.log2() - b * c.spread.iter().product::<f32>().log2())
-            },
-            t: [fast::tune("FALL", FALL), fast::tune("BLUR", 1.0), fast::tune("NEG", NEGLIGIBLE)],
+        let mut blender = Self {
+            centres: std::array::from_fn(|axis| each(&|c| c.centre[axis])),
+            scales: std::array::from_fn(|axis| each(&|c| 1.0 / c.spread[axis])),
+            priors: each(&|c| c.weight.log2()),
             timbres: clusters.iter().map(Timbre::of).collect(),
             phases: clusters.iter().map(Phases::of).collect(),
+            mean: [0.0; _],
             slopes: mixture.slopes.iter().map(|row| filled(row.iter().copied())).collect(),
+            middle: std::array::from_fn(|axis| 0.5 * (edge(axis, -1.0) + edge(axis, 1.0))),
             lowest: std::array::from_fn(|axis| edge(axis, -1.0)),
             highest: std::array::from_fn(|axis| edge(axis, 1.0)),
-        })
+        };
+        blender.take_out_linear_term(clusters);
+        (!clusters.is_empty()).then_some(blender)
+    }
+
+    fn take_out_linear_term(&mut self, clusters: &[Cluster]) {
+        /// Keeps a note that was barely touched from counting as much as the others.
+        const LEAST_CROWD: f32 = 0.03;
+        let vote = |cluster: &Cluster| {
+            let apart = |c: &Cluster| {
+                (c.centre[Space::PITCH] - cluster.centre[Space::PITCH]) / SAME_NOTE_OCTAVES
+            };
+            let crowd: f32 = clusters.iter().map(|c| c.weight / (1.0 + apart(c).powi(4))).sum();
+            cluster.weight / (LEAST_CROWD + crowd)
+        };
+        let votes: Vec<f32> = clusters.iter().map(vote).collect();
+        let total: f32 = votes.iter().sum();
+        for ((timbre, cluster), vote) in self.timbres.iter_mut().zip(clusters).zip(votes) {
+            for ((x, middle), slopes) in cluster.centre.iter().zip(self.middle).zip(&self.slopes) {
+                add_scaled(&mut timbre.levels, middle - x, slopes);
+            }
+            add_scaled(&mut self.mean, vote / total, &timbre.levels);
+        }
+        self.timbres.iter_mut().for_each(|timbre| add_scaled(&mut timbre.levels, -1.0, &self.mean));
     }
 
     /// The nearest point within the range of what was heard.
@@ -129,38 +163,70 @@ impl Blender {
         })
     }
 
-    /// Sets `timbre` to that at `point`, and returns the phases of the cluster with the most weight.
-    /// `blur` is added to every squared distance, so that a larger one blends more widely.
+    /// The timbre at `point`, and the phases of the cluster with the most weight. `blur` is added to
+    /// the squared distances, so that a larger one blends more widely.
     #[inline(always)]
-    pub fn blend(&self, point: &Point, blur: f32, timbre: &mut Timbre) -> &Phases {
-        let point = self.inside(point);
-        let mut weights = [blur * self.t[1]; MAX_PITCHED];
-        let weights = &mut weights[..self.priors.len()];
-        for ((x, centres), scales) in point.iter().zip(&self.centres).zip(&self.scales) {
-            for ((distance, centre), scale) in weights.iter_mut().zip(centres).zip(scales) {
-                *distance += ((x - centre) * scale).powi(2);
+    pub fn blend(&self, point: &Point, blur: f32) -> (Timbre, &Phases) {
+        let (pitch, point, count) = (point[Space::PITCH], self.inside(point), self.priors.len());
+        let (mut in_pitch, mut in_rest) = ([1.0; MAX_PITCHED], [blur; MAX_PITCHED]);
+        for axis in 0..AXES {
+            let distances = if axis == Space::PITCH { &mut in_pitch } else { &mut in_rest };
+            for ((sum, centre), scale) in
+                distances.iter_mut().zip(&self.centres[axis]).zip(&self.scales[axis])
+            {
+                *sum += ((point[axis] - centre) * scale).powi(2);
             }
         }
-        for (weight, prior) in weights.iter_mut().zip(&self.priors) {
-            *weight = prior - self.t[0] * fast::log2(*weight);
+        let mut strange = [0.0; MAX_PITCHED];
+        for (m, centre) in self.centres[Space::PITCH][..count].iter().enumerate() {
+            (in_pitch[m], in_rest[m]) = (fast::log2(in_pitch[m]), fast::log2(in_rest[m]));
+            strange[m] = 1.0 - 1.0 / (1.0 + ((pitch - centre) * (1.0 / STRANGE_OCTAVES)).powi(2));
         }
-        let (mut nearest, mut largest) = (0, f32::MIN);
-        for (cluster, &weight) in weights.iter().enumerate() {
-            if weight > largest {
-                (nearest, largest) = (cluster, weight);
-            }
-        }
-        // Subtracting the threshold lets a cluster enter and leave without a step.
-        weights.iter_mut().for_each(|w| *w = (fast::exp2(*w - largest) - self.t[2]).max(0.0));
-        let scale = 1.0 / sum_with(weights, weights, |weight, _| weight);
 
-        *timbre = Timbre::ZERO;
-        for (weight, cluster) in weights.iter().zip(&self.timbres).filter(|(w, _)| **w > 0.0) {
-            timbre.add(weight * scale, cluster);
+        let (mut timbre, mut nearest) = (Timbre { levels: self.mean, ..Timbre::ZERO }, (0, 0.0));
+        let weights = self.weights(&TONE, &in_pitch, &in_rest);
+        for (m, cluster) in self.timbres.iter().enumerate().filter(|(m, _)| weights[*m] > 0.0) {
+            let (weight, carried) = (weights[m], lerp(1.0, TONE.carried, strange[m]));
+            add_scaled(
+                &mut timbre.levels[..NOISE.start],
+                weight * carried,
+                &cluster.levels[..NOISE.start],
+            );
+            add_scaled(&mut timbre.deviation, weight, &cluster.deviation);
+            timbre.alpha += weight * cluster.alpha;
+            timbre.haze_octaves += weight * cluster.haze_octaves;
+            timbre.strangeness += weight * strange[m];
+            if weight > nearest.1 {
+                nearest = (m, weight);
+            }
         }
-        for ((x, centre), slopes) in point.iter().zip(timbre.centre).zip(&self.slopes) {
-            add_scaled(&mut timbre.levels, x - centre, slopes);
+        let weights = self.weights(&BREATH, &in_pitch, &in_rest);
+        for (m, cluster) in self.timbres.iter().enumerate().filter(|(m, _)| weights[*m] > 0.0) {
+            let carried = lerp(1.0, BREATH.carried, strange[m]);
+            add_scaled(&mut timbre.levels[NOISE], weights[m] * carried, &cluster.levels[NOISE]);
+            timbre.noise_pitch += weights[m] * cluster.noise_pitch;
         }
-        &self.phases[nearest]
+        for ((x, middle), slopes) in point.iter().zip(self.middle).zip(&self.slopes) {
+            add_scaled(&mut timbre.levels, x - middle, slopes);
+        }
+        (timbre, &self.phases[nearest.0])
+    }
+
+    /// Weights that add up to 1, from `log2` of the squared distances.
+    #[inline(always)]
+    fn weights(&self, kernel: &Kernel, in_pitch: &[f32], in_rest: &[f32]) -> [f32; MAX_PITCHED] {
+        let mut all = [f32::MIN; MAX_PITCHED];
+        for (((weight, prior), pitch), rest) in
+            all.iter_mut().zip(&self.priors).zip(in_pitch).zip(in_rest)
+        {
+            *weight = prior - kernel.falls.0 * pitch - kernel.falls.1 * rest;
+        }
+        let weights = &mut all[..self.priors.len().next_multiple_of(fast::LANES)];
+        let largest = fast::largest(weights);
+        // Subtracting the threshold lets a cluster enter and leave without a step.
+        weights.iter_mut().for_each(|w| *w = (fast::exp2(*w - largest) - NEGLIGIBLE).max(0.0));
+        let scale = 1.0 / sum_with(weights, weights, |weight, _| weight);
+        weights.iter_mut().for_each(|weight| *weight *= scale);
+        all
     }
 }

@@ -3,12 +3,12 @@
 //! It runs on three clocks. Each tick blends a new table, which fades in until the next. Each step
 //! reads the lag state. Each sample reads the tables and adds the noise.
 
-use super::blend::Timbre;
+use super::blend::{Phases, Timbre};
 use super::fast::{self, Random, lerp};
 use super::layout::{NOISE, VARIANCES};
 use super::noise::Noise;
 use super::orbit::{CYCLE, Orbit, Temper};
-use super::space::SILENCE_DB;
+use super::space::{SILENCE_DB, dimmed};
 use super::spectrum::Spectrum;
 use super::table::{Table, TableMaker};
 use super::{Locator, Patch, Shape, Space};
@@ -16,11 +16,36 @@ use crate::follow::Gesture;
 
 /// Steps a second: eight to the period at 750 Hz.
 const STEP_HZ: f32 = 6000.0;
-/// A follower's noisiness misses some noise, but never leaves out more than this factor. So a
-/// noisiness of 0 is a pure tone.
+/// A follower's noisiness misses some noise, but never leaves out more than this factor.
 const MOST_NOISE_PER_NOISINESS: f32 = 30.0;
 /// A sound with a pitch keeps some tone.
 const MOST_NOISE: f32 = 0.95;
+/// The noise takes this share of the tilt that brings the harmonics to their brightness.
+const NOISE_TILT: f32 = 0.3;
+/// Only noise above this multiple of the pitch pulses with the cycle. Lower noise would be shifted
+/// down to a rumble.
+const PULSED_ABOVE: f32 = 2.5;
+/// After a change of pitch by this ratio within one tick, the lag state belongs to another note.
+const LEAP: f32 = 1.06;
+
+/// How closely the timbre follows the gestures.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Focus {
+    /// As in the blend.
+    blur: f32,
+    /// The time over which the levels are smoothed.
+    settle_s: f32,
+    /// Noise below this multiple of the pitch falls away.
+    rumble: f32,
+}
+
+impl Focus {
+    /// Gestures that were heard pick out single clusters.
+    pub const HEARD: Self = Self { blur: 1.0, settle_s: 0.01, rumble: 0.0 };
+    /// The advisor's are only typical, and a held note must not flicker between clusters. Nor
+    /// should each note of a chord bring the rumble of its room.
+    pub const ADVISED: Self = Self { blur: 10.0, settle_s: 0.02, rumble: 0.4 };
+}
 
 /// A value that moves in a straight line over one tick.
 #[derive(Clone, Copy, Debug, Default)]
@@ -62,7 +87,6 @@ pub(super) struct Engine {
     deviation: [f32; VARIANCES + 1],
     /// The last sample, at the scale of the tables.
     latest: f32,
-    t: [f32; 2],
 }
 
 impl Engine {
@@ -84,7 +108,6 @@ impl Engine {
             noise_rms: Ramp::default(),
             deviation: [1.0; _],
             latest: 0.0,
-            t: [fast::tune("CLOSE", 1.0), 0.0],
         }
     }
 
@@ -112,45 +135,61 @@ impl Engine {
         self.tone_rms.1 * self.tables[1].value(phase)
     }
 
-    /// Heads for a tamed `gesture`, to reach it after `tick_s`. `blur` is as in the blend.
+    /// Heads for a tamed `gesture`, to reach it after `tick_s`.
     #[inline(always)]
-    pub fn tick(&mut self, patch: &Patch, shape: &Shape, gesture: Gesture, blur: f32, tick_s: f32) {
+    pub fn tick(
+        &mut self,
+        patch: &Patch,
+        shape: &Shape,
+        gesture: Gesture,
+        focus: Focus,
+        tick_s: f32,
+    ) {
         let point = self.locator.locate(&patch.space, gesture, tick_s);
         let pitched = gesture.pitch_hz > 0.0;
-        let unpitched = patch.unpitched.as_ref().filter(|_| !pitched);
-        let blender = unpitched.or(patch.pitched.as_ref());
+        let blender = patch.unpitched.as_ref().filter(|_| !pitched).or(patch.pitched.as_ref());
         let Some(blender) = blender.filter(|_| gesture.loudness_db > SILENCE_DB) else {
             self.noise_rms.head_for(0.0);
             return self.fade_tone();
         };
-        let phases = blender.blend(&point, blur, &mut self.timbre);
-        let (rms, learned) =
-            (fast::amplitude(gesture.loudness_db), self.noise.colour(&self.timbre.levels[NOISE]));
+        if self.noise_rms.0 + self.noise_rms.1 == 0.0 {
+            self.noise.resume();
+        }
+        let (mut timbre, phases) = blender.blend(&point, focus.blur);
+        let rms = fast::amplitude(gesture.loudness_db);
         if !pitched {
+            self.noise.colour(&timbre.levels[NOISE]);
             self.deviation = [1.0; _];
             self.noise_rms.head_for(rms * shape.noise);
             return self.fade_tone();
         }
+        if self.tone_rms.1 > 0.0 {
+            let share = fast::approach(tick_s, focus.settle_s);
+            timbre
+                .levels
+                .iter_mut()
+                .zip(self.timbre.levels)
+                .for_each(|(db, last)| *db = lerp(last, *db, share));
+        }
+        self.timbre = timbre;
+        let tilt = self.shape_spectrum(patch, shape, gesture);
+        self.make_table(phases, gesture.pitch_hz, tick_s);
+
+        let (levels, octaves) =
+            (&self.timbre.levels[NOISE], point[Space::PITCH] - self.timbre.noise_pitch);
+        let learned =
+            self.noise.colour_for_note(levels, gesture.pitch_hz, octaves, tilt, focus.rumble);
         // Past the noisiness that was heard, the noise keeps its colour and only changes its level.
         let beyond_db = point[Space::NOISINESS] - blender.inside(&point)[Space::NOISINESS];
-        let most = MOST_NOISE.min(MOST_NOISE_PER_NOISINESS * gesture.noisiness);
-        let share = (learned * fast::amplitude(2.0 * beyond_db)).min(most);
+        // The clusters and the gesture each give the noise's share, and neither is sure of it.
+        let share = (learned * gesture.noisiness).sqrt() * fast::amplitude(beyond_db);
+        let share = share.min(MOST_NOISE).min(MOST_NOISE_PER_NOISINESS * gesture.noisiness);
         self.noise_rms.head_for(rms * share.sqrt() * shape.noise);
         self.tone_rms.head_for(rms * (1.0 - share).sqrt());
-        self.deviation = std::array::from_fn(|at| self.timbre.deviation[at % VARIANCES]);
+        let depth = self.noise.share_above(PULSED_ABOVE * gesture.pitch_hz).powi(2);
+        self.deviation =
+            std::array::from_fn(|at| lerp(1.0, self.timbre.deviation[at % VARIANCES], depth));
         self.temper = Temper::new(shape.feedback, self.timbre.alpha);
-
-        let begins = self.tone_rms.0 == 0.0;
-        if begins {
-            self.maker.jump_to(phases);
-        } else {
-            self.maker.turn_to(phases, gesture.pitch_hz * tick_s);
-        }
-        self.make_table(patch, shape, gesture);
-        if begins {
-            self.speed.0 = self.speed.1;
-            self.orbit.forget();
-        }
     }
 
     fn fade_tone(&mut self) {
@@ -164,27 +203,40 @@ impl Engine {
         self.phases[0] = self.phases[1];
     }
 
+    /// Sets the harmonics' amplitudes, and returns the tilt that the noise should take with them.
     #[inline(always)]
-    fn make_table(&mut self, patch: &Patch, shape: &Shape, gesture: Gesture) {
-        let (pitch_hz, levels) = (gesture.pitch_hz, &self.timbre.levels);
-        self.spectrum.lay_out(&patch.space, levels, pitch_hz, 1.0);
-        let mut tilt = shape.brightness_db_per_octave * fast::OCTAVES_PER_DB;
-        let closing = self
-            .spectrum
-            .close_on(super::space::dimmed(gesture.brightness, self.timbre.haze_octaves));
-        tilt += closing * (self.t[0] - 1.0);
+    fn shape_spectrum(&mut self, patch: &Patch, shape: &Shape, gesture: Gesture) -> f32 {
+        let (spectrum, timbre) = (&mut self.spectrum, &self.timbre);
+        spectrum.lay_out(&patch.space, timbre, gesture.pitch_hz, 1.0);
+        let closing = spectrum.close_on(dimmed(gesture.brightness, timbre.haze_octaves));
+        let asked = shape.brightness_db_per_octave * fast::OCTAVES_PER_DB;
+        // The loop is closed before the controls act, or it would undo them.
         if shape.formant_semitones != 0.0 {
             let formant = fast::exp2(shape.formant_semitones / 12.0);
-            self.spectrum.lay_out(&patch.space, levels, pitch_hz, formant);
-            tilt += closing;
+            spectrum.lay_out(&patch.space, timbre, gesture.pitch_hz, formant);
+            spectrum.tilt(closing + asked);
+        } else if asked != 0.0 {
+            spectrum.tilt(asked);
         }
-        if tilt != 0.0 {
-            self.spectrum.tilt(tilt);
+        spectrum.normalise();
+        NOISE_TILT * (closing + asked)
+    }
+
+    #[inline(always)]
+    fn make_table(&mut self, phases: &Phases, pitch_hz: f32, tick_s: f32) {
+        self.speed.head_for((pitch_hz / self.rate_hz).min(0.5));
+        if self.tone_rms.1 > 0.0 {
+            self.maker.turn_to(phases, pitch_hz * tick_s);
+            if self.speed.0.max(self.speed.1) > LEAP * self.speed.0.min(self.speed.1) {
+                self.orbit.look_away((tick_s * self.rate_hz) as usize / self.step + 1);
+            }
+        } else {
+            self.maker.jump_to(phases);
+            self.speed.0 = self.speed.1;
+            self.orbit.forget();
         }
-        self.spectrum.normalise();
         self.swap_tables();
         self.maker.make(self.spectrum.amplitudes(), pitch_hz, self.rate_hz, &mut self.tables[1]);
-        self.speed.head_for((pitch_hz / self.rate_hz).min(0.5));
     }
 
     /// Fills `out`, a whole number of steps, with the stretch of this tick between two shares of it.

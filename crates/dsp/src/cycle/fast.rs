@@ -53,6 +53,18 @@ pub fn sum_with(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
     sums.into_iter().chain(rest).sum()
 }
 
+/// The largest of a whole number of [`LANES`] of values.
+#[inline(always)]
+pub fn largest(values: &[f32]) -> f32 {
+    let mut most = [f32::MIN; LANES];
+    for chunk in values.as_chunks::<LANES>().0 {
+        most = std::array::from_fn(
+            |lane| if chunk[lane] > most[lane] { chunk[lane] } else { most[lane] },
+        );
+    }
+    most.into_iter().fold(f32::MIN, f32::max)
+}
+
 /// `sum += weight · row`.
 #[inline(always)]
 pub fn add_scaled(sum: &mut [f32], weight: f32, row: &[f32]) {
@@ -120,8 +132,4 @@ mod tests {
             assert!((log2(x.exp2()) - x).abs() < 2e-5, "{x}");
         }
     }
-}
-
-pub fn tune(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }

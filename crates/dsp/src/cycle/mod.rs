@@ -18,6 +18,8 @@ mod shape;
 mod space;
 mod spectrum;
 mod table;
+#[cfg(test)]
+mod tests;
 mod transfer;
 mod voice;
 

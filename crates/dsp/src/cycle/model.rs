@@ -107,7 +107,8 @@ pub struct Cluster {
     pub variance: Packed,
     /// The share of a departure from the cycle that is gone one period later.
     pub alpha: f32,
-    /// How much brighter a follower hears it than its harmonics alone are, because of its noise.
+    /// How much brighter a follower hears it than it is. Noise hides weak harmonics, which makes
+    /// this negative.
     pub haze_octaves: f32,
 }
 

@@ -12,8 +12,13 @@ use super::layout::{BANDS, TOP_HZ, band_of, hz_of};
 
 /// Long enough to tell the bands below a low note, and short enough for a consonant.
 const GRAIN_S: f32 = 0.022;
+/// Levels are held within this, whatever a file says, so that their powers can be added.
+const WIDEST_DB: f32 = 150.0;
 /// The lowest bin that sounds, so that the window spreads next to nothing below 20 Hz.
 const LOWEST_HZ: f32 = 60.0;
+/// Between these multiples of the pitch, noise clings to the harmonics and moves with them. Below is
+/// the room's rumble and above is hiss, and both stay put.
+const FOLLOWS_PITCH: (f32, f32) = (0.25, 30.0);
 
 /// Noise with a power of 1, less what lies above half the sample rate.
 #[derive(Clone)]
@@ -22,6 +27,7 @@ pub(super) struct Noise {
     /// Where each bin below [`TOP_HZ`] lies among the bands.
     places: Vec<f32>,
     first_bin: usize,
+    bands_hz: [f32; BANDS],
     /// Turns a band's power into that of one bin, in dB.
     per_bin_db: [f32; BANDS],
     /// The rising half of a sine window.
@@ -43,14 +49,14 @@ pub(super) struct Noise {
 
 impl Noise {
     pub fn new(rate_hz: f32) -> Self {
-        let size =
-            1usize << (fast::tune("GRAIN", GRAIN_S) * rate_hz).log2().round().max(4.0) as u32;
+        let size = 1usize << (GRAIN_S * rate_hz).log2().round().max(4.0) as u32;
         let (transform, bin_hz) = (fast::inverse_fft(size), rate_hz / size as f32);
         let width_hz = |band: usize| hz_of(band as f32 + 0.5) - hz_of(band as f32 - 0.5);
         let sounding = (size / 2).min((TOP_HZ / bin_hz) as usize);
         Self {
             places: (0..sounding).map(|bin| band_of(bin as f32 * bin_hz)).collect(),
             first_bin: (LOWEST_HZ / bin_hz).round().max(1.0) as usize,
+            bands_hz: std::array::from_fn(|band| hz_of(band as f32)),
             // Each bin also stands for its mirror image.
             per_bin_db: std::array::from_fn(|band| 10.0 * (0.5 * bin_hz / width_hz(band)).log10()),
             window: (0..size / 2).map(|n| (PI * (n as f32 + 0.5) / size as f32).sin()).collect(),
@@ -71,18 +77,61 @@ impl Noise {
     /// Starts afresh. Seeds also differ in when their grains fall due, which evens a chord's load.
     pub fn reset(&mut self, random: Random) {
         self.random = random;
+        self.resume();
+    }
+
+    /// Drops the grains that were made before a silence.
+    pub fn resume(&mut self) {
         self.head_start = Some(self.random.bits() as usize % self.ready.len());
     }
 
     /// Takes the spectrum for the grains to come, and returns the power that `levels_db` add up to.
     #[inline(always)]
     pub fn colour(&mut self, levels_db: &[f32]) -> f32 {
-        let power = fast::sum_with(levels_db, levels_db, |db, _| fast::amplitude(2.0 * db));
-        let total_db = fast::log2(power) / (2.0 * fast::OCTAVES_PER_DB);
         for (share, level) in self.shares_db.iter_mut().zip(levels_db) {
-            *share = (level - total_db).min(0.0);
+            *share = level.clamp(-WIDEST_DB, WIDEST_DB);
         }
+        let power = fast::sum_with(&self.shares_db, levels_db, |db, _| fast::amplitude(2.0 * db));
+        let total_db = fast::log2(power) / (2.0 * fast::OCTAVES_PER_DB);
+        self.shares_db.iter_mut().for_each(|share| *share -= total_db);
         power
+    }
+
+    /// As [`colour`](Self::colour), for a note `octaves` above the one with which `levels_db` were
+    /// heard. Above the fundamental the noise is tilted by the `tilt` power of the frequency, and below
+    /// `rumble` times the pitch it falls by 12 dB an octave.
+    #[inline(always)]
+    pub fn colour_for_note(
+        &mut self,
+        levels_db: &[f32],
+        pitch_hz: f32,
+        octaves: f32,
+        tilt: f32,
+        rumble: f32,
+    ) -> f32 {
+        let (mut places, mut moved) = ([0.0; BANDS], [0.0; BANDS]);
+        for ((place, db), hz) in places.iter_mut().zip(&mut moved).zip(self.bands_hz) {
+            let number = hz / pitch_hz;
+            let (low, high) =
+                ((number / FOLLOWS_PITCH.0).powi(4), (number / FOLLOWS_PITCH.1).powi(2));
+            *place = band_of(hz * fast::exp2(-octaves * low / ((1.0 + low) * (1.0 + high))));
+            let cut = fast::log2((rumble / (number + 0.01)).max(1.0));
+            *db = (tilt * fast::log2(number.max(1.0)) - 2.0 * cut) / fast::OCTAVES_PER_DB;
+        }
+        moved.iter_mut().zip(places).for_each(|(db, place)| *db += fast::read(levels_db, place));
+        self.colour(&moved)
+    }
+
+    /// The share of the power above `hz`.
+    #[inline(always)]
+    pub fn share_above(&self, hz: f32) -> f32 {
+        let edge = band_of(hz);
+        let above = |db: f32, band: f32| fast::amplitude(2.0 * db) * (band - edge).clamp(0.0, 1.0);
+        fast::sum_with(
+            &self.shares_db,
+            &std::array::from_fn::<_, BANDS, _>(|band| band as f32),
+            above,
+        )
     }
 
     /// The next samples.

@@ -38,8 +38,8 @@ impl Temper {
             trust: lerp(0.1, 1.0, feedback) + 12.0 * wild * wild,
             tether: lerp(0.25, 0.01, feedback.sqrt()),
             persistence: lerp(1.0 - alpha, 0.97, (feedback / 0.3).min(1.0)) - 14.0 * wild,
-            unrest: 0.05 * feedback,
-            widest: lerp(0.25, 0.75, feedback),
+            unrest: 0.2 * feedback,
+            widest: lerp(0.25, 0.9, feedback),
         }
     }
 }
@@ -50,6 +50,10 @@ pub(super) struct Orbit {
     /// The clock's phase and the output, once a step.
     past: Box<[(u32, f32); MEMORY]>,
     steps: usize,
+    ignored: usize,
+    /// What [`read`](Self::read) last gave, and the step at which it is due again.
+    reading: (f32, f32),
+    next_reading: usize,
     /// How far the phase is ahead of the clock, in cycles.
     lead: f32,
     /// The cycle's size, around 1.
@@ -60,7 +64,16 @@ pub(super) struct Orbit {
 impl Default for Orbit {
     fn default() -> Self {
         let past = Box::new([(0, 0.0); _]);
-        Self { past, steps: 0, lead: 0.0, size: 1.0, random: Random::default() }
+        Self {
+            past,
+            steps: 0,
+            reading: (0.0, 0.0),
+            next_reading: 0,
+            ignored: 0,
+            lead: 0.0,
+            size: 1.0,
+            random: Random::default(),
+        }
     }
 }
 
@@ -79,7 +92,13 @@ impl Orbit {
 
     /// Forgets the past, as after a silence.
     pub fn forget(&mut self) {
-        (self.steps, self.lead, self.size) = (0, 0.0, 1.0);
+        (self.lead, self.size) = (0.0, 1.0);
+        self.look_away(0);
+    }
+
+    /// Forgets the outputs, ignores those of the next `steps`, and carries on from where it is.
+    pub fn look_away(&mut self, steps: usize) {
+        (self.steps, self.next_reading, self.ignored) = (0, 0, steps);
     }
 
     /// Takes the latest `output`, at unit RMS, and its `phase`. Returns the cycles by which to
@@ -93,24 +112,24 @@ impl Orbit {
         output: f32,
         cycles: f32,
     ) -> f32 {
+        if self.ignored > 0 {
+            self.ignored -= 1;
+            return 0.0;
+        }
         let lead = (self.lead * CYCLE) as i64 as u32;
         self.past[self.steps % MEMORY] = (phase.wrapping_sub(lead), output);
         self.steps += 1;
-        let stride = ((1.0 / (LAGS as f32 * cycles) + 0.5) as usize).clamp(1, MEMORY / LAGS);
+        let stride = ((1.0 / (LAGS as f32 * cycles) + 0.5) as usize).clamp(2, MEMORY / LAGS);
         if self.steps <= LAGS * stride {
             return 0.0;
         }
-        let (mut along, mut across) = (0.0, 0.0);
-        for lag in 1..=LAGS {
-            let (clock, output) = self.past[(self.steps - lag * stride) % MEMORY];
-            let phase = clock.wrapping_add(lead);
-            let value = table.value(phase);
-            across += (output - value) * value;
-            along += (output - value) * table.slope(phase);
+        // The lags move on only once a stride, so there is nothing new to read in between.
+        if self.steps >= self.next_reading {
+            (self.reading, self.next_reading) =
+                (self.read(table, lead, stride), self.steps + stride);
         }
-        // The sums of squares are taken at their means, which eight lags can miss by far.
-        let longest = Self::LONGEST_STEP / table.steepness.sqrt();
-        let read = (along / (LAGS as f32 * table.steepness)).max(-longest).min(longest);
+        let ((read, excess), longest) = (self.reading, Self::LONGEST_STEP / table.steepness.sqrt());
+        let read = read.max(-longest).min(longest);
         let periods = 1.0 / (LAGS * stride) as f32;
         let push = temper.unrest * periods.sqrt();
 
@@ -118,10 +137,24 @@ impl Orbit {
         let most = Self::MOST_BEND * cycles;
         let advance = (drift + push * longest * self.random.unit()).max(-most).min(most);
         self.lead += advance;
-        let wanted =
-            (temper.persistence * across / LAGS as f32).max(-temper.widest).min(temper.widest);
+        let wanted = (temper.persistence * excess).max(-temper.widest).min(temper.widest);
         let size = lerp(self.size, 1.0 + wanted, 2.0 * periods) + push * self.random.unit();
         self.size = size.max(1.0 - temper.widest).min(1.0 + temper.widest);
         advance
+    }
+
+    /// The Gauss-Newton step toward the likeliest phase, in cycles, and `UᵀV / ‖V‖² − 1`.
+    #[inline(always)]
+    fn read(&self, table: &Table, lead: u32, stride: usize) -> (f32, f32) {
+        let (mut along, mut across) = (0.0, 0.0);
+        for lag in 0..LAGS {
+            let (clock, output) = self.past[(self.steps - 1 - lag * stride) % MEMORY];
+            let phase = clock.wrapping_add(lead);
+            let value = table.value(phase);
+            across += (output - value) * value;
+            along += (output - value) * table.slope(phase);
+        }
+        // The sums of squares are taken at their means, which eight lags can miss by far.
+        (along / (LAGS as f32 * table.steepness), across / LAGS as f32)
     }
 }

@@ -3,6 +3,7 @@
 //! Two axes are added to the thesis's four. They say where the gesture has just come from, which
 //! tells an attack from a release at the same loudness.
 
+use super::blend::Timbre;
 use super::fast::{self, approach, bounded};
 use super::layout::{AXES, BANDS, BODY_PER_BAND, DETAILS};
 use super::spectrum::Spectrum;
@@ -57,7 +58,7 @@ impl Space {
         let mut spectrum = Spectrum::default();
         let exact: [f32; STEPS] = std::array::from_fn(|step| {
             let pitch_hz = (step as f32 / STEPS_PER_OCTAVE).exp2().max(PITCH_HZ.0);
-            spectrum.lay_out(&space, &[0.0; _], pitch_hz, 1.0);
+            spectrum.lay_out(&space, &Timbre::ZERO, pitch_hz, 1.0);
             octaves_of_brightness(spectrum.brightness())
         });
         // Smoothed, so that a vibrato across a resonance does not move the point.
@@ -72,7 +73,7 @@ impl Space {
         Self::new(&model.body, &model.series)
     }
 
-    /// The gesture at a point with a pitch.
+    /// The gesture at a point with a pitch. Its noisiness is never 0, which would mean a pure tone.
     pub fn gesture(&self, point: &Point) -> Gesture {
         let ratio = fast::amplitude(2.0 * point[Self::NOISINESS]);
         let noisiness = (ratio * (1.0 + LEAST_PERIODICITY) - LEAST_NOISINESS) / (1.0 + ratio);
@@ -80,9 +81,15 @@ impl Space {
         Gesture {
             pitch_hz: point[Self::PITCH].exp2(),
             loudness_db: point[Self::LOUDNESS],
-            noisiness: noisiness.clamp(0.0, 1.0),
+            noisiness: noisiness.clamp(0.3 * LEAST_NOISINESS, 1.0),
             brightness: (SINE_BRIGHTNESS + fast::exp2(octaves)).max(1.0),
         }
+    }
+
+    /// How far a follower's `brightness` lies above the `true_brightness` of the harmonics, as a
+    /// cluster's [`haze_octaves`](super::Cluster::haze_octaves) counts it.
+    pub fn haze_octaves(brightness: f32, true_brightness: f32) -> f32 {
+        octaves_of_brightness(brightness) - octaves_of_brightness(true_brightness)
     }
 
     fn usual(&self, pitch_octaves: f32) -> f32 {

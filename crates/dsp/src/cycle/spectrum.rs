@@ -1,6 +1,7 @@
 //! The amplitudes of a cycle's harmonics at one pitch, brought to the brightness that was asked.
 
 use super::Space;
+use super::blend::Timbre;
 use super::fast::{self, OCTAVES_PER_DB, sum_with};
 use super::layout::*;
 
@@ -10,8 +11,10 @@ const STEEPEST: f32 = 3.0;
 const CLOSING_STEPS: usize = 4;
 /// A brightness this near, in octaves, needs no further step.
 const CLOSE_ENOUGH: f32 = 0.004;
-/// Harmonics fade in over this share of the range below [`TOP_HZ`], so that none enters with a jump.
+/// Harmonics fade out over this share of the range below [`TOP_HZ`], so that none enters with a jump.
 const TOP_FADE: f32 = 0.1;
+/// At a strange pitch, the spectrum's peaks and dips are less sure, and lose this share of their depth.
+const HEDGE: f32 = 0.08;
 
 /// The harmonics below [`TOP_HZ`], whatever the sample rate.
 #[derive(Clone, Debug)]
@@ -31,9 +34,10 @@ impl Default for Spectrum {
 }
 
 impl Spectrum {
-    /// Reads `levels` at the harmonics of `pitch_hz`, with the resonances `formant` times as high.
+    /// Reads `timbre` at the harmonics of `pitch_hz`, with the resonances `formant` times as high.
     #[inline(always)]
-    pub fn lay_out(&mut self, space: &Space, levels: &[f32; LEVELS], pitch_hz: f32, formant: f32) {
+    pub fn lay_out(&mut self, space: &Space, timbre: &Timbre, pitch_hz: f32, formant: f32) {
+        let (levels, contrast) = (&timbre.levels, 1.0 - HEDGE * timbre.strangeness);
         self.count = ((TOP_HZ / pitch_hz) as usize).clamp(1, HARMONICS);
         let (values, numbers) = (&mut self.amplitudes[..self.count], &self.numbers);
         let spacing_hz = pitch_hz / formant;
@@ -47,7 +51,7 @@ impl Spectrum {
         let share_of_top = (pitch_hz / TOP_HZ).max(1.0 / (HARMONICS + 1) as f32);
         for (value, k) in values.iter_mut().zip(numbers) {
             let fade = ((1.0 - k * share_of_top) / TOP_FADE).clamp(1e-3, 1.0);
-            *value = fade * fast::exp2((*value * OCTAVES_PER_DB).clamp(-24.0, 16.0));
+            *value = fade * fast::exp2((*value * contrast * OCTAVES_PER_DB).clamp(-24.0, 16.0));
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::f32::consts::{FRAC_PI_4, SQRT_2};
 
-use super::engine::Engine;
+use super::engine::{Engine, Focus};
 use super::fast::{self, Random, approach, bounded, lerp};
 use super::note::Note;
 use super::space::{SILENCE_DB, tamed};
@@ -23,10 +23,6 @@ const DAMPED_OUT: f32 = 1e-5;
 /// Width is the sound itself, this much later, added on one side and taken from the other.
 const WIDTH_DELAY_S: f32 = 0.0071;
 const WIDEST: f32 = 0.7;
-/// Gestures that were heard pick out single clusters. The advisor's are only typical, and blend
-/// more widely, so that a held note does not flicker between clusters.
-const HEARD_BLUR: f32 = 1.0;
-const ADVISED_BLUR: f32 = 12.0;
 
 /// Plays one note, or one stream of gestures. Only [`new`](Self::new) allocates.
 ///
@@ -223,10 +219,10 @@ impl Voice {
             self.shape = Shape::default();
         }
         self.shape.follow(shape, if self.fresh { 1.0 } else { approach(tick_s, SHAPE_S) });
-        let blur = if gesture.is_some() { HEARD_BLUR } else { ADVISED_BLUR };
+        let focus = if gesture.is_some() { Focus::HEARD } else { Focus::ADVISED };
         let advised = || self.note.advance(patch, &self.shape, expression, tick_s);
         self.gesture = tamed(gesture.unwrap_or_else(advised));
-        self.engine.tick(patch, &self.shape, self.gesture, blur, tick_s);
+        self.engine.tick(patch, &self.shape, self.gesture, focus, tick_s);
     }
 
     /// Turns the mono span into two sides.

@@ -9,9 +9,16 @@ use eigentone_linalg::{Mat, real};
 
 use super::frame::{Frame, Levels};
 use super::stats::read;
-use super::tune;
 
 const BODY_POINTS: usize = BANDS * BODY_PER_BAND;
+/// The body's neighbouring points differ by half as much as one note's harmonic differs from it.
+const STIFFNESS: f32 = 4.0;
+/// The fourth harmonic's own level varies as much as that, and higher ones less.
+const SERIES_PRIOR: f32 = 0.3;
+/// The scatter of a harmonic's level from note to note, in a room, for which the priors are set.
+const USUAL_SCATTER_DB: f32 = 4.0;
+/// A level in the series beyond this is unlikely to be chance.
+const SERIES_CHANCE_DB: f32 = 5.0;
 
 /// The mean spectrum of an instrument, as its model holds it.
 pub struct Body {
@@ -19,8 +26,6 @@ pub struct Body {
     pub series: Packed,
     body_db: Vec<f32>,
     series_db: Vec<f32>,
-    smoothing: f32,
-    narrowest: f32,
 }
 
 impl Body {
@@ -38,38 +43,22 @@ impl Body {
         };
         for (&(frame, _), weight) in frames.iter().zip(independent_weights(frames)) {
             for (k, &level) in frame.levels.harmonics_db.iter().enumerate() {
-                let place = body_place(k, frame.pitch_hz).min(BODY_POINTS as f32 - 1.001);
+                let place = body_place(k, frame.gesture.pitch_hz).min(BODY_POINTS as f32 - 1.001);
                 let (below, t) = (place as usize, place.fract());
                 let terms = [(below, 1.0 - t), (below + 1, t), (BODY_POINTS + k, 1.0)];
                 add(&terms[..if k < DETAILS { 3 } else { 2 }], level, weight);
             }
         }
-        let (stiffness, series_prior) = (tune("STIFF", 4.0), tune("SERIES", 1.0));
-        for point in 1..BODY_POINTS {
-            add(&[(point - 1, -1.0), (point, 1.0)], 0.0, stiffness);
-        }
-        for k in 0..DETAILS {
-            add(&[(BODY_POINTS + k, 1.0)], 0.0, series_prior * (k + 1) as f32 / 4.0);
-        }
-        add(&[(0, 1.0)], 0.0, 1e-4);
-        let solved = real::solve_positive(normal.as_ref(), moments.as_ref());
-        let levels: Vec<f32> =
-            (0..size).map(|i| solved.as_ref().map_or(0.0, |x| x[(i, 0)] as f32)).collect();
+
+        let levels = solve(&normal, &moments, frames);
         let (body, series) =
             (Packed::from_db(&levels[..BODY_POINTS]), Packed::from_db(&levels[BODY_POINTS..]));
-        let (smoothing, narrowest) = (tune("SMOOTH", 0.7), tune("NARROW", 0.6));
-        Self {
-            body_db: body.db().collect(),
-            series_db: series.db().collect(),
-            body,
-            series,
-            smoothing,
-            narrowest,
-        }
+
+        Self { body_db: body.db().collect(), series_db: series.db().collect(), body, series }
     }
 
-    /// A frame's levels as a cluster holds them: its departure from the mean spectrum as a smooth
-    /// envelope and the detail that this leaves, then its noise.
+    /// A frame's levels as a cluster holds them: its departure from the mean spectrum as an
+    /// envelope over the bands and the detail that this leaves, then its noise.
     pub fn split(&self, levels: &Levels, pitch_hz: f32) -> [f32; LEVELS] {
         let mut split = [0.0; LEVELS];
         split[NOISE].copy_from_slice(&levels.noise_db);
@@ -84,7 +73,7 @@ impl Body {
         for (band, level) in split[ENVELOPE].iter_mut().enumerate() {
             let number = |offset: f32| hz_of(band as f32 + offset) / pitch_hz - 1.0;
             let centre = number(0.0).clamp(0.0, (rest.len() - 1) as f32);
-            let reach = (self.narrowest * (number(1.0) - number(-1.0))).max(1.0 + self.smoothing);
+            let reach = (0.5 * (number(1.0) - number(-1.0))).max(1.0);
             let near = (centre - reach).ceil().max(0.0) as usize
                 ..rest.len().min((centre + reach) as usize + 1);
             let weight = |k: usize| (1.0 - (k as f32 - centre).abs() / reach).max(0.0);
@@ -99,6 +88,45 @@ impl Body {
     }
 }
 
+/// Solves with priors that are found along the way. They weaken as the frames agree better with each
+/// other. That of the series has heavy tails, so a harmonic that is always hollow keeps its depth.
+fn solve(normal: &Mat<f64>, moments: &Mat<f64>, frames: &[(&Frame, f32)]) -> Vec<f32> {
+    const ROUNDS: usize = 4;
+    let (mut levels, mut strength) = (vec![0.0f32; normal.nrows()], 1.0);
+    for _ in 0..ROUNDS {
+        let (mut normal, stiffness) = (normal.clone(), f64::from(strength * STIFFNESS));
+        normal[(0, 0)] += 1e-4;
+        for point in 1..BODY_POINTS {
+            normal[(point - 1, point - 1)] += stiffness;
+            normal[(point, point)] += stiffness;
+            normal[(point, point - 1)] -= stiffness;
+        }
+        for (k, at) in (BODY_POINTS..levels.len()).enumerate() {
+            let doubt = 1.0 + (levels[at] / SERIES_CHANCE_DB).powi(2);
+            normal[(at, at)] += f64::from(strength * SERIES_PRIOR * (k + 1) as f32 / doubt);
+        }
+        if let Some(solved) = real::solve_positive(normal.as_ref(), moments.as_ref()) {
+            levels = (0..levels.len()).map(|at| solved[(at, 0)] as f32).collect();
+        }
+        strength = (scatter_db(&levels, frames) / USUAL_SCATTER_DB).powi(2).clamp(0.05, 1.0);
+    }
+    levels
+}
+
+/// How far the frames' lowest harmonics lie from the mean spectrum.
+fn scatter_db(levels: &[f32], frames: &[(&Frame, f32)]) -> f32 {
+    let (body, series) = levels.split_at(BODY_POINTS);
+    let (mut squares, mut total) = (0.0, f32::MIN_POSITIVE);
+    for &(frame, weight) in frames {
+        for (k, (db, own)) in frame.levels.harmonics_db.iter().zip(series).enumerate().take(16) {
+            squares +=
+                weight * (db - own - read(body, body_place(k, frame.gesture.pitch_hz))).powi(2);
+            total += weight;
+        }
+    }
+    (squares / total).sqrt()
+}
+
 fn body_place(k: usize, pitch_hz: f32) -> f32 {
     band_of((k + 1) as f32 * pitch_hz) * BODY_PER_BAND as f32
 }
@@ -106,9 +134,10 @@ fn body_place(k: usize, pitch_hz: f32) -> f32 {
 /// Weights under which all frames near one pitch count as at most one observation, since a long
 /// note says little more about the body than a short one.
 pub fn independent_weights(frames: &[(&Frame, f32)]) -> Vec<f32> {
-    let half = tune("HALFNOTE", 20.0);
-    let semitone = |frame: &Frame| (12.0 * frame.pitch_hz.max(1.0).log2()).round() as usize;
+    /// A note of this many frames counts as half.
+    const HALF: f32 = 80.0;
+    let semitone = |frame: &Frame| (12.0 * frame.gesture.pitch_hz.max(1.0).log2()).round() as usize;
     let mut heard = std::collections::BTreeMap::<usize, f32>::new();
     frames.iter().for_each(|&(frame, weight)| *heard.entry(semitone(frame)).or_default() += weight);
-    frames.iter().map(|&(frame, weight)| weight / (half + heard[&semitone(frame)])).collect()
+    frames.iter().map(|&(frame, weight)| weight / (HALF + heard[&semitone(frame)])).collect()
 }

@@ -3,25 +3,40 @@
 use eigentone_dsp::cycle::layout::*;
 use eigentone_dsp::cycle::{Cluster, CycleModel, Locator, Mixture, Packed, Patch, Point, Space};
 use eigentone_dsp::follow::HOP_S;
-use eigentone_linalg::{Mat, real};
 use rayon::prelude::*;
 
-use super::body::{Body, independent_weights};
+use super::body::Body;
 use super::cluster::{Group, SHAPE, Sample, cluster};
-use super::frame::{self, Frame};
+use super::frame::{self, Frame, Waveform};
 use super::listen::Take;
+use super::slopes::slopes;
 use super::stats::{add_scaled, mean, median, rounded};
-use super::{advise, align, tune};
+use super::{advise, align};
 use crate::{Error, Progress};
 
-type Row = [f32; LEVELS];
+/// A cluster's levels, or a frame's.
+pub type Row = [f32; LEVELS];
+
+/// Along each axis, about the least change of gesture that changes the timbre.
+const LEAST_SPREAD: Point = [0.04, 2.5, 3.0, 0.15, 0.2, 0.2];
+/// A noise has little to do with the pitch before it.
+const LEAST_UNPITCHED_SPREAD: Point = [0.3, 3.0, 3.0, 0.15, 0.2, 0.5];
+/// The scatter of a cluster's frames in each broad band.
+const SCATTER_DB: f32 = 4.0;
+/// Frames overlap, so this many hold little more than one.
+const FRAMES_PER_CLUSTER: usize = 3;
+/// How often the phrase is played back. Each time, a cluster moves by this share of its miss.
+const CORRECTIONS: usize = 2;
+const CORRECTION_SHARE: f32 = 0.8;
+/// A larger miss comes from a frame that no blend could play.
+const LARGEST_MISS_DB: f32 = 8.0;
 
 /// The model that plays `frames` of `takes`.
 pub fn fit(takes: &[Take], frames: &[Frame], progress: &Progress) -> Result<CycleModel, Error> {
-    let periodic = |frame: &Frame| 1.0 - takes[frame.take].rows[frame.row].gesture.noisiness;
-    let clean = frames.iter().filter(|frame| frame.pitch_hz > 0.0);
-    let clean: Vec<_> =
-        clean.map(|frame| (frame, frame.weight * periodic(frame).powi(4))).collect();
+    let clean = frames.iter().filter(|frame| frame.gesture.pitch_hz > 0.0);
+    let clean: Vec<_> = clean
+        .map(|frame| (frame, frame.weight * (1.0 - frame.gesture.noisiness).powi(4)))
+        .collect();
     let body = Body::fit(&clean);
     let space = Space::new(&body.body, &body.series);
     let paths: Vec<Vec<Point>> = takes.iter().map(|take| path(take, &space)).collect();
@@ -29,29 +44,35 @@ pub fn fit(takes: &[Take], frames: &[Frame], progress: &Progress) -> Result<Cycl
     let heard = Heard {
         frames,
         points: frames.iter().map(|frame| paths[frame.take][frame.row]).collect(),
-        rows: frames.par_iter().map(|frame| body.split(&frame.levels, frame.pitch_hz)).collect(),
+        rows: frames
+            .par_iter()
+            .map(|frame| body.split(&frame.levels, frame.gesture.pitch_hz))
+            .collect(),
     };
     let mut parts = [
         Part::fit(&heard, true, &progress.part(0.0, 0.2))?,
         Part::fit(&heard, false, &progress.part(0.2, 0.25))?,
     ];
     let mut model = CycleModel {
-        pitch_hz: rounded(median(clean.iter().filter(|c| c.1 > 0.01).map(|c| c.0.pitch_hz)), 2),
+        pitch_hz: rounded(
+            median(clean.iter().filter(|c| c.1 > 0.01).map(|c| c.0.gesture.pitch_hz)),
+            2,
+        ),
         body: body.body.clone(),
         series: body.series.clone(),
         pitched: parts[0].mixture.clone(),
         unpitched: parts[1].mixture.clone(),
         advisor: advise::advise(takes, &paths),
     };
-    let rounds = tune("ROUNDS", 2.0) as usize;
-    for round in 0..rounds {
-        let share = |round: usize| 0.25 + 0.75 * round as f32 / rounds as f32;
+
+    for round in 0..CORRECTIONS {
+        let share = |round: usize| 0.25 + 0.75 * round as f32 / CORRECTIONS as f32;
         let progress = progress.part(share(round), share(round + 1));
         let patch = patch(&model);
         let sounds: Vec<_> = takes.par_iter().map(|take| take.played_by(&patch)).collect();
         let played = frame::levels_in(&sounds, takes, frames, &progress)?;
         let miss = |((frame, played), heard): ((&Frame, &frame::Levels), &Row)| {
-            let played = body.split(played, frame.pitch_hz);
+            let played = body.split(played, frame.gesture.pitch_hz);
             std::array::from_fn(|i| heard[i] - played[i])
         };
         let misses: Vec<Row> = frames.par_iter().zip(&played).zip(&heard.rows).map(miss).collect();
@@ -72,10 +93,10 @@ fn path(take: &Take, space: &Space) -> Vec<Point> {
 }
 
 /// Each frame with its place and its levels.
-struct Heard<'a> {
-    frames: &'a [Frame],
-    points: Vec<Point>,
-    rows: Vec<Row>,
+pub struct Heard<'a> {
+    pub frames: &'a [Frame],
+    pub points: Vec<Point>,
+    pub rows: Vec<Row>,
 }
 
 /// The mixture for the frames with a pitch, or for those without.
@@ -88,29 +109,10 @@ struct Part {
 impl Part {
     fn fit(heard: &Heard, pitched: bool, progress: &Progress) -> Result<Self, Error> {
         let chosen: Vec<usize> = (0..heard.frames.len())
-            .filter(|&i| (heard.frames[i].pitch_hz > 0.0) == pitched)
+            .filter(|&i| (heard.frames[i].gesture.pitch_hz > 0.0) == pitched)
             .collect();
-        let least_spread = if pitched {
-            [
-                tune("S0", 0.04),
-                tune("S1", 2.5),
-                tune("S2", 3.0),
-                tune("S3", 0.15),
-                tune("S4", 0.2),
-                tune("S5", 0.2),
-            ]
-        } else {
-            [
-                tune("U0", 0.3),
-                tune("U1", 3.0),
-                3.0,
-                tune("U3", 0.15),
-                tune("U4", 0.2),
-                tune("U5", 0.5),
-            ]
-        };
+        let least_spread = if pitched { LEAST_SPREAD } else { LEAST_UNPITCHED_SPREAD };
         let slopes = slopes(heard, &chosen);
-        let scatter = tune("SCATTER", 4.0);
         let sample = |&i: &usize| {
             let mut rest = heard.rows[i];
             slopes
@@ -119,13 +121,13 @@ impl Part {
                 .for_each(|(slopes, x)| add_scaled(&mut rest, -x, slopes));
             Sample {
                 point: heard.points[i],
-                shape: summary(&rest).map(|db| db / scatter),
+                shape: summary(&rest).map(|db| db / SCATTER_DB),
                 weight: heard.frames[i].weight,
             }
         };
         let samples: Vec<Sample> = chosen.iter().map(sample).collect();
         let most = if pitched { MAX_PITCHED } else { MAX_UNPITCHED };
-        let count = samples.len().div_ceil(tune("PER", 3.0) as usize).min(most);
+        let count = samples.len().div_ceil(FRAMES_PER_CLUSTER).min(most);
         let mut groups = cluster(&samples, count, &least_spread, progress)?;
         groups
             .iter_mut()
@@ -136,24 +138,8 @@ impl Part {
         let heaviest = groups.iter().max_by(|a, b| a.weight().total_cmp(&b.weight()));
         let reference =
             heaviest.map(|group| &heard.frames[group.members[group.members.len() / 2].0].waveform);
-        let table = |group: &Group| {
-            let members: Vec<_> =
-                group.members.iter().map(|&(i, w)| (&heard.frames[i].waveform, w)).collect();
-            let cycle = align::average(&members, reference.unwrap_or(members[0].0));
-            let levels = group.mean(|i| heard.rows[i]);
-            let [haze_octaves] = group.mean(|i| [haze_octaves(&heard.frames[i], &heard.points[i])]);
-            Cluster {
-                weight: rounded(group.weight() / total, 5).max(1e-5),
-                centre: group.centre.map(|x| rounded(x, 3)),
-                spread: group.spread.map(|x| rounded(x, 3)),
-                levels: Packed::from_db(&levels),
-                phases: cycle.phases,
-                variance: cycle.variance,
-                alpha: rounded(cycle.alpha, 2),
-                haze_octaves,
-            }
-        };
-        let clusters = groups.par_iter().map(table).collect();
+        let clusters =
+            groups.par_iter().map(|group| table(heard, group, total, reference)).collect();
         let slopes =
             slopes.iter().map(|row| row.iter().map(|&x| rounded(x, 3)).collect()).collect();
         Ok(Self { mixture: Mixture { clusters, slopes }, groups })
@@ -161,22 +147,39 @@ impl Part {
 
     /// Moves each cluster by what the model missed on its members.
     fn correct(&mut self, misses: &[Row]) {
-        let step = tune("STEP", 0.8);
         for (cluster, group) in self.mixture.clusters.iter_mut().zip(&self.groups) {
             let miss = group.mean(|i| misses[i]);
             let levels: Vec<f32> = cluster
                 .levels
                 .db()
                 .zip(miss)
-                .map(|(db, miss)| db + step * miss.clamp(-8.0, 8.0))
+                .map(|(db, miss)| {
+                    db + CORRECTION_SHARE * miss.clamp(-LARGEST_MISS_DB, LARGEST_MISS_DB)
+                })
                 .collect();
             cluster.levels = Packed::from_db(&levels);
         }
     }
 }
 
-fn haze_octaves(_: &Frame, _: &Point) -> f32 {
-    0.0
+/// The stochastic period table of a group that holds part of `total` weight.
+fn table(heard: &Heard, group: &Group, total: f32, reference: Option<&Waveform>) -> Cluster {
+    let members: Vec<_> =
+        group.members.iter().map(|&(i, w)| (&heard.frames[i].waveform, w)).collect();
+    let cycle = align::average(&members, reference.unwrap_or(members[0].0));
+    let haze =
+        |frame: &Frame| Space::haze_octaves(frame.gesture.brightness, frame.levels.brightness());
+    let [haze_octaves] = group.mean(|i| [haze(&heard.frames[i]).clamp(-4.0, 4.0)]);
+    Cluster {
+        weight: rounded(group.weight() / total, 5).max(1e-5),
+        centre: group.centre.map(|x| rounded(x, 3)),
+        spread: group.spread.map(|x| rounded(x, 3)),
+        levels: Packed::from_db(&group.mean(|i| heard.rows[i])),
+        phases: cycle.phases,
+        variance: cycle.variance,
+        alpha: rounded(cycle.alpha, 2),
+        haze_octaves: rounded(haze_octaves, 3),
+    }
 }
 
 /// The envelope and the noise in broad bands, and the lowest harmonics' detail.
@@ -185,40 +188,4 @@ fn summary(levels: &Row) -> [f32; SHAPE] {
     let broad = |range: std::ops::Range<usize>| levels[range].chunks(BAND).take(7).map(mean);
     let mut values = broad(ENVELOPE).chain(broad(NOISE)).chain(levels[DETAIL].iter().copied());
     std::array::from_fn(|_| values.next().unwrap_or(0.0))
-}
-
-/// How each level changes along each axis, by ridge regression over the `chosen` frames.
-fn slopes(heard: &Heard, chosen: &[usize]) -> Vec<Row> {
-    let scale = [
-        tune("R0", 0.15),
-        tune("R1", 8.0),
-        tune("R2", 8.0),
-        tune("R3", 0.2),
-        tune("R4", 0.5),
-        tune("R5", 1.0),
-    ];
-    let weights = independent_weights(
-        &chosen.iter().map(|&i| (&heard.frames[i], heard.frames[i].weight)).collect::<Vec<_>>(),
-    );
-    let all = Group {
-        centre: [0.0; AXES],
-        spread: [0.0; AXES],
-        members: chosen.iter().copied().zip(weights).collect(),
-    };
-    let (centre, mean) = (all.mean(|i| heard.points[i]), all.mean(|i| heard.rows[i]));
-    let (mut normal, mut moments) = (Mat::<f64>::zeros(AXES, AXES), [[0.0; LEVELS]; AXES]);
-    for &(i, weight) in &all.members {
-        let x: Point = std::array::from_fn(|axis| heard.points[i][axis] - centre[axis]);
-        let y: Row = std::array::from_fn(|level| heard.rows[i][level] - mean[level]);
-        for a in 0..AXES {
-            add_scaled(&mut moments[a], weight * x[a], &y);
-            (0..AXES).for_each(|b| normal[(a, b)] += f64::from(weight * x[a] * x[b]));
-        }
-    }
-    (0..AXES).for_each(|a| normal[(a, a)] += f64::from(scale[a] * scale[a]));
-    let moments = Mat::from_fn(AXES, LEVELS, |a, level| f64::from(moments[a][level]));
-    let Some(solved) = real::solve_positive(normal.as_ref(), moments.as_ref()) else {
-        return Vec::new();
-    };
-    (0..AXES).map(|a| std::array::from_fn(|level| solved[(a, level)] as f32)).collect()
 }

@@ -7,22 +7,26 @@
 use std::f32::consts::TAU;
 
 use eigentone_dsp::cycle::layout::{BANDS, HARMONICS, PHASES, TOP_HZ, band_of, hz_of};
+use eigentone_dsp::follow::Gesture;
 use num_complex::Complex32;
 use rayon::prelude::*;
 use realfft::RealFftPlanner;
 
 use super::listen::{RANGE_DB, Take, loud_db};
-use super::stats::{decibels, dot, mean, read};
-use super::tune;
+use super::stats::{add_scaled, decibels, dot, mean, read};
 use super::warp::Track;
 use crate::{Error, Progress};
 
+/// A frame is at least this long, so that the noise under a low note is resolved.
+const SHORTEST_S: f32 = 0.04;
+/// A frame counts in full from this far above the room's noise.
+const FULL_WEIGHT_DB: f32 = 30.0;
 /// Fewer cycles would leave no bin between two harmonics.
 const FEWEST_CYCLES: usize = 4;
 /// Levels, against the whole sound, below which nothing is told apart.
-pub const FLOOR_DB: f32 = -85.0;
+const FLOOR_DB: f32 = -95.0;
 /// A harmonic that is lost in noise is taken to be this share of what its bins hold.
-const BURIED: f32 = 0.05;
+const BURIED: f32 = 0.2;
 /// The cycles over which α is measured, and the points read from each.
 const ALPHA_CYCLES: usize = 16;
 const ALPHA_POINTS: usize = 32;
@@ -33,8 +37,7 @@ const BATCH: usize = 64;
 pub struct Frame {
     pub take: usize,
     pub row: usize,
-    /// 0 where there is none.
-    pub pitch_hz: f32,
+    pub gesture: Gesture,
     /// How much it counts: less as it sinks toward the room's noise.
     pub weight: f32,
     pub levels: Levels,
@@ -59,6 +62,16 @@ pub struct Waveform {
     pub persistence: f32,
 }
 
+impl Levels {
+    /// The amplitude-weighted mean harmonic number.
+    pub fn brightness(&self) -> f32 {
+        let amplitudes = self.harmonics_db.iter().map(|db| 10f32.powf(0.05 * db));
+        let moment: f32 =
+            amplitudes.clone().zip(1..).map(|(a, k): (f32, u16)| a * f32::from(k)).sum();
+        moment / amplitudes.sum::<f32>().max(1e-30)
+    }
+}
+
 /// Every frame that is louder than the room, in order.
 pub fn analyse(takes: &[Take], progress: &Progress) -> Result<Vec<Frame>, Error> {
     let floor_db = (loud_db(takes) - RANGE_DB).max(-115.0);
@@ -67,14 +80,14 @@ pub fn analyse(takes: &[Take], progress: &Progress) -> Result<Vec<Frame>, Error>
         let audible = take.gestures().enumerate().filter(|(_, g)| g.loudness_db > floor_db);
         places.extend(audible.map(|(row, gesture)| (index, row, gesture)));
     }
-    let fade = tune("FADE", 30.0);
+
     in_batches(&places, progress, |meter, &(take, row, gesture)| {
         let levels = meter.levels(&takes[take], &takes[take].samples, row);
         let pitched = gesture.pitch_hz > 0.0;
         let waveform =
             if pitched { meter.waveform(&takes[take], row) } else { Waveform::default() };
-        let weight = ((gesture.loudness_db - floor_db) / fade).clamp(0.1, 1.0).powi(2);
-        Frame { take, row, pitch_hz: gesture.pitch_hz, weight, levels, waveform }
+        let weight = ((gesture.loudness_db - floor_db) / FULL_WEIGHT_DB).clamp(0.1, 1.0).powi(2);
+        Frame { take, row, gesture, weight, levels, waveform }
     })
 }
 
@@ -115,17 +128,16 @@ struct Meter {
 
 impl Meter {
     fn levels(&mut self, take: &Take, samples: &[f32], row: usize) -> Levels {
-        let shortest_s = tune("WINDOW", 0.03);
         let pitch_hz = take.rows[row].gesture.pitch_hz;
         let (track, cycle_hz) = if pitch_hz > 0.0 {
             (Track::through(&take.rows, row), pitch_hz)
         } else {
             (
-                Track::steady(row, FEWEST_CYCLES as f32 / shortest_s),
-                FEWEST_CYCLES as f32 / shortest_s,
+                Track::steady(row, FEWEST_CYCLES as f32 / SHORTEST_S),
+                FEWEST_CYCLES as f32 / SHORTEST_S,
             )
         };
-        self.cycles = smooth_above((shortest_s * cycle_hz).round() as usize).max(FEWEST_CYCLES);
+        self.cycles = smooth_above((SHORTEST_S * cycle_hz).round() as usize).max(FEWEST_CYCLES);
         let per_cycle =
             2 * smooth_above((0.5 * take.rate_hz / f64::from(cycle_hz)).ceil() as usize);
         self.warped.resize(self.cycles * per_cycle, 0.0);
@@ -168,7 +180,13 @@ impl Meter {
     /// A cycle's departure from the mean of its two neighbours, squared and folded onto one cycle.
     fn variance(&self) -> [Complex32; 2] {
         let per_cycle = self.warped.len() / self.cycles;
-        let cycles: Vec<&[f32]> = self.warped.chunks_exact(per_cycle).collect();
+        // The slope weighs the highs, where noise comes in puffs, over changes in the low harmonics.
+        let slopes: Vec<f32> = self
+            .warped
+            .iter()
+            .scan(self.warped[0], |last, &x| Some(x - std::mem::replace(last, x)))
+            .collect();
+        let cycles: Vec<&[f32]> = slopes.chunks_exact(per_cycle).collect();
         let mut folded = vec![0.0; per_cycle];
         for [before, cycle, after] in cycles.array_windows() {
             for (n, sum) in folded.iter_mut().enumerate() {
@@ -258,7 +276,7 @@ fn persistence(take: &Take, row: usize) -> f32 {
     let parabola = line.iter().map(|x| x * x - dot(&line, &line) / ALPHA_CYCLES as f32).collect();
     for trend in [vec![1.0; ALPHA_CYCLES], line, parabola] {
         let share = dot(&sizes, &trend) / dot(&trend, &trend);
-        super::stats::add_scaled(&mut sizes, -share, &trend);
+        add_scaled(&mut sizes, -share, &trend);
     }
     dot(&sizes, &sizes[1..]) / dot(&sizes, &sizes).max(1e-12) - BIAS
 }

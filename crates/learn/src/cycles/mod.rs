@@ -13,17 +13,16 @@ mod listen;
 mod notes;
 mod phrase;
 mod screen;
+mod slopes;
 mod stats;
+#[cfg(test)]
+mod tests;
 mod warp;
 
 use eigentone_dsp::{Instrument, Model, Recording};
 
 use crate::{Error, Learned, Progress};
 pub use phrase::is_phrase;
-
-pub(crate) fn tune(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
 
 /// Learns one instrument from one or more recordings of a player.
 pub fn learn(recordings: &[Recording], progress: &Progress) -> Result<Learned, Error> {
@@ -36,9 +35,5 @@ pub fn learn(recordings: &[Recording], progress: &Progress) -> Result<Learned, E
     let rendered = Recording::mono(longest.rate_hz, longest.played_by(&fit::patch(&model)));
     let heard = Recording::mono(longest.rate_hz, longest.samples.clone());
     let instrument = Instrument::new(model.pitch_hz, Model::Cycle(model));
-    instrument.validate().map_err(|invalid| {
-        Error::Unsuitable(format!("no playable model fits it ({invalid}); record it again"))
-    })?;
-    progress.report(1.0)?;
     Ok(Learned { instrument, notes, heard, rendered })
 }

@@ -62,8 +62,10 @@ impl<'a> Note<'a> {
             quantile(rows.clone().map(loudness), 0.75).filter(|_| rows.len() >= FEWEST_ROWS)?;
         let is_held = |&row: &usize| loudness(row) > loud_db - HELD_DB;
         let held = rows.clone().find(is_held)?..rows.clone().rfind(is_held)? + 1;
-        let centre =
-            std::array::from_fn(|axis| median(path[held.clone()].iter().map(|point| point[axis])));
+        // The echo of the note before only ever adds noise, so the calmer frames are the true ones.
+        let share = |axis: usize| if axis == Space::NOISINESS { 0.25 } else { 0.5 };
+        let values = |axis: usize| path[held.clone()].iter().map(move |point| point[axis]);
+        let centre = std::array::from_fn(|axis| quantile(values(axis), share(axis)).unwrap_or(0.0));
         Some(Self { path, take, rows, held, centre })
     }
 

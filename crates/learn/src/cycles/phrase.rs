@@ -1,7 +1,9 @@
 //! Tells a phrase from a strike.
 //!
-//! A struck object gets all its energy at one instant and then only loses it, its highs first. A
+//! A struck object gets all its energy at one instant and then only loses it. A
 //! player keeps feeding a note, or moves on to other notes.
+
+use std::ops::Range;
 
 use eigentone_dsp::Recording;
 use eigentone_dsp::follow::{self, Gesture, HOP_S, PitchRange};
@@ -44,62 +46,72 @@ pub fn is_phrase(recording: &Recording) -> bool {
     let rows = follow::table(judged, recording.rate_hz, PitchRange::FULL);
     let gestures: Vec<Gesture> = rows.iter().map(|row| row.gesture).collect();
     let Some(loud_db) = quantile(gestures.iter().map(|g| g.loudness_db), 1.0) else { return false };
-    is_fed(&gestures, loud_db) | is_melody(&gestures, loud_db)
+    let states = states(&gestures, loud_db);
+    let count = |wanted: State| states.iter().filter(|&&state| state == wanted).count();
+    let (fed, ringing) = (count(State::Fed), count(State::Ringing));
+    fed >= FED.0 && fed as f32 >= FED.1 * (fed + ringing) as f32
+        || is_melody(&gestures, &states, loud_db)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    /// A strike begins here.
+    Struck,
+    /// Too soon after a strike, or too quiet, to tell.
+    Unsure,
+    /// It has a pitch, and is louder than the last strike could have left it.
+    Fed,
+    /// Any other sound.
+    Ringing,
 }
 
 fn is_clear(gesture: &Gesture) -> bool {
     gesture.pitch_hz > 0.0 && gesture.noisiness < MOST_NOISINESS
 }
 
-/// Whether much of the sound has a pitch, and is louder than the last strike could have left it.
-fn is_fed(gestures: &[Gesture], loud_db: f32) -> bool {
+fn states(gestures: &[Gesture], loud_db: f32) -> Vec<State> {
     let loudness = |row: usize| gestures.get(row).map_or(Gesture::SILENCE_DB, |g| g.loudness_db);
-    let peak_db =
-        |rows: std::ops::Range<usize>| rows.map(loudness).fold(Gesture::SILENCE_DB, f32::max);
-    let (mut strike, mut judged, mut fed) = (None, 0, 0);
-    for (row, gesture) in gestures.iter().enumerate() {
+    let peak_db = |rows: Range<usize>| rows.map(loudness).fold(Gesture::SILENCE_DB, f32::max);
+    let mut strike = None;
+    let state = |(row, gesture): (usize, &Gesture)| {
         let (soon_db, top_db) = (peak_db(row..row + STRIKE_ROWS), peak_db(row..row + PEAK_ROWS));
-        let before_db = loudness(row.wrapping_sub(1));
-        let is_strike = soon_db > (before_db + STRIKE_DB).max(top_db - NEAR_PEAK_DB)
-            && peak_db(row.saturating_sub(PEAK_ROWS)..row.saturating_sub(1)) < top_db - STRIKE_DB;
-        if is_strike {
+        let before_db = peak_db(row.saturating_sub(PEAK_ROWS)..row);
+        if soon_db > (before_db + STRIKE_DB).max(top_db - NEAR_PEAK_DB) {
             strike = Some((row, top_db));
+            return State::Struck;
         }
         let since = strike.map_or(usize::MAX, |(struck, _)| row - struck);
-        if gesture.loudness_db > loud_db - JUDGED_DB && since >= PEAK_ROWS {
-            let left_db = |(_, top_db): (usize, f32)| {
-                top_db - RINGING_DB * (since as f32 * HOP_S as f32).sqrt()
-            };
-            judged += 1;
-            fed += usize::from(
-                is_clear(gesture) && strike.is_none_or(|s| gesture.loudness_db > left_db(s)),
-            );
+        let lost_db = RINGING_DB * (since as f32 * HOP_S as f32).sqrt();
+        if since < PEAK_ROWS || gesture.loudness_db < loud_db - JUDGED_DB {
+            State::Unsure
+        } else if is_clear(gesture) && strike.is_none_or(|s| gesture.loudness_db > s.1 - lost_db) {
+            State::Fed
+        } else {
+            State::Ringing
         }
-    }
-    if super::tune("DBG", 0.0) > 0.0 {
-        eprint!("fed {:.2} {} ", fed as f32 / judged as f32, strike.is_some());
-    }
-    fed >= FED.0 && fed as f32 >= FED.1 * judged as f32
+    };
+    gestures.iter().enumerate().map(state).collect()
 }
 
-/// Whether several different notes are loud. A follower may change octave on one bell, so octaves
-/// count as the same note.
-fn is_melody(gestures: &[Gesture], loud_db: f32) -> bool {
-    let mut names: Vec<f32> = Vec::new();
-    for stretch in gestures.windows(MELODY.1) {
+/// Whether several different notes are loud. A follower may change its mind about one ringing bell,
+/// so a strike gives at most one note, and octaves count as the same.
+fn is_melody(gestures: &[Gesture], states: &[State], loud_db: f32) -> bool {
+    let (mut names, mut named) = (Vec::<f32>::new(), false);
+    for (stretch, &state) in gestures.windows(MELODY.1).zip(states) {
+        named &= !matches!(state, State::Struck | State::Fed);
         let pitch = median(stretch.iter().map(|g| g.pitch_hz.max(1.0).log2()));
         let belongs = |g: &Gesture| {
             is_clear(g)
                 && g.loudness_db > loud_db - MELODY.2
                 && (g.pitch_hz.log2() - pitch).abs() < SAME_PITCH
         };
-        let differs = |name: &f32| (pitch - name - (pitch - name).round()).abs() > SAME_PITCH;
-        if stretch.iter().all(belongs) && names.iter().all(differs) {
-            names.push(pitch);
+        if !named && stretch.iter().all(belongs) {
+            named = true;
+            let differs = |name: &f32| (pitch - name - (pitch - name).round()).abs() > SAME_PITCH;
+            if names.iter().all(differs) {
+                names.push(pitch);
+            }
         }
-    }
-    if super::tune("DBG", 0.0) > 0.0 {
-        eprint!("names {} ", names.len());
     }
     names.len() >= MELODY.0
 }

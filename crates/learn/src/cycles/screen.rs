@@ -19,13 +19,20 @@ const LEAST_SHARE: f64 = 0.25;
 const UNSHARED: [usize; 7] = [1, 7, 11, 13, 17, 19, 23];
 /// How weak they are then, against their neighbours: −22 dB.
 const MISSING: f32 = 0.006;
+/// Other chords fit their common pitch less well, and leave gaps among its harmonics up to
+/// [`HIGHEST`]: at the fundamental, and 15 dB deep beside a neighbour that is heard.
+const TEMPERED_NOISINESS: f32 = 0.04;
+const FEWEST_GAPS: usize = 3;
+const HIGHEST: usize = 24;
+const GAP: f32 = 0.03;
+const AUDIBLE: f32 = 1e-3;
 
 /// Passes frames that hold enough single pitched notes.
 pub fn check(takes: &[Take], frames: &[Frame]) -> Result<(), Error> {
     let floor_db = loud_db(takes) - JUDGED_DB;
     let (mut sounding, mut single, mut chordal) = (0, 0, 0);
     for frame in frames {
-        let gesture = takes[frame.take].rows[frame.row].gesture;
+        let gesture = frame.gesture;
         if gesture.loudness_db > floor_db {
             sounding += 1;
             match gesture.pitch_hz > 0.0 {
@@ -59,9 +66,11 @@ pub fn check(takes: &[Take], frames: &[Frame]) -> Result<(), Error> {
 fn is_chord(frame: &Frame) -> bool {
     let power =
         |k: usize| frame.levels.harmonics_db.get(k - 1).map_or(0.0, |db| 10f32.powf(0.1 * db));
-    let beside = |k: usize| match k {
-        1 => (2..=6).map(power).fold(0.0, f32::max),
-        _ => power(k - 1).max(power(k + 1)),
-    };
-    UNSHARED.map(power).iter().sum::<f32>() < MISSING * UNSHARED.map(beside).iter().sum::<f32>()
+    let strongest = (1..=HIGHEST).map(power).fold(0.0, f32::max);
+    let beside = |k: usize| if k == 1 { strongest } else { power(k - 1).max(power(k + 1)) };
+    let is_gap = |&k: &usize| beside(k) > AUDIBLE * strongest && power(k) < GAP * beside(k);
+    let unshared =
+        UNSHARED.map(power).iter().sum::<f32>() / UNSHARED.map(beside).iter().sum::<f32>();
+    let tempered = frame.gesture.noisiness > TEMPERED_NOISINESS && is_gap(&1);
+    unshared < MISSING || tempered && (1..=HIGHEST).filter(is_gap).count() >= FEWEST_GAPS
 }
