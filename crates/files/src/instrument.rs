@@ -65,7 +65,8 @@ struct Document<'a> {
 #[derive(Deserialize)]
 struct Header {
     format: Option<String>,
-    version: Option<u64>,
+    /// Some programs write every number with a point.
+    version: Option<f64>,
 }
 
 /// The instrument as the UTF-8 text of a file. Whatever this gives, [`from_bytes`] reads back.
@@ -124,7 +125,7 @@ fn check_header(text: &str) -> Result<(), FormatError> {
     if header.format.as_deref() != Some(FORMAT) {
         return Err(FormatError::Foreign);
     }
-    match header.version {
+    match header.version.filter(|version| version.fract() == 0.0).map(|version| version as u64) {
         Some(VERSION) => Ok(()),
         Some(version) if version > VERSION => Err(FormatError::Newer(version)),
         _ => Err(FormatError::Damaged("it has no valid `version`".into())),

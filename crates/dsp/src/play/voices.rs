@@ -133,7 +133,7 @@ impl Voices {
     /// so a voice never frees it.
     pub fn take(&mut self, note: Note, instrument: &Arc<Prepared>) -> Option<&mut Voice> {
         let sound = self.idle.pop().or_else(|| {
-            let quietest = self.quietest(Voice::is_fading)?;
+            let quietest = self.quietest(Voice::is_fading).or_else(|| self.quietest(|_| true))?;
             Some(self.sounding.remove(quietest).sound)
         })?;
         let instrument = Arc::clone(instrument);

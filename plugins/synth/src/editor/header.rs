@@ -20,6 +20,7 @@ pub fn show(
     browser: &mut Browser,
     dialog: &mut Option<Dialog>,
 ) {
+    bar.set_width(bar.width().max(TOOLS_WIDTH + 0.5 * MAX_NAME_WIDTH));
     let mut tools = layout::row_from_right(ui, cut_right(&mut bar, TOOLS_WIDTH));
     if tools
         .add_enabled(!session.history.redo.is_empty(), Button::icon(Icon::Redo, "Redo"))

@@ -102,6 +102,8 @@ impl App for Editor {
     fn ui(&mut self, ui: &mut Ui) {
         self.session.begin_frame(ui.ctx());
         let (bar, mut body) = eigentone_ui::header(ui, "Synth");
+        // A host may force a window below its least size. It is then cut off, not crushed.
+        body.max = body.max.max(egui::Pos2::from(WINDOW.min_size) - egui::Vec2::splat(theme::GAP));
         let height = body.height();
         if self.browser.is_shown {
             let width = (0.19 * body.width()).clamp(190.0, 280.0);

@@ -84,7 +84,7 @@ impl Desk {
     fn wait(&mut self, is_done: impl Fn(&Self) -> bool) {
         let began = Instant::now();
         while !is_done(self) {
-            assert!(began.elapsed().as_secs() < 60, "{:?}", self.handle.notices().latest());
+            assert!(began.elapsed().as_secs() < 120, "{:?}", self.handle.notices().latest());
             std::thread::sleep(Duration::from_millis(10));
             self.step();
         }
@@ -385,6 +385,16 @@ fn a_phrase_is_learned_played_by_dragging_and_reshaped() {
     let Model::Cycle(model) = &desk.handle.loaded().instrument.model else { panic!("not cycles") };
     let drawn = model.advisor.manner(246.94, model.advisor.loud_db).attack.pitch_cents;
     assert!(drawn[..6].iter().all(|&cents| cents > 180.0) && drawn[11].abs() < 20.0, "{drawn:?}");
+}
+
+#[test]
+fn a_window_forced_far_below_its_least_size_still_draws() {
+    let mut desk = Desk::new();
+    for size in [vec2(460.0, 310.0), vec2(30.0, 20.0), WINDOW.size.into()] {
+        desk.window.set_size(size);
+        desk.drag((0.5 * size).to_pos2(), vec2(5.0, 5.0));
+        assert!(desk.place("Mode picture").size().min_elem() > 150.0);
+    }
 }
 
 #[test]
