@@ -1,7 +1,5 @@
 //! The real windows, under Xvfb.
 
-use std::collections::HashSet;
-
 use eigentone_hosts::screen::{Frame, Screen};
 use eigentone_hosts::{Event, Instance};
 
@@ -9,6 +7,8 @@ use crate::*;
 
 /// X11's usual code for the space bar.
 const SPACE: u8 = 65;
+/// In a window 1000 wide: the zoom menu in the header, and a step above 100% in it.
+const ZOOM_CLICKS: [[i16; 2]; 2] = [[964, 26], [964, 160]];
 
 /// A plugin with its editor open.
 struct Open<'a> {
@@ -20,11 +20,7 @@ struct Open<'a> {
 impl<'a> Open<'a> {
     fn new(screen: &'a Screen, mut plugin: Plugin, left: i16) -> Self {
         let frame = screen.open(&mut plugin.main, left);
-        let mut open = Self { screen, plugin, frame };
-        open.wait("a drawn window", |open| {
-            screen.pixels(&open.frame).chunks(4).collect::<HashSet<_>>().len() > 16
-        });
-        open
+        Self { screen, plugin, frame }
     }
 
     /// Keeps the host going until `done`.
@@ -56,7 +52,7 @@ fn zoom(instance: &mut Instance) -> f64 {
 #[test]
 fn two_editors_open_resize_close_and_reopen() {
     let (screen, studio) = (Screen::start(), Studio::new());
-    let both = [(Kind::Analyzer, 0), (Kind::Synth, 1700)].map(|(kind, left)| {
+    let both = [(Kind::Analyzer, 0), (Kind::Synth, 2100)].map(|(kind, left)| {
         (kind, left, Open::new(&screen, Plugin::new(kind, studio.library(), RATE_HZ), left))
     });
     for (kind, left, mut open) in both {
@@ -68,12 +64,17 @@ fn two_editors_open_resize_close_and_reopen() {
         screen.point(&open.frame, [3, 3], &["click", "1", "key", "space"]);
         open.wait("the space bar to reach the host", |_| screen.keys().contains(&SPACE));
 
-        screen.resize(&mut open.plugin.main, &open.frame, [1200, 800]);
-        open.wait_for_size([1200, 800]);
-        screen.point(&open.frame, [4, 4], &["key", "ctrl+equal"]);
-        open.wait("the zoom", |open| zoom(&mut open.plugin.main) > 1.0);
+        screen.resize(&mut open.plugin.main, &open.frame, [1000, 680]);
+        open.wait_for_size([1000, 680]);
+        open.wait("a click in the zoom menu", |open| {
+            let is_zoomed = zoom(&mut open.plugin.main) > 1.0;
+            for place in ZOOM_CLICKS.into_iter().filter(|_| !is_zoomed) {
+                screen.point(&open.frame, place, &["sleep", "0.2", "click", "1", "sleep", "1"]);
+            }
+            is_zoomed
+        });
         let zoomed = zoom(&mut open.plugin.main);
-        let size = [1200.0, 800.0].map(|side| (side * zoomed).round() as u32);
+        let size = [1000.0, 680.0].map(|side| (side * zoomed).round() as u32);
         open.wait_for_size(size);
 
         let mut open = Open::new(&screen, open.close(), left);

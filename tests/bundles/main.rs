@@ -86,11 +86,10 @@ fn wait_until_playing(synth: &mut Plugin, instrument: &Instrument) {
     wait_for("the Synth to follow", || (synth.main.instrument() == *instrument).then_some(()));
 }
 
-/// The first factory instrument of each engine.
+/// A modal and a cycle instrument.
 fn both_engines() -> [Instrument; 2] {
-    let mut all = factory::all().iter().map(|entry| entry.load().unwrap());
-    let cycle = all.find(|it| matches!(it.model, eigentone_dsp::Model::Cycle(_)));
-    [factory::default_instrument(), cycle.expect("the factory has a cycle instrument")]
+    let cycle = eigentone_hosts::root().join("tests/promises/0.1.0/cycle.eigentone");
+    [factory::default_instrument(), instrument::read(&cycle).unwrap()]
 }
 
 /// A modal instrument that is one plain mode at 440 Hz.

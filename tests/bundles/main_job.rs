@@ -50,7 +50,7 @@ fn a_phrase_is_captured_and_played_from_keys_and_from_the_sidechain() {
     assert!(cents_from(220.0, &held[SECOND / 2..], RATE_HZ).abs() < 10.0);
     assert!(level_db(&held[5 * SECOND / 2..]) > level_db(&held) - 6.0, "a held note lasts");
 
-    synth.set("Sidechain", "Free");
+    synth.set("Input", "Free");
     let hum = signals::sine(RATE_HZ, 1.0, key_hz(60), 0.2);
     for (port, input) in [("main", vec![&hum[..]; 2]), ("side", vec![&[], &[], &hum[..], &hum])] {
         synth.player().reset();

@@ -30,7 +30,8 @@ fn every_control_of_both_plugins_keeps_its_value() {
 fn loading_a_state_while_notes_sound_makes_no_click() {
     let studio = Studio::new();
     let mut other = studio.synth_with(&both_engines()[1]);
-    for (name, text) in [("Level", "-20"), ("Brightness", "6"), ("Transpose", "7"), ("Voices", "1")]
+    for (name, text) in
+        [("Level", "-20"), ("Brightness", "6"), ("Transpose", "7"), ("Decay", "0.5")]
     {
         other.set(name, text);
     }

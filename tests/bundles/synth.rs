@@ -42,7 +42,7 @@ fn a_bounce_and_any_block_size_give_the_same_samples() {
                 (1001, Event::on(67)),
                 (3333, main.typed("Brightness", "3")),
                 (5000, Event::Midi([0xe0, 0, 90])),
-                (9001, main.typed("Sidechain", "Keys")),
+                (9001, main.typed("Input", "Keys")),
                 (17_000, main.typed("Level", "-6")),
                 (20_001, Event::off(60)),
             ];
@@ -78,7 +78,7 @@ fn it_recovers_from_a_bad_sidechain_within_a_tenth_of_a_second() {
     for instrument in both_engines() {
         let hear = |bad: Option<f32>| {
             let mut synth = studio.synth_with(&instrument);
-            synth.set("Sidechain", "Free");
+            synth.set("Input", "Free");
             // The resonance of a loud burst is no fault, so it is kept short.
             synth.set("Decay", "0.1");
             let mut input = hum.clone();
@@ -103,11 +103,13 @@ fn it_recovers_from_a_bad_sidechain_within_a_tenth_of_a_second() {
 fn a_loud_sine_on_a_mode_is_loud_but_limited() {
     let studio = Studio::new();
     let mut synth = studio.synth_with(&tuning_fork(0.5));
-    synth.set("Sidechain", "Free");
+    let struck_db = level_db(&synth.play(SECOND / 10, &[(0, Event::on(69))]).mono());
+    synth.player().reset();
+    synth.set("Input", "Free");
     synth.set("Input Gain", "24");
     let heard = synth.feed(&sine(RATE_HZ, 3.0, 440.0, 1.0));
     assert!(heard.channels.iter().all(|channel| peak(channel) <= 1.0));
-    assert!(level_db(&heard.mono()[2 * SECOND..]) > -9.0);
+    assert!(level_db(&heard.mono()[2 * SECOND..]) > struck_db, "louder than the hardest take");
 }
 
 #[test]

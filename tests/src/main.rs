@@ -16,7 +16,7 @@ fn main() -> Result<()> {
     match chore.to_str() {
         Some("demo") => chores::demo(args.next().map(PathBuf::from)),
         Some("soak") => chores::soak(number(60)?, number(0)?),
-        Some("memory") => chores::memory(),
+        Some("costs") => chores::costs(),
         #[cfg(target_os = "linux")]
         Some("pictures") => chores::pictures(),
         _ => bail!("run this through `cargo xtask`; the pictures need Linux"),

@@ -1,5 +1,6 @@
 //! A virtual X11 screen, on which the plugins' real windows open.
 
+use std::collections::HashSet;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
@@ -38,7 +39,7 @@ impl Screen {
             "1",
             "-screen",
             "0",
-            "3400x1400x24",
+            "4200x1400x24",
             "-nolisten",
             "tcp",
             "-noreset",
@@ -52,7 +53,7 @@ impl Screen {
         Self { server, x11: RustConnection::connect(Some(&display)).expect("Xvfb runs").0 }
     }
 
-    /// Opens a plugin's editor with its left edge at `left`.
+    /// Opens a plugin's editor with its left edge at `left`, and waits until it is drawn.
     #[allow(unsafe_code, reason = "CLAP takes a raw window")]
     pub fn open(&self, instance: &mut Instance, left: i16) -> Frame {
         let (gui, plugin) = instance.extension::<PluginGui>();
@@ -81,7 +82,12 @@ impl Screen {
         // SAFETY: `close` destroys the editor before its parent.
         unsafe { gui.set_parent(&plugin, Window::from_x11_handle(window.into())) }.unwrap();
         gui.show(&plugin).expect("it shows");
-        Frame { window, left }
+        let frame = Frame { window, left };
+        crate::wait_for("a drawn window", || {
+            self.idle(instance, &frame);
+            self.is_drawn(&frame).then_some(())
+        });
+        frame
     }
 
     /// Closes an editor.
@@ -123,8 +129,8 @@ impl Screen {
         [drawn.map(u32::from), [reported.width, reported.height]]
     }
 
-    /// What the window shows, four bytes a pixel.
-    pub fn pixels(&self, frame: &Frame) -> Vec<u8> {
+    /// Whether the window shows more than a plain ground.
+    fn is_drawn(&self, frame: &Frame) -> bool {
         let size = self.x11.get_geometry(frame.window).unwrap().reply().unwrap();
         let image = self.x11.get_image(
             ImageFormat::Z_PIXMAP,
@@ -135,7 +141,7 @@ impl Screen {
             size.height,
             !0,
         );
-        image.unwrap().reply().unwrap().data
+        image.unwrap().reply().unwrap().data.chunks(4).step_by(7).collect::<HashSet<_>>().len() > 16
     }
 
     /// Saves what the window shows as a PNG.

@@ -89,12 +89,17 @@ pub fn validate() -> Result<()> {
 fn run_validator() -> Result<()> {
     let library = target().join("validator-library");
     let mut validator = Command::new(VALIDATOR);
-    validator.arg("validate").args(bundles_of("clap")).env("NO_COLOR", "1");
+    validator.arg("validate").args(bundles_of("clap"));
     let report = validator
         .env("EIGENTONE_LIBRARY", &library)
         .env("EIGENTONE_REALTIME_CHECKS", "1")
         .read()?;
     let summary = report.lines().rfind(|line| line.contains(" passed")).unwrap_or_default();
+    // Each colour code runs from an escape to an `m`.
+    let plain = |(index, part): (usize, _)| {
+        if index == 0 { part } else { str::split_once(part, 'm').unwrap_or_default().1 }
+    };
+    let summary: String = summary.split('\x1b').enumerate().map(plain).collect();
     ensure!(summary.contains(" 0 failed") && summary.contains(" 0 warnings"), "{report}");
     println!("{summary}");
     crate::shell::remove(&library)

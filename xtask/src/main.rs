@@ -75,7 +75,7 @@ fn bench(flags: &[OsString]) -> Result<()> {
     system::need(&[system::PEERS])?;
     cargo("run").args(["--package", "eigentone-bench", "--"]).args(flags).run()?;
     if flags.is_empty() {
-        build::in_host("memory", &[])?;
+        build::in_host("costs", &[])?;
         for package in build::PLUGINS {
             cargo("run").args(["--package", package, "--example", "frame"]).run()?;
         }

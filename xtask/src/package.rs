@@ -28,11 +28,13 @@ pub fn archive() -> Result<PathBuf> {
     let staged = folder.join(name());
     remove(&staged)?;
     fs::create_dir_all(staged.join("completions"))?;
-    let manual = ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"].map(PathBuf::from);
+    let manual =
+        ["README.md", "docs", "assets", "LICENSE-MIT", "LICENSE-APACHE"].map(PathBuf::from);
     let programs = ["clap", "vst3"].into_iter().flat_map(bundles_of).chain([built("eigentone")]);
     for item in programs.chain(manual) {
         copy(&item, &staged.join(item.file_name().unwrap_or_default()))?;
     }
+    keep_only_credits(&staged.join("assets"))?;
     for (shell, file) in COMPLETIONS {
         let script = Command::new(built("eigentone")).args(["completions", shell]).read()?;
         fs::write(staged.join("completions").join(file), script)?;
@@ -46,6 +48,21 @@ pub fn archive() -> Result<PathBuf> {
     remove(&staged)?;
     println!("{}", folder.join(&file).display());
     Ok(folder.join(file))
+}
+
+/// The factory instruments are built in, but their credits must go with them.
+fn keep_only_credits(folder: &Path) -> Result<()> {
+    for child in folder.read_dir()? {
+        let path = child?.path();
+        if path.is_dir() {
+            keep_only_credits(&path)?;
+        }
+        let is_empty = path.read_dir().is_ok_and(|mut children| children.next().is_none());
+        if is_empty || path.is_file() && path.extension().is_none_or(|it| it != "md") {
+            remove(&path)?;
+        }
+    }
+    Ok(())
 }
 
 /// Unpacks the archive far from the sources, and does the main job with what was in it.

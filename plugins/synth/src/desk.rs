@@ -24,9 +24,9 @@ use crate::shared::{Learning, Loaded, Origin, Shared};
 
 const TICK: Duration = Duration::from_millis(50);
 /// The library is searched for captures at least this often, however large it is.
-const LONGEST_FOLLOW_PAUSE: Duration = Duration::from_millis(500);
+const LONGEST_FOLLOW_PAUSE: Duration = Duration::from_millis(300);
 /// Within that, the pause is this many times what a search takes.
-const FOLLOW_PAUSE_FACTOR: u32 = 200;
+const FOLLOW_PAUSE_FACTOR: u32 = 100;
 const LISTING_PAUSE: Duration = Duration::from_secs(1);
 /// The most of a recording that is learned from.
 const MAX_RECORDING_S: f64 = 60.0;

@@ -75,6 +75,7 @@ fn tidy(path: &Path) -> Result<PathBuf> {
     Ok(if cfg!(windows) { std::path::absolute(path)? } else { path.canonicalize()? })
 }
 
+#[allow(unsafe_code, reason = "the framework finds its log through the environment")]
 fn capture(recording: &Recording, library: &Path) -> Result<PathBuf> {
     let channels = match recording.channels.len() {
         1 | 2 | 4 | 8 => recording.channels.clone(),
@@ -83,6 +84,9 @@ fn capture(recording: &Recording, library: &Path) -> Result<PathBuf> {
     if channels.iter().all(|channel| signals::peak(channel) < 1e-4) {
         bail!("the recording is silent; check its level, or leave it out to hear the built-in one");
     }
+    let log = library.join("log");
+    // SAFETY: This program has no other thread yet.
+    unsafe { std::env::set_var("NICE_LOG", &log) };
     let mut instance = Instance::new(Kind::Analyzer, library);
     instance.select_channels(channels.len());
     let mut analyzer = Plugin::from(instance, recording.rate_hz);
@@ -96,9 +100,14 @@ fn capture(recording: &Recording, library: &Path) -> Result<PathBuf> {
         if let Some(path) = captures(library).pop() {
             return Ok(path);
         }
+        if let Some((_, trouble)) =
+            std::fs::read_to_string(&log).unwrap_or_default().split_once("Eigentone: ")
+        {
+            bail!("{}", trouble.trim());
+        }
         std::thread::sleep(Duration::from_millis(20));
     }
-    bail!("the Analyzer made no instrument; `eigentone learn` on the same file says why")
+    bail!("the Analyzer heard no sound begin; try a louder recording")
 }
 
 /// The tune, in the key of the recording's own pitch.

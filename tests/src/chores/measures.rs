@@ -1,24 +1,77 @@
 //! Measures of the built plugins that need a process to themselves.
 
-use anyhow::{Result, ensure};
-use eigentone_hosts::{Event, Kind, Plugin, process_figure, signals, syscalls, torture};
+use std::time::{Duration, Instant};
 
+use anyhow::{Result, ensure};
+use eigentone_files::library::Library;
+use eigentone_files::{factory, instrument};
+use eigentone_hosts::{Event, Kind, Plugin, process_figure, signals, syscalls, torture, wait_for};
+
+const RATE_HZ: f64 = 48_000.0;
 /// Instances are made this many at a time, so that the allocator's slack averages out.
 const INSTANCES: usize = 16;
 const MEMORY_TARGETS_MB: [(Kind, f64); 2] = [(Kind::Synth, 20.0), (Kind::Analyzer, 10.0)];
 /// What the second half of a soak may hold on to beyond the first, once every instance is gone.
 const MAX_LEAK_KB: u64 = 1024;
 
+/// Prints what the plugins cost their host, beside the audio.
+pub fn costs() -> Result<()> {
+    memory()?;
+    [200, 2000, 20_000].into_iter().try_for_each(follow_delay)?;
+    removal()
+}
+
+/// Prints the longest that `Follow Captures` takes to notice a file, in a library of `count`.
+fn follow_delay(count: usize) -> Result<()> {
+    let (library, mut instrument) = (tempfile::tempdir()?, factory::default_instrument());
+    let bytes = instrument::to_bytes(&instrument)?;
+    for number in 0..count {
+        std::fs::write(library.path().join(format!("{number}.eigentone")), &bytes)?;
+    }
+    let mut synth = Plugin::new(Kind::Synth, library.path(), RATE_HZ);
+    synth.set("Follow Captures", "On");
+    let mut longest = Duration::ZERO;
+    for number in 0..4 {
+        instrument.name = format!("New {number}");
+        Library::at(library.path()).add(&mut instrument)?;
+        let began = Instant::now();
+        wait_for("the Synth", || (synth.main.instrument() == instrument).then_some(()));
+        longest = longest.max(began.elapsed());
+    }
+    println!(
+        "Following a capture among {count} instruments: {} ms at worst (target 1000 ms)",
+        longest.as_millis()
+    );
+    Ok(())
+}
+
+/// Prints the longest that removing an Analyzer takes, at several moments of a fit.
+fn removal() -> Result<()> {
+    let (library, mut longest) = (tempfile::tempdir()?, Duration::ZERO);
+    let takes = signals::framed(RATE_HZ, &signals::plate(RATE_HZ, 2.0).repeat(4));
+    for pause_ms in [80, 150, 250, 400, 650, 1000] {
+        let mut analyzer = Plugin::new(Kind::Analyzer, library.path(), RATE_HZ);
+        analyzer.set("Capture", "On");
+        analyzer.feed(&takes);
+        std::thread::sleep(Duration::from_millis(pause_ms));
+        let began = Instant::now();
+        drop(analyzer);
+        longest = longest.max(began.elapsed());
+    }
+    println!("Removing an Analyzer in the middle of a fit: {} ms at worst", longest.as_millis());
+    Ok(())
+}
+
 /// Prints the resident memory of one more instance that has worked, with its editor closed.
-pub fn memory() -> Result<()> {
-    let (library, rate_hz) = (tempfile::tempdir()?, 48_000.0);
-    let phrase = signals::phrase(rate_hz, &[57]);
+fn memory() -> Result<()> {
+    let library = tempfile::tempdir()?;
+    let phrase = signals::phrase(RATE_HZ, &[57]);
     let chord: Vec<_> = (0..64).map(|n| (0, Event::on(30 + n))).collect();
     let mut kept = Vec::new();
     for (kind, target_mb) in MEMORY_TARGETS_MB {
         let mut add = || {
-            let mut plugin = Plugin::new(kind, library.path(), rate_hz);
-            plugin.restart(rate_hz, 1024);
+            let mut plugin = Plugin::new(kind, library.path(), RATE_HZ);
+            plugin.restart(RATE_HZ, 1024);
             let settings = [("Voices", "64"), ("MIDI Out", "Mono")];
             let (name, text) = settings[usize::from(kind == Kind::Analyzer)];
             plugin.set(name, text);

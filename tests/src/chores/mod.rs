@@ -4,6 +4,6 @@ mod measures;
 mod pictures;
 
 pub use demo::demo;
-pub use measures::{memory, soak};
+pub use measures::{costs, soak};
 #[cfg(target_os = "linux")]
 pub use pictures::pictures;

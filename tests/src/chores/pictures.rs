@@ -2,9 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use eigentone_dsp::{Instrument, Model};
+use eigentone_files::factory;
 use eigentone_hosts::screen::Screen;
-use eigentone_hosts::{Event, Kind, Plugin, signals, wait_for, wait_for_capture};
+use eigentone_hosts::{Event, Kind, Plugin, signals, wait_for_capture};
 
 const RATE_HZ: f64 = 48_000.0;
 const BLOCK: usize = 960;
@@ -17,15 +19,24 @@ pub fn pictures() -> Result<()> {
     let mut analyzer = Plugin::new(Kind::Analyzer, library.path(), RATE_HZ);
     analyzer.set("Capture", "On");
     analyzer.feed(&signals::framed(RATE_HZ, &plate));
-    let learned = eigentone_files::instrument::read(&wait_for_capture(library.path(), 1))?;
-    let phrase = signals::phrase(RATE_HZ, &[55, 59, 62, 67, 64, 62, 57, 57]);
+    wait_for_capture(library.path(), 1);
+    let mut state = analyzer.main.save_json();
+    state["fields"]["view"] = r#"{"delays": {"preset": 96}, "in_3d": true}"#.into();
+    analyzer.main.load_json(&state);
+    analyzer.set("MIDI Out", "MPE");
+    let phrase =
+        signals::phrase(RATE_HZ, &[50, 55, 59, 62, 67, 66, 64, 62, 59, 55, 57, 52, 50, 50]);
     photograph(&screen, &mut analyzer, "analyzer", &phrase[..phrase.len() - 12 * BLOCK], &[])?;
 
+    // The instrument with the most to draw.
+    let detail = |instrument: &Instrument| match &instrument.model {
+        Model::Modal(modal) => (modal.triads.len(), modal.modes.len()),
+        Model::Cycle(_) => (0, 0),
+    };
+    let richest = factory::all().iter().flat_map(factory::Entry::load).max_by_key(detail);
     let mut synth = Plugin::new(Kind::Synth, library.path(), RATE_HZ);
-    synth.set("Follow Captures", "On");
-    wait_for("the Synth", || (synth.main.instrument() == learned).then_some(()));
-    let chord = [48, 55, 64, 71].map(Event::on);
-    photograph(&screen, &mut synth, "synth", &vec![0.0; 12 * BLOCK], &chord)
+    synth.main.load_instrument(&richest.context("the factory is empty")?);
+    photograph(&screen, &mut synth, "synth", &vec![0.0; 12 * BLOCK], &[48, 55, 64].map(Event::on))
 }
 
 /// Plays `input` and the `chord` at no more than real time, and saves the window as it is then.
@@ -44,7 +55,7 @@ fn photograph(
             std::thread::sleep(Duration::from_millis(2));
         }
     };
-    pause(plugin, 4 * SETTLING);
+    pause(plugin, SETTLING);
     let mut events: Vec<_> = chord.iter().map(|&event| (0, event)).collect();
     for block in input.chunks(BLOCK) {
         plugin.player().run(block.len(), &[block; 2], &std::mem::take(&mut events), BLOCK);
@@ -52,7 +63,7 @@ fn photograph(
     }
     let folder = eigentone_hosts::root().join("docs/images");
     std::fs::create_dir_all(&folder)?;
-    pause(plugin, SETTLING / 4);
+    pause(plugin, SETTLING);
     screen.photograph(&frame, &folder.join(format!("{name}.png")));
     println!("docs/images/{name}.png");
     screen.close(&mut plugin.main, frame);
