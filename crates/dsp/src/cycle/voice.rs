@@ -109,6 +109,8 @@ impl Voice {
     /// Glides to the pitch of `expression` with no new attack.
     pub fn legato(&mut self, patch: &Patch, expression: &Expression, velocity: f32) {
         self.note.slur(patch, expression, velocity);
+        // What damping has taken comes back as smoothly as any change of gain.
+        (self.gains, self.left_over) = (self.gains.map(|gain| gain * self.left_over), 1.0);
         self.ended = false;
     }
 
