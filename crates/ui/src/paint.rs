@@ -80,13 +80,13 @@ pub fn fitted(
 pub fn add_glow(mesh: &mut Mesh, centre: Pos2, radii: Vec2, colour: Color32) {
     /// Each ring's radius and strength, after the centre: near enough to a Gaussian.
     const RINGS: [(f32, f32); 3] = [(0.3, 0.6), (0.62, 0.16), (1.0, 0.0)];
-    let spokes = (radii.max_elem() as u32 / 2).clamp(8, 40);
+    let spokes = ((2.0 * radii.max_elem().sqrt()) as u32).clamp(7, 40);
     let first = mesh.vertices.len() as u32;
     mesh.colored_vertex(centre, colour);
-    for spoke in 0..spokes {
-        let direction = Vec2::angled(TAU * spoke as f32 / spokes as f32) * radii;
-        for (radius, strength) in RINGS {
-            mesh.colored_vertex(centre + radius * direction, faded(colour, strength));
+    let rings = RINGS.map(|(radius, strength)| (radius * radii, faded(colour, strength)));
+    for (spoke, direction) in directions(spokes) {
+        for (radii, colour) in rings {
+            mesh.colored_vertex(centre + radii * direction, colour);
         }
         let [here, next] =
             [spoke, (spoke + 1) % spokes].map(|n| first + 1 + n * RINGS.len() as u32);
@@ -100,17 +100,22 @@ pub fn add_glow(mesh: &mut Mesh, centre: Pos2, radii: Vec2, colour: Color32) {
 
 /// Adds a small disc with a soft edge.
 pub fn add_dot(mesh: &mut Mesh, centre: Pos2, radius: f32, colour: Color32) {
-    const SIDES: u32 = 8;
+    let sides = if radius < 2.5 { 5 } else { 8 };
     let first = mesh.vertices.len() as u32;
-    for side in 0..SIDES {
-        let direction = Vec2::angled(TAU * side as f32 / SIDES as f32);
+    for (side, direction) in directions(sides) {
         mesh.colored_vertex(centre + (radius - 0.4) * direction, colour);
         mesh.colored_vertex(centre + (radius + 0.6) * direction, Color32::TRANSPARENT);
-        let [here, next] = [side, (side + 1) % SIDES].map(|side| first + 2 * side);
+        let [here, next] = [side, (side + 1) % sides].map(|side| first + 2 * side);
         mesh.add_triangle(first, here, next);
         mesh.add_triangle(here, here + 1, next);
         mesh.add_triangle(here + 1, next + 1, next);
     }
+}
+
+/// `count` directions evenly round a circle, each with its number.
+fn directions(count: u32) -> impl Iterator<Item = (u32, Vec2)> {
+    let step = egui::emath::Rot2::from_angle(TAU / count as f32);
+    (0..count).zip(std::iter::successors(Some(Vec2::X), move |&direction| Some(step * direction)))
 }
 
 /// A soft round light.

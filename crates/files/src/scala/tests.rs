@@ -63,7 +63,7 @@ fn untidy_files_give_the_same_tuning() {
 
 #[test]
 fn a_fault_is_named_by_its_line() {
-    let problem = |scale: &str, map| tuning(scale, map).unwrap_err().to_string();
+    let problem = |scale: &str, map: Option<&str>| tuning(scale, map).unwrap_err().to_string();
     for bad in ["-5/4", "5/0", "0", "five", "5.0/4", "1.2.3", "5/4/3"] {
         assert!(problem(&JUST.replace("5/4", bad), None).contains("line 6"), "{bad}");
     }

@@ -19,6 +19,8 @@ const TRAIL_S: f64 = 0.9;
 const LOUDNESS_RANGE_DB: f32 = 30.0;
 /// A cluster this share of the plot's height from the point is lit by it.
 const LIT_WITHIN: f32 = 0.22;
+/// The radius of a haze, as a share of the plot's height.
+const HAZE_SHARE: f32 = 0.17;
 
 #[derive(Default)]
 pub struct Space {
@@ -160,7 +162,8 @@ impl Space {
     }
 }
 
-/// A cluster's haze grows with its share of what was heard, and its dot with its loudness.
+/// A cluster's dot grows with its loudness. Close clusters share one haze, which grows with their
+/// share of what was heard.
 fn paint_clusters(
     painter: &Painter,
     axes: &Axes,
@@ -168,34 +171,41 @@ fn paint_clusters(
     loud_db: f32,
     point: Option<(Pos2, f32)>,
 ) {
-    let (count, mut mesh) = (clusters.len() as f32, Mesh::default());
-    let size = axes.rect.height().min(520.0) * (0.13 + 0.3 / count.sqrt()).min(0.25);
-    let share = (30.0 / count).min(1.0).sqrt() * 0.5;
-    let mut dots = Vec::with_capacity(clusters.len());
-    for ClusterView { gesture, weight } in clusters {
-        let at = axes.place(gesture);
-        let colour = theme::spectrum(0.95 * remap(at.y, axes.rect.y_range().flipped(), 0.0..=1.0));
-        let loudness =
-            remap_clamp(gesture.loudness_db - loud_db, -LOUDNESS_RANGE_DB..=3.0, 0.0..=1.0);
-        let nearness = |(point, presence): (Pos2, f32)| {
-            presence * (-(at.distance(point) / (LIT_WITHIN * axes.rect.height())).powi(2)).exp()
-        };
-        let lit = point.map_or(0.0, nearness);
-        let radius = size * (weight * count).sqrt().clamp(0.6, 1.8) * (1.0 + 0.3 * lit);
+    let size = HAZE_SHARE * axes.rect.height();
+    let colour =
+        |at: Pos2| theme::spectrum(0.95 * remap(at.y, axes.rect.y_range().flipped(), 0.0..=1.0));
+    let lit = |at: Pos2| {
+        let reach = LIT_WITHIN * axes.rect.height();
+        point.map_or(0.0, |(point, presence)| {
+            presence * (-at.distance_sq(point) / reach.powi(2)).exp()
+        })
+    };
+    let mut hazes: Vec<(Pos2, f32)> = Vec::new();
+    for cluster in clusters {
+        let at = axes.place(&cluster.gesture);
+        match hazes.iter_mut().find(|haze| haze.0.distance_sq(at) < (0.4 * size).powi(2)) {
+            Some(haze) => haze.1 += cluster.weight,
+            None => hazes.push((at, cluster.weight)),
+        }
+    }
+    let mut mesh = Mesh::default();
+    for (at, weight) in hazes {
+        let fullness = weight.min(1.0).powf(0.3);
+        let strength = 0.06 + 0.4 * fullness + 0.2 * lit(at);
         paint::add_glow(
             &mut mesh,
             at,
-            Vec2::splat(radius),
-            faded(colour, share * (0.12 + 0.14 * loudness + 0.12 * lit)),
+            Vec2::splat(size * (0.6 + fullness)),
+            faded(colour(at), strength),
         );
-        dots.push((
-            at,
-            1.2 + 2.6 * loudness * loudness + lit,
-            faded(colour.lerp_to_gamma(TEXT, 0.25 + 0.65 * lit), 0.55 + 0.45 * loudness),
-        ));
     }
-    for (at, radius, colour) in dots {
-        paint::add_dot(&mut mesh, at, radius, colour);
+    for ClusterView { gesture, .. } in clusters {
+        let at = axes.place(gesture);
+        let loudness =
+            remap_clamp(gesture.loudness_db - loud_db, -LOUDNESS_RANGE_DB..=3.0, 0.0..=1.0);
+        let ink =
+            faded(colour(at).lerp_to_gamma(TEXT, 0.25 + 0.65 * lit(at)), 0.55 + 0.45 * loudness);
+        paint::add_dot(&mut mesh, at, 1.2 + 2.6 * loudness * loudness + lit(at), ink);
     }
     painter.add(mesh);
 }

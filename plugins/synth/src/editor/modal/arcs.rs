@@ -8,7 +8,9 @@ use eigentone_ui::theme::{AMBER, TEXT, VIOLET, faded, light};
 use super::scene::{Scene, Stem};
 use crate::editor::session::Session;
 
-const POINTS: usize = 28;
+/// More arcs than this are a tangle, so only the strongest are drawn.
+const MAX_ARCS: usize = 24;
+const POINTS: usize = 24;
 const SPARKS: usize = 3;
 /// How often a spark crosses its arc.
 const CROSSINGS_PER_S: f32 = 0.7;
@@ -70,10 +72,16 @@ impl Flows {
         let elapsed_s = painter.ctx().input(|input| input.stable_dt.min(0.1));
         let mut mesh = Mesh::default();
         self.triads.resize(model.triads.len(), Flow::default());
-        let share = shape.coupling.min(1.0) * (6.0 / model.triads.len().max(6) as f32).sqrt();
-        for (flow, triad) in
-            self.triads.iter_mut().zip(&model.triads).filter(|(_, triad)| triad.a != triad.b)
-        {
+        let both = self.triads.iter_mut().zip(&model.triads);
+        let mut shown: Vec<_> = both.filter(|(_, triad)| triad.a != triad.b).collect();
+        let strength = |triad: &Triad| {
+            let driver = &model.modes[triad.c];
+            (triad.rate_per_s * driver.amplitude / driver.pickup).abs()
+        };
+        shown.sort_by(|a, b| strength(b.1).total_cmp(&strength(a.1)));
+        shown.truncate(MAX_ARCS);
+        let share = shape.coupling.min(1.0) * (6.0 / shown.len().max(6) as f32).sqrt();
+        for (flow, triad) in shown {
             flow.advance(triad, model, levels, shape.decay, elapsed_s);
             let [to, from, driver] = [triad.a, triad.b, triad.c].map(|at| &scene.stems[at]);
             let activity = (driver.glow * from.glow.max(to.glow)).sqrt();

@@ -21,8 +21,12 @@ const HALF_WAY_S: f32 = 3.0;
 const MARKED_S: [f32; 3] = [1.0, 3.0, 10.0];
 /// How much narrower the ground is at the horizon.
 const CONVERGENCE: f32 = 0.3;
-/// The width of the columns in which modes are counted as a crowd.
-const CROWD_POINTS: f32 = 10.0;
+/// The columns in which modes are counted as a crowd.
+const COLUMNS: usize = 80;
+/// In a larger crowd than this, a mode's halo would be too faint to be worth drawing.
+const MAX_HALOED_CROWD: f32 = 10.0;
+/// About what a lit mode in a crowd takes.
+const VERTICES_PER_MODE: usize = 36;
 
 pub struct Stem {
     pub head: Pos2,
@@ -171,6 +175,8 @@ impl Scene {
     /// All in one mesh, as there may be 512.
     pub fn paint_modes(&self, painter: &Painter) {
         let (mut mesh, crowds) = (Mesh::default(), self.crowds());
+        mesh.reserve_vertices(VERTICES_PER_MODE * self.stems.len());
+        mesh.reserve_triangles(VERTICES_PER_MODE * self.stems.len());
         for (stem, crowd) in self.stems.iter().zip(&crowds).filter(|(stem, _)| !stem.is_muted) {
             self.add_trail(&mut mesh, stem, (2.0 / crowd.max(2.0)).powf(0.9));
         }
@@ -180,11 +186,13 @@ impl Scene {
         painter.add(mesh);
     }
 
-    /// For each mode, how many stand within about a halo's width of it. They share the light that
+    /// For each mode, how many stand close beside it. They share the light that
     /// one would have, or a gong's clusters would burn out to white.
     fn crowds(&self) -> Vec<f32> {
-        let column = |stem: &Stem| ((stem.head.x - self.front.left()) / CROWD_POINTS) as usize + 1;
-        let mut counts = vec![0.0; (self.front.width().max(0.0) / CROWD_POINTS) as usize + 4];
+        let column = |stem: &Stem| {
+            remap_clamp(stem.head.x, self.front.x_range(), 1.0..=COLUMNS as f32) as usize
+        };
+        let mut counts = [0.0; COLUMNS + 2];
         self.stems.iter().for_each(|stem| counts[column(stem)] += 1.0);
         self.stems
             .iter()
@@ -210,19 +218,21 @@ impl Scene {
         });
         if glow > 0.0 {
             let (top, white) = (pos2(foot.x, stem.level_y), colour.lerp_to_gamma(TEXT, 0.55));
-            paint::add_ribbon(mesh, &[foot, top], 10.0, |n| {
-                light(colour, share * glow * (0.12 + 0.25 * n as f32))
-            });
             paint::add_ribbon(mesh, &[foot, top], 1.7, |n| {
                 faded([colour, white][n], glow * [0.6 * room, 1.0][n])
             });
-            let radius = 5.0 + 28.0 * room * height * glow;
-            paint::add_glow(
-                mesh,
-                top,
-                Vec2::splat(radius),
-                light(colour, 0.9 * share.sqrt() * glow),
-            );
+            if share * MAX_HALOED_CROWD > 1.0 {
+                paint::add_ribbon(mesh, &[foot, top], 10.0, |n| {
+                    light(colour, share * glow * (0.12 + 0.25 * n as f32))
+                });
+                let radius = 5.0 + 28.0 * room * height * glow;
+                paint::add_glow(
+                    mesh,
+                    top,
+                    Vec2::splat(radius),
+                    light(colour, 0.9 * share.sqrt() * glow),
+                );
+            }
         }
         paint::add_dot(
             mesh,
