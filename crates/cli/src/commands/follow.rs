@@ -107,6 +107,10 @@ fn check(args: &Args, writes_midi: bool) -> anyhow::Result<()> {
     let mistakes = [
         (args.lowest >= args.highest, "--lowest must lie below --highest"),
         (args.midi.is_some() && !writes_midi, "--midi needs a MIDI file; add -o FILE.mid"),
+        (
+            args.output.as_deref().is_some_and(|path| extension(path) == "png"),
+            "-o writes a table or MIDI; for a picture use --plot",
+        ),
         (args.formants && writes_midi, "a MIDI file holds no formants; use -o FILE.csv"),
         (
             args.plot.as_deref().is_some_and(|path| extension(path) != "png"),

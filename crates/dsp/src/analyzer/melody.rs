@@ -3,6 +3,7 @@
 //! Vibrato never stands still and returns within a fifth of a second. So a new note is a leap, a step
 //! between two level stretches, a level stretch elsewhere, or a mean that has moved.
 
+use super::attacks::Attacks;
 use crate::follow::{Frame, note_number};
 
 /// The frames remembered: one cycle of a slow vibrato, and a little more.
@@ -15,10 +16,14 @@ const STEADY: usize = 3;
 const PLATEAU: usize = 7;
 /// A note begins once its pitch moves by less than this many semitones over [`STEADY`] frames.
 const SETTLED: f32 = 0.3;
+/// And lies no further than this from a key.
+const BETWEEN_KEYS: f32 = 0.3;
 /// Or, as in a scoop or a slide, after this many frames.
-const PATIENCE: usize = 8;
+const PATIENCE: usize = 7;
 /// The semitones from a note's centre at which another may begin.
 const APART: f32 = 0.65;
+/// A young note that comes to rest this far from its key was named after its scoop.
+const MISNAMED: f32 = 0.85;
 /// No vibrato swings this many semitones.
 const LEAP: f32 = 2.6;
 /// The frames without a pitch that end a note.
@@ -53,76 +58,102 @@ pub(super) struct Melody {
     pitches: [f32; MEMORY],
     pitched: usize,
     unpitched: usize,
+    attacks: Attacks,
     note: Option<Note>,
+    /// The last note, while its tail may still come and go.
+    fading: Option<u8>,
 }
 
 impl Melody {
     /// Takes one frame. A note can be bent by `reach` semitones.
     pub fn step(&mut self, frame: &Frame, gate_db: f32, reach: f32) -> Change {
         let gate_db = gate_db - if self.note.is_some() { HYSTERESIS_DB } else { 0.0 };
-        let attacked = frame.onset && self.note.is_some_and(|note| note.age > ATTACK);
-        let pitched = frame.gesture.pitch_hz > 0.0 && frame.gesture.loudness_db > gate_db;
+        let attacked = self.attacks.step(frame) && self.note.is_none_or(|note| note.age > ATTACK);
+        let is_heard = frame.gesture.loudness_db > gate_db;
+        self.fading = self.fading.filter(|_| is_heard && self.attacks.is_in_a_tail());
+        let pitched = frame.gesture.pitch_hz > 0.0 && is_heard;
         if pitched {
             self.pitches.rotate_right(1);
             self.pitches[0] = note_number(frame.gesture.pitch_hz);
         }
         self.unpitched = if pitched { 0 } else { self.unpitched.saturating_add(1) };
-        if attacked || self.unpitched >= GAP || (!pitched && self.note.is_none()) {
+        let ends = if self.note.is_some() { attacked || self.unpitched >= GAP } else { !pitched };
+        if ends {
             self.pitched = usize::from(pitched);
-            return if self.note.take().is_some() { Change::End } else { Change::None };
+            let Some(note) = self.note.take() else { return Change::None };
+            self.fading =
+                Some(note.number).filter(|_| self.unpitched > 0 && self.attacks.is_lingering());
+            return Change::End;
         }
         if !pitched {
             return Change::None;
         }
         self.pitched = self.pitched.saturating_add(1);
-        let Some(note) = &mut self.note else {
-            let patient = self.pitched >= PATIENCE && self.spread(0..STEADY) < LEAP;
-            let settled = self.pitched >= STEADY && self.spread(0..STEADY) < SETTLED;
-            return if settled || patient { self.begin(self.mean(0..2)) } else { Change::None };
-        };
-        note.age = note.age.saturating_add(1);
-        if (PLATEAU..PLATEAU + CYCLE).contains(&note.age) {
-            note.centre +=
-                (self.pitches[PLATEAU - 1] - note.centre) / (note.age - PLATEAU + 2) as f32;
-        }
-        let note = *note;
-        match self.next_pitch(note, reach).filter(|pitch| pitch.round() != f32::from(note.number)) {
-            Some(pitch) => self.begin(pitch),
-            None if (self.pitches[0] - note.centre).abs() < LEAP
-                || self.spread(0..STEADY + 2) < LEAP =>
-            {
-                Change::Hold(self.pitches[0])
-            }
-            None => Change::None,
+        match self.note {
+            Some(note) => self.go_on(note, reach),
+            None => self.first_pitch().map_or(Change::None, |pitch| self.begin(pitch)),
         }
     }
 
     fn begin(&mut self, pitch: f32) -> Change {
         let number = pitch.round().clamp(0.0, 127.0) as u8;
         self.note = Some(Note { number, centre: pitch, age: 0 });
+        self.attacks.begin_note();
         Change::Begin(number)
+    }
+
+    fn go_on(&mut self, mut note: Note, reach: f32) -> Change {
+        note.age = note.age.saturating_add(1);
+        if (PLATEAU..PLATEAU + CYCLE).contains(&note.age) {
+            note.centre +=
+                (self.pitches[PLATEAU - 1] - note.centre) / (note.age - PLATEAU + 2) as f32;
+        }
+        self.note = Some(note);
+        let is_leaping =
+            (self.pitches[0] - note.centre).abs() > LEAP && self.spread(0..STEADY + 2) > LEAP;
+        match self.next_pitch(note, reach).filter(|pitch| pitch.round() != f32::from(note.number)) {
+            Some(pitch) => self.begin(pitch),
+            None if is_leaping => Change::None,
+            None => Change::Hold(self.pitches[0]),
+        }
+    }
+
+    /// The pitch of a note after a rest, once its attack has shown which it is and how loud.
+    fn first_pitch(&self) -> Option<f32> {
+        let pitch = self.pitches[0];
+        let is_between_keys = (pitch - pitch.round()).abs() > BETWEEN_KEYS;
+        let is_settled =
+            self.pitched >= STEADY && self.spread(0..STEADY) < SETTLED && !is_between_keys;
+        let is_overdue = self.pitched >= PATIENCE && self.spread(0..STEADY) < LEAP;
+        let is_new = self.fading.is_none_or(|note| f32::from(note) != pitch.round());
+        (is_new && (is_overdue || (is_settled && !self.attacks.is_swelling()))).then_some(pitch)
     }
 
     /// The pitch of a new note, if the contour has left `note`.
     fn next_pitch(&self, note: Note, reach: f32) -> Option<f32> {
-        let here = self.mean(0..STEADY);
+        let here = self.mean(0..2);
         let distance = (here - note.centre).abs();
         let level = |frames, share: f32| self.spread(frames) < share * distance;
         // A slip of an octave or more seldom lasts.
         let dwell = if distance > 11.0 { STEADY + 2 } else { STEADY };
-        let leapt = distance > LEAP && self.spread(0..dwell) < 2.0 * SETTLED;
+        let leapt = distance > LEAP && self.spread(0..dwell) < 1.5 * SETTLED;
         let stepped = level(0..STEADY, 0.14)
             && level(5..8, 0.14)
             && (self.pitches[5] - note.centre).abs() < 0.3 * distance;
         let rested = level(0..PLATEAU, 0.15);
-        let bend = (self.pitches[0] - f32::from(note.number)).abs();
-        let slid = bend > reach.max(LEAP) && self.spread(0..PLATEAU) < LEAP;
+        let is_out_of_reach =
+            |pitch: &f32| (pitch - f32::from(note.number)).abs() > reach.max(LEAP);
+        let slid = self.pitches[..PLATEAU - 1].iter().all(is_out_of_reach)
+            && self.spread(0..PLATEAU) < LEAP;
         if note.age >= STEADY && distance > APART && (leapt || stepped || rested || slid) {
             return Some(here);
         }
         let (mean, earlier) = (self.mean(0..CYCLE), self.mean(MEMORY - CYCLE..MEMORY));
         let moved = (mean - note.centre).abs() > APART && (mean - earlier).abs() < SETTLED;
-        (note.age >= MEMORY && moved && self.spread(0..CYCLE) < LEAP).then_some(mean)
+        let misnamed = note.age < 2 * MEMORY
+            && (mean - f32::from(note.number)).abs() > MISNAMED
+            && self.spread(0..MEMORY) < APART;
+        (note.age >= MEMORY && (moved || misnamed) && self.spread(0..CYCLE) < LEAP).then_some(mean)
     }
 
     fn mean(&self, frames: std::ops::Range<usize>) -> f32 {

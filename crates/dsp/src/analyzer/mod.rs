@@ -1,5 +1,6 @@
 //! All the live analysis in one place: sound in, MIDI and snapshots out.
 
+mod attacks;
 mod melody;
 mod midi;
 mod snapshot;

@@ -6,11 +6,9 @@
 
 use std::ops::RangeInclusive;
 
-use pulp::Arch;
-
 use super::band::STEP_S;
 use super::history::History;
-use super::vector::{Slide, sum_of, vectorised};
+use super::vector::{Slide, arch, sum_of, vectorised};
 
 /// The most candidates that one step keeps.
 pub(super) const CANDIDATES: usize = 6;
@@ -129,7 +127,11 @@ impl<const STEP: usize, const LAGS: usize> Correlator<STEP, LAGS> {
 
     pub fn seek(&mut self, periods_s: RangeInclusive<f32>) {
         let lag = |period_s: &f32| ((period_s * Self::RATE_HZ).round() as usize).min(LAGS - 2);
+        let summed = self.lags();
         self.sought = lag(periods_s.start())..=lag(periods_s.end());
+        if self.lags() > summed {
+            self.steps.iter_mut().for_each(|sums| sums.products[summed..].fill(0.0));
+        }
     }
 
     pub fn reset(&mut self) {
@@ -170,11 +172,7 @@ impl<const STEP: usize, const LAGS: usize> Correlator<STEP, LAGS> {
         let (earlier, rest) = self.steps.split_at_mut(self.newest);
         let Some((sums, later)) = rest.split_first_mut() else { return };
         let taps = &backwards[..STEP];
-        Arch::new().dispatch(Slide {
-            taps,
-            signal: &backwards,
-            output: &mut sums.products[..lags],
-        });
+        arch().dispatch(Slide { taps, signal: &backwards, output: &mut sums.products[..lags] });
 
         // A lag of one step more has the energy that the step before had.
         if let Some(before) = earlier.last().or(later.last()).filter(|_| LAGS > STEP) {

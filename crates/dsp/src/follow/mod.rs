@@ -146,6 +146,7 @@ pub struct Follower {
 impl Follower {
     /// A follower for sound at `rate_hz`.
     pub fn new(rate_hz: f64, range: PitchRange) -> Self {
+        vector::arch();
         let rate_hz = usable_rate(rate_hz);
         let mut follower = Self {
             rate_hz,
@@ -168,9 +169,6 @@ impl Follower {
 
     /// Changes the range while running.
     pub fn set_range(&mut self, range: PitchRange) {
-        if range.lowest_hz < self.range.lowest_hz {
-            self.low_correlator.reset();
-        }
         self.range = range;
         self.low_band.set_range(range);
         self.high_band.set_range(range);
@@ -193,7 +191,8 @@ impl Follower {
 
     /// Listens to `samples`, and calls `emit` with each frame that falls due and the index of the
     /// sample that completed it. Frames come in order, at most 25 ms plus two periods late, so
-    /// several may come at one index when the pitch leaps up.
+    /// several may come at one index when the pitch leaps up. Without a pitch the period is the last
+    /// one heard; at the start of a deep sound it is the longest that the sound may yet show.
     pub fn process(&mut self, samples: &[f32], mut emit: impl FnMut(usize, Frame)) {
         let mut safe = [0.0; 256];
         let mut done = 0;

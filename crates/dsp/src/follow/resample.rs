@@ -3,10 +3,10 @@
 
 use std::f64::consts::{PI, TAU};
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
 use super::history::History;
-use super::vector::dot;
+use super::vector::{arch, dot};
 
 /// Between the usual rates, every phase that occurs is tabulated. Between others the table is this
 /// fine, which keeps timing errors 70 dB down at 5 kHz.
@@ -56,7 +56,7 @@ impl Resampler {
             let input = input.stretch(first, output.len());
             return output.iter_mut().zip(input).for_each(|(to, &x)| *to = x);
         }
-        Arch::new().dispatch(Read { resampler: self, input, first, output });
+        arch().dispatch(Read { resampler: self, input, first, output });
     }
 }
 

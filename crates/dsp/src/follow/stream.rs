@@ -29,6 +29,7 @@ pub(crate) struct Stream {
 impl Stream {
     /// Turns `from_hz` into `to_hz`, `hop` samples at a time, and keeps the last `kept` of them.
     pub fn new(from_hz: f64, to_hz: f64, hop: usize, kept: usize) -> Self {
+        super::vector::arch();
         let from_hz = usable_rate(from_hz);
         let resampler = if from_hz == to_hz {
             Resampler::identity()

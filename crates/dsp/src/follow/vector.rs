@@ -3,14 +3,22 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+use crate::Kernel;
+
 /// Independent sums that a reduction keeps, which fill the widest register twice.
 const LANES: usize = 32;
 
-/// Runs `work` compiled for the best instruction set of this processor. The closure and all that it
+/// The chosen instruction set. The first call allocates, so each constructor makes one.
+#[inline(always)]
+pub(crate) fn arch() -> Arch {
+    Kernel::chosen().arch()
+}
+
+/// Runs `work` compiled for that instruction set. The closure and all that it
 /// calls must be marked `#[inline(always)]`.
 #[inline(always)]
 pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    Arch::new().dispatch(work)
+    arch().dispatch(work)
 }
 
 /// The inner product, over the shorter length.

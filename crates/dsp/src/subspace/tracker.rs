@@ -5,10 +5,10 @@
 //! fast as the first and nothing trembles with the waveform. And the frame turns gently within its
 //! own span toward a fixed attitude, so the picture cannot spin.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
 use super::{Delays, RATE_HZ};
-use crate::follow::vector::dot;
+use crate::follow::vector::{arch, dot};
 
 /// The samples between updates of the frame.
 pub(super) const HOP: usize = 64;
@@ -88,7 +88,7 @@ impl Tracker {
     /// Projects the last [`HOP`] samples of `sound`, which reaches back past the longest delay, and
     /// then learns from them.
     pub fn step(&mut self, sound: &[f32]) -> [[f32; HOP]; 3] {
-        Arch::new().dispatch(Step { tracker: self, sound })
+        arch().dispatch(Step { tracker: self, sound })
     }
 
     #[inline(always)]

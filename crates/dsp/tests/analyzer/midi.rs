@@ -69,6 +69,26 @@ fn a_tongued_repeat_is_two_notes() {
 }
 
 #[test]
+fn a_scoop_is_named_after_where_it_lands() {
+    assert_eq!(melody(0.6, |t| (68.35 + 0.6 * ramp(t, 0.0, 0.15), 1.0)), [69]);
+}
+
+#[test]
+fn beats_in_a_tail_are_no_new_notes_and_a_soft_repeat_is_one() {
+    assert_eq!(
+        melody(2.0, |t| (
+            71.0,
+            (-2.5 * t).exp() * (1.0 - 0.95 * ramp(t, 1.0, 1.1) * (12.0 * t).cos().powi(8))
+        )),
+        [71]
+    );
+    assert_eq!(
+        melody(1.0, |t| (71.0, if t < 0.4 { 1.0 } else { 0.05 * ramp(t, 0.5, 0.51) })),
+        [71, 71]
+    );
+}
+
+#[test]
 fn slurred_runs_give_every_note() {
     let run = [60, 61, 62, 64, 65, 67, 72, 60, 59, 60, 59, 55, 67, 66];
     for (note_s, slur_s, vibrato) in [(0.08, 0.005, 0.0), (0.12, 0.03, 0.0), (0.4, 0.06, 0.3)] {
