@@ -2,7 +2,8 @@
 //! "Instantaneous frequency approximation", from equation 3.1).
 //!
 //! Three neighbouring bins of the unwindowed transform give the Hann-windowed one, both now and one
-//! sample earlier. The angle between the two is the bin's instantaneous frequency.
+//! sample earlier. The angle between the two is the bin's instantaneous frequency. Its mean over a
+//! peak's bins, by power, cancels much of what other partials leak into them.
 
 use std::f32::consts::{PI, TAU};
 use std::sync::Arc;
@@ -12,6 +13,8 @@ use realfft::{RealFftPlanner, RealToComplex};
 
 /// A maximum whose frequency lies further than this from its own bin is a side lobe.
 const FURTHEST_BINS: f32 = 0.75;
+/// A bin beside the peak belongs to the same partial if its frequency is this close.
+const AGREEMENT_BINS: f32 = 0.25;
 
 /// One partial.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -60,20 +63,30 @@ impl PeakFinder {
 
     /// The partials of the last frame that rise above `floor` of their bin, lowest first.
     pub fn peaks(&self, floor: impl Fn(usize) -> f32) -> impl Iterator<Item = Peak> {
-        let turn = Complex32::cis(TAU / self.frame.len() as f32);
-        (1..).zip(self.amplitudes.windows(3)).filter_map(move |(bin, level)| {
+        (2..).zip(self.amplitudes[1..].windows(3)).filter_map(move |(bin, level)| {
             if !(level[1] > level[0] && level[1] >= level[2] && level[1] > floor(bin)) {
                 return None;
             }
-            let y = &self.plain[bin - 1..];
-            let now = y[1] - 0.5 * (y[0] + y[2]);
-            let before = y[1] - 0.5 * (turn * y[0] + turn.conj() * y[2]);
-            let offset = (now * before.conj()).arg() * self.frame.len() as f32 / TAU;
+            let places = [bin - 1, bin, bin + 1].map(|bin| self.instantaneous_bin(bin));
+            let agreeing =
+                places.iter().zip(level).filter(|(at, _)| (*at - places[1]).abs() < AGREEMENT_BINS);
+            let (moment, power) =
+                agreeing.fold((0.0, 0.0), |(m, p), (at, a)| (m + a * a * at, p + a * a));
+            let offset = moment / power - bin as f32;
             (offset.abs() < FURTHEST_BINS).then(|| Peak {
                 hz: (bin as f32 + offset) * self.bin_hz,
                 amplitude: level[1] / hann_response(offset),
             })
         })
+    }
+
+    /// The instantaneous frequency of `bin`, in bins.
+    fn instantaneous_bin(&self, bin: usize) -> f32 {
+        let (radians, y) = (TAU / self.frame.len() as f32, &self.plain[bin - 1..]);
+        let turn = Complex32::cis(radians);
+        let now = y[1] - 0.5 * (y[0] + y[2]);
+        let before = y[1] - 0.5 * (turn * y[0] + turn.conj() * y[2]);
+        bin as f32 + (now * before.conj()).arg() / radians
     }
 }
 
@@ -96,8 +109,7 @@ mod tests {
         let found: Vec<_> = finder.peaks(|_| 0.1).collect();
         assert_eq!(found.len(), tones.len());
         for (peak, hz) in found.iter().zip(tones) {
-            println!("{peak:?}");
-            assert!((peak.hz - hz).abs() < 0.4 && (peak.amplitude - 1.0).abs() < 0.01, "{peak:?}");
+            assert!((peak.hz - hz).abs() < 0.2 && (peak.amplitude - 1.0).abs() < 0.01, "{peak:?}");
         }
     }
 }

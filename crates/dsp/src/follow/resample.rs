@@ -6,11 +6,13 @@ use std::f64::consts::{PI, TAU};
 use pulp::{Simd, WithSimd};
 
 use super::history::History;
-use super::vector::{arch, dot};
+use super::vector::{Slide, arch, dot};
 
 /// Between the usual rates, every phase that occurs is tabulated. Between others the table is this
 /// fine, which keeps timing errors 70 dB down at 5 kHz.
 const PHASES_PER_S: f64 = 3e7;
+/// The most samples that are filtered at once.
+const RUN: usize = 4 * Slide::GROUP;
 
 /// A polyphase filter. Output sample `m` describes the instant `m / to_hz`.
 pub(crate) struct Resampler {
@@ -56,7 +58,19 @@ impl Resampler {
             let input = input.stretch(first, output.len());
             return output.iter_mut().zip(input).for_each(|(to, &x)| *to = x);
         }
+        if self.ratio == 1.0 && output.len() + self.taps <= RUN {
+            return self.filter(input, first, output);
+        }
         arch().dispatch(Read { resampler: self, input, first, output });
+    }
+
+    /// At an unchanged rate, many outputs are made at once.
+    fn filter(&self, input: &History, first: i64, output: &mut [f32]) {
+        let (mut signal, mut filtered) = ([0.0; 2 * RUN], [0.0; RUN]);
+        let needed = input.stretch(first + 1 - self.taps as i64 / 2, output.len() + self.taps - 1);
+        signal[..needed.len()].copy_from_slice(needed);
+        arch().dispatch(Slide { taps: &self.kernels, signal: &signal, output: &mut filtered });
+        output.copy_from_slice(&filtered[..output.len()]);
     }
 }
 
@@ -80,9 +94,10 @@ impl WithSimd for Read<'_> {
         for (index, output) in (self.first..).zip(self.output) {
             // The nudge keeps rounding from choosing the phase before.
             let position = index as f64 * ratio - origin as f64 + 1e-4 / phases as f64;
-            let whole = position as usize;
-            let phase = (((position - whole as f64) * phases as f64) as usize).min(phases - 1);
-            let signal = input.get(whole..).unwrap_or_default();
+            let whole = position as i32;
+            let phase =
+                (((position - f64::from(whole)) * phases as f64) as i32 as usize).min(phases - 1);
+            let signal = input.get(whole as usize..).unwrap_or_default();
             *output = dot(simd, &kernels[phase * taps..][..taps], signal);
         }
     }

@@ -35,8 +35,11 @@ pub(crate) fn dot<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
     for (&a, &b) in a_last.iter().zip(b_last) {
         even = simd.mul_add_e_f32s(a, b, even);
     }
-    let rest: f32 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-    simd.reduce_sum_f32s(simd.add_f32s(even, odd)) + rest
+    let mut sum = simd.reduce_sum_f32s(simd.add_f32s(even, odd));
+    for (a, b) in a_rest.iter().zip(b_rest) {
+        sum += a * b;
+    }
+    sum
 }
 
 /// The sum of `term` over the pairs of `a` and `b`.
