@@ -2,8 +2,9 @@
 
 use std::error::Error;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use cpu_time::ThreadTime;
 use egui::{Pos2, RawInput, Rect, vec2};
 use eigentone_dsp::modal::{MAX_COUPLED_MODES, MAX_MODES, MAX_TRIADS, ModalModel, Mode, Triad};
 use eigentone_dsp::play::Event;
@@ -53,7 +54,7 @@ fn fullest_bank() -> Instrument {
     )
 }
 
-/// In a window of 1920 by 1080 points, while a note sounds.
+/// The processor time of a frame in a window of 1920 by 1080 points, while a note sounds.
 fn median_frame(mut instrument: Instrument) -> Result<Duration, Box<dyn Error>> {
     let folder = tempfile::tempdir()?;
     let library = Library::at(folder.path());
@@ -78,7 +79,7 @@ fn median_frame(mut instrument: Instrument) -> Result<Duration, Box<dyn Error>> 
             time: Some(n as f64 / FRAMES_PER_S as f64),
             ..RawInput::default()
         };
-        let began = Instant::now();
+        let began = ThreadTime::now();
         let mut output = egui.run_ui(input, |ui| editor.ui(ui));
         output.textures_delta.clear();
         std::hint::black_box(egui.tessellate(output.shapes, output.pixels_per_point));

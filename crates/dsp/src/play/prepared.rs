@@ -3,7 +3,7 @@
 use super::{Control, Controls};
 use crate::{Instrument, Model, cycle, modal};
 
-/// The RMS of a note of velocity 100, −23 dBFS. It leaves a ten-note chord below the limiter.
+/// The RMS of a note of velocity 100, −23 dBFS. It leaves room for the peak of a strike.
 const NOTE_RMS: f32 = 0.07;
 /// An instrument further than 100 dB below that is not raised all the way.
 const MAX_MATCHING_GAIN: f32 = 1e5;
