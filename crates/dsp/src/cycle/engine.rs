@@ -4,18 +4,20 @@
 //! reads the lag state. Each sample reads the tables and adds the noise.
 
 use super::blend::{Phases, Timbre};
-use super::fast::{self, Random, lerp};
+use super::fast::{self, LANES, Random, lerp};
 use super::layout::{NOISE, VARIANCES};
 use super::noise::Noise;
 use super::orbit::{CYCLE, Orbit, Temper};
 use super::space::{SILENCE_DB, dimmed};
 use super::spectrum::Spectrum;
-use super::table::{Table, TableMaker};
+use super::table::{BATCH, Table, TableMaker, fraction};
 use super::{Locator, Patch, Shape, Space};
 use crate::follow::Gesture;
 
 /// Steps a second: eight to the period at 750 Hz.
 const STEP_HZ: f32 = 6000.0;
+/// Sound is made a span at a time, about 1.3 ms.
+pub(super) const STEPS_PER_SPAN: usize = 8;
 /// A follower's noisiness misses some noise, but never leaves out more than this factor.
 const MOST_NOISE_PER_NOISINESS: f32 = 30.0;
 /// A sound with a pitch keeps some tone.
@@ -62,6 +64,13 @@ impl Ramp {
     }
 }
 
+/// For each sample of a span, the phase in each table and the cycle's size.
+#[derive(Clone)]
+struct Path {
+    phases: [Vec<u32>; 2],
+    sizes: Vec<f32>,
+}
+
 /// One voice's sound, before its gain and place.
 #[derive(Clone)]
 pub(super) struct Engine {
@@ -76,6 +85,7 @@ pub(super) struct Engine {
     /// only in a leap, where one of the two could not follow the pitch without aliasing.
     tables: [Table; 2],
     phases: [u32; 2],
+    path: Path,
     orbit: Orbit,
     temper: Temper,
     noise: Noise,
@@ -91,9 +101,12 @@ pub(super) struct Engine {
 
 impl Engine {
     pub fn new(rate_hz: f32) -> Self {
+        let step = (rate_hz / STEP_HZ).round().max(1.0) as usize;
+        let room = (step * STEPS_PER_SPAN + LANES).next_multiple_of(BATCH);
         Self {
             rate_hz,
-            step: (rate_hz / STEP_HZ).round().max(1.0) as usize,
+            step,
+            path: Path { phases: [vec![0; room], vec![0; room]], sizes: vec![0.0; room] },
             locator: Locator::default(),
             timbre: Timbre::ZERO,
             spectrum: Spectrum::default(),
@@ -239,7 +252,7 @@ impl Engine {
         self.maker.make(self.spectrum.amplitudes(), pitch_hz, self.rate_hz, &mut self.tables[1]);
     }
 
-    /// Fills `out`, a whole number of steps, with the stretch of this tick between two shares of it.
+    /// Fills `out`, one span, with the stretch of this tick between two shares of it.
     #[inline(always)]
     pub fn fill(&mut self, from: f32, to: f32, out: &mut [f32]) {
         if self.noise_rms.0 + self.noise_rms.1 > 0.0 {
@@ -254,47 +267,84 @@ impl Engine {
             }
             return;
         }
-        for (n, step) in out.chunks_mut(self.step).enumerate() {
-            self.fill_step(from + per_sample * (n * self.step) as f32, per_sample, step);
+        for (n, noise) in out.chunks(self.step).enumerate() {
+            self.take_step(n * self.step, from, per_sample, noise[noise.len() - 1]);
+        }
+        let [old, new] = self.path.phases.each_ref().map(|phases| phases.as_chunks().0);
+        let sizes = self.path.sizes.as_chunks::<BATCH>().0;
+        for (batch, out) in out.chunks_mut(BATCH).enumerate() {
+            let tones = [self.tables[0].values(&old[batch]), self.tables[1].values(&new[batch])];
+            let mut deviations = [0.0; BATCH];
+            deviations
+                .iter_mut()
+                .zip(new[batch])
+                .for_each(|(x, phase)| *x = self.deviation_at(phase));
+            for (n, sample) in out.iter_mut().enumerate().take(BATCH) {
+                let share = from + per_sample * (batch * BATCH + n + 1) as i32 as f32;
+                *sample = self.mix(
+                    share,
+                    [tones[0][n], tones[1][n]],
+                    sizes[batch][n],
+                    *sample * deviations[n],
+                );
+            }
         }
     }
 
-    /// `out` comes in holding the noise.
+    /// Moves the voice along its cycle for the step that begins at sample `first` of the span. Only
+    /// the step's last sample is made here, from `noise`, for the lag state.
     #[inline(always)]
-    fn fill_step(&mut self, from: f32, per_sample: f32, out: &mut [f32]) {
-        let samples = out.len() as f32;
-        let speed = self.speed.at(from + 0.5 * per_sample * samples);
-        let (size, ([old, new], mut phases)) = (self.orbit.size, (&self.tables, self.phases));
+    fn take_step(&mut self, first: usize, span_from: f32, per_sample: f32, noise: f32) {
+        let (samples, from) = (self.step as f32, span_from + per_sample * first as f32);
+        let (speed, size) = (self.speed.at(from + 0.5 * per_sample * samples), self.orbit.size);
         // The lag state is compared with the table that is heard more.
         let louder = usize::from(self.tone_rms.1 * from >= self.tone_rms.0 * (1.0 - from));
-        let (table, phase) = (&self.tables[louder], phases[louder]);
+        let (table, phase) = (&self.tables[louder], self.phases[louder]);
         let advance = self.orbit.step(table, &self.temper, phase, self.latest, speed * samples);
-        let strides =
-            [old, new].map(|t| ((speed.min(t.fastest) + advance / samples) * CYCLE) as u32);
-        let growth = (self.orbit.size - size) / samples;
 
-        let mut share = from;
-        for (n, sample) in out.iter_mut().enumerate() {
-            phases = [phases[0].wrapping_add(strides[0]), phases[1].wrapping_add(strides[1])];
-            share += per_sample;
-            let fading = self.tone_rms.0 * old.value(phases[0]);
-            let tone = lerp(fading, self.tone_rms.1 * new.value(phases[1]), share);
-            let noise = *sample * self.noise_rms.at(share) * around(&self.deviation, phases[1]);
-            *sample = tone * (size + growth * (n + 1) as i32 as f32) + noise;
+        let mut tones = [0.0; 2];
+        for (side, table) in self.tables.iter().enumerate() {
+            let stride = ((speed.min(table.fastest) + advance / samples) * CYCLE) as u32;
+            let start = self.phases[side];
+            lay(&mut self.path.phases[side][first..], self.step, |n| {
+                start.wrapping_add(stride.wrapping_mul(n))
+            });
+            self.phases[side] = start.wrapping_add(stride.wrapping_mul(self.step as u32));
+            tones[side] = table.value(self.phases[side]);
         }
-        self.phases = phases;
-        let scale = self.tone_rms.at(share).hypot(self.noise_rms.at(share)).max(1e-12);
-        self.latest = out.last().map_or(0.0, |sample| sample / scale);
+        let growth = (self.orbit.size - size) / samples;
+        lay(&mut self.path.sizes[first..], self.step, |n| size + growth * n as i32 as f32);
+
+        let share = from + per_sample * samples;
+        let power = self.tone_rms.at(share).powi(2) + self.noise_rms.at(share).powi(2);
+        let last =
+            self.mix(share, tones, self.orbit.size, noise * self.deviation_at(self.phases[1]));
+        self.latest = last / power.sqrt().max(1e-12);
+    }
+
+    /// One sample, `share` of the way through the tick.
+    #[inline(always)]
+    fn mix(&self, share: f32, [old, new]: [f32; 2], size: f32, noise: f32) -> f32 {
+        size * lerp(self.tone_rms.0 * old, self.tone_rms.1 * new, share)
+            + self.noise_rms.at(share) * noise
+    }
+
+    #[inline(always)]
+    fn deviation_at(&self, phase: u32) -> f32 {
+        const BITS: u32 = VARIANCES.ilog2();
+        let at = (phase >> (32 - BITS)) as usize;
+        lerp(self.deviation[at], self.deviation[at + 1], fraction(phase, BITS))
     }
 }
 
+/// Sets the first `count` of `out` to the values at 1, 2, 3 and on, in whole vectors. What is written
+/// past them belongs to the next step, which writes over it.
 #[inline(always)]
-fn around(values: &[f32; VARIANCES + 1], phase: u32) -> f32 {
-    const BITS: u32 = VARIANCES.ilog2();
-    let at = (phase >> (32 - BITS)) as usize;
-    lerp(
-        values[at],
-        values[at + 1],
-        ((phase << BITS) >> 8) as i32 as f32 * (1.0 / (1 << 24) as f32),
-    )
+fn lay<T>(out: &mut [T], count: usize, value: impl Fn(u32) -> T) {
+    let vectors = out.as_chunks_mut::<LANES>().0.iter_mut().take(count.div_ceil(LANES));
+    for (vector, out) in vectors.enumerate() {
+        for (lane, out) in out.iter_mut().enumerate() {
+            *out = value((vector * LANES + lane + 1) as u32);
+        }
+    }
 }

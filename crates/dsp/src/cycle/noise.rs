@@ -148,15 +148,16 @@ impl Noise {
         }
     }
 
+    #[inline(always)]
     fn advance(&mut self) {
         let head_start = self.head_start.take();
-        if head_start.is_some() {
+        for _ in 0..1 + usize::from(head_start.is_some()) {
             self.add_grain();
         }
-        self.add_grain();
         self.played = head_start.unwrap_or(0);
     }
 
+    #[inline(always)]
     fn add_grain(&mut self) {
         let amplitudes: [f32; BANDS] = std::array::from_fn(|band| {
             fast::amplitude(self.shares_db[band] + self.per_bin_db[band])

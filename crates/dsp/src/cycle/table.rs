@@ -10,6 +10,8 @@ use super::blend::{Phases, scattered};
 use super::fast::{self, sum_with};
 use super::layout::{HARMONICS, PHASES};
 
+/// The samples that are read at a time.
+pub(super) const BATCH: usize = 64;
 /// With this many points to the top harmonic's period, its images lie 55 dB below it.
 const POINTS_PER_HARMONIC: usize = 6;
 const SMALLEST_BITS: u32 = 6;
@@ -44,28 +46,50 @@ impl Default for Table {
 
 impl Table {
     #[inline(always)]
-    fn around(&self, phase: u32) -> ([f32; 4], f32) {
+    fn around(&self, phase: u32) -> [f32; 4] {
         let at = (phase >> (32 - self.bits)) as usize % LARGEST;
-        let t = ((phase << self.bits) >> 8) as i32 as f32 * (1.0 / (1 << 24) as f32);
-        (std::array::from_fn(|i| self.points[at + i]), t)
+        self.points[at..].first_chunk().copied().unwrap_or_default()
     }
 
     /// The value at `phase`.
     #[inline(always)]
     pub fn value(&self, phase: u32) -> f32 {
-        // The basis's factor of 1/6 is in the points.
-        let ([a, b, c, d], t) = self.around(phase);
-        let (rise, bend) = (c - a, (a + c) - (b + b));
-        let twist = (d - a) + 3.0 * (b - c);
-        (bend + 6.0 * b) + t * (3.0 * rise + t * (3.0 * bend + t * twist))
+        spline(self.around(phase), fraction(phase, self.bits))
+    }
+
+    /// The values at `phases`. Fetching first lets the arithmetic run side by side.
+    #[inline(always)]
+    pub fn values(&self, phases: &[u32; BATCH]) -> [f32; BATCH] {
+        let (mut points, mut values) = ([[0.0; 4]; BATCH], [0.0; BATCH]);
+        for (points, &phase) in points.iter_mut().zip(phases) {
+            *points = self.around(phase);
+        }
+        for ((value, points), &phase) in values.iter_mut().zip(&points).zip(phases) {
+            *value = spline(*points, fraction(phase, self.bits));
+        }
+        values
     }
 
     /// The slope at `phase`, per cycle, to first order.
     #[inline(always)]
     pub fn slope(&self, phase: u32) -> f32 {
-        let ([a, b, c, d], t) = self.around(phase);
+        let ([a, b, c, d], t) = (self.around(phase), fraction(phase, self.bits));
         fast::lerp(c - a, d - b, t) * (3 << self.bits) as f32
     }
+}
+
+/// How far `phase` lies between two of `2^bits` points.
+#[inline(always)]
+pub(super) fn fraction(phase: u32, bits: u32) -> f32 {
+    ((phase << bits) >> 8) as i32 as f32 * (1.0 / (1 << 24) as f32)
+}
+
+/// The basis's factor of 1/6 is in the points.
+#[inline(always)]
+fn spline([a, b, c, d]: [f32; 4], t: f32) -> f32 {
+    let (rise, bend) = (c - a, (a + c) - (b + b));
+    let twist = (d - a) + 3.0 * (b - c);
+    (bend + 6.0 * b) + t * (3.0 * rise + t * (3.0 * bend + t * twist))
 }
 
 /// Makes tables, and keeps the harmonics' phases continuous from one to the next.

@@ -2,7 +2,7 @@
 
 use std::f32::consts::{FRAC_PI_4, SQRT_2};
 
-use super::engine::{Engine, Focus};
+use super::engine::{Engine, Focus, STEPS_PER_SPAN};
 use super::fast::{self, Random, approach, bounded, lerp};
 use super::note::Note;
 use super::space::{SILENCE_DB, tamed};
@@ -10,9 +10,7 @@ use super::{Patch, Shape};
 use crate::Expression;
 use crate::follow::Gesture;
 
-/// Sound is made a span at a time, about 1.3 ms, and the gain is read for each.
-const STEPS_PER_SPAN: usize = 8;
-/// Gestures are read once a tick.
+/// The gain is read once a span, and gestures once a tick.
 const SPANS_PER_TICK: usize = 4;
 /// Smooths the controls.
 const SHAPE_S: f32 = 0.015;
