@@ -27,7 +27,7 @@ struct Kernel {
     carried: f32,
 }
 
-const TONE: Kernel = Kernel { falls: (1.0, 2.5), carried: 0.2 };
+const TONE: Kernel = Kernel { falls: (1.0, 2.0), carried: 0.2 };
 /// Noise is measured less surely than harmonics, and so is averaged more widely.
 const BREATH: Kernel = Kernel { falls: (0.5, 1.5), carried: 0.5 };
 
@@ -169,12 +169,12 @@ impl Blender {
     pub fn blend(&self, point: &Point, blur: f32) -> (Timbre, &Phases) {
         let (pitch, point, count) = (point[Space::PITCH], self.inside(point), self.priors.len());
         let (mut in_pitch, mut in_rest) = ([1.0; MAX_PITCHED], [blur; MAX_PITCHED]);
-        for axis in 0..AXES {
+        for (axis, x) in point.iter().enumerate() {
             let distances = if axis == Space::PITCH { &mut in_pitch } else { &mut in_rest };
             for ((sum, centre), scale) in
                 distances.iter_mut().zip(&self.centres[axis]).zip(&self.scales[axis])
             {
-                *sum += ((point[axis] - centre) * scale).powi(2);
+                *sum += ((x - centre) * scale).powi(2);
             }
         }
         let mut strange = [0.0; MAX_PITCHED];

@@ -14,7 +14,7 @@ const CLOSE_ENOUGH: f32 = 0.004;
 /// Harmonics fade out over this share of the range below [`TOP_HZ`], so that none enters with a jump.
 const TOP_FADE: f32 = 0.1;
 /// At a strange pitch, the spectrum's peaks and dips are less sure, and lose this share of their depth.
-const HEDGE: f32 = 0.08;
+const HEDGE: f32 = 0.14;
 
 /// The harmonics below [`TOP_HZ`], whatever the sample rate.
 #[derive(Clone, Debug)]

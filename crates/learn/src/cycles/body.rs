@@ -11,10 +11,10 @@ use super::frame::{Frame, Levels};
 use super::stats::read;
 
 const BODY_POINTS: usize = BANDS * BODY_PER_BAND;
-/// The body's neighbouring points differ by half as much as one note's harmonic differs from it.
-const STIFFNESS: f32 = 4.0;
-/// The fourth harmonic's own level varies as much as that, and higher ones less.
-const SERIES_PRIOR: f32 = 0.3;
+/// The prior that the body's neighbouring points are level counts as this many notes.
+const STIFFNESS: f32 = 2.0;
+/// The prior that a harmonic has no level of its own counts as this many, times its number.
+const SERIES_PRIOR: f32 = 0.15;
 /// The scatter of a harmonic's level from note to note, in a room, for which the priors are set.
 const USUAL_SCATTER_DB: f32 = 4.0;
 /// A level in the series beyond this is unlikely to be chance.

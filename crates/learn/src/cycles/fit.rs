@@ -26,8 +26,9 @@ const SCATTER_DB: f32 = 4.0;
 /// Frames overlap, so this many hold little more than one.
 const FRAMES_PER_CLUSTER: usize = 3;
 /// How often the phrase is played back. Each time, a cluster moves by this share of its miss.
+/// More would fit the phrase better, and other phrases worse.
 const CORRECTIONS: usize = 2;
-const CORRECTION_SHARE: f32 = 0.8;
+const CORRECTION_SHARE: f32 = 0.4;
 /// A larger miss comes from a frame that no blend could play.
 const LARGEST_MISS_DB: f32 = 8.0;
 

@@ -22,10 +22,10 @@ mod warp;
 use eigentone_dsp::{Instrument, Model, Recording};
 
 use crate::{Error, Learned, Progress};
-pub use phrase::is_phrase;
+pub(crate) use phrase::is_phrase;
 
 /// Learns one instrument from one or more recordings of a player.
-pub fn learn(recordings: &[Recording], progress: &Progress) -> Result<Learned, Error> {
+pub(crate) fn learn(recordings: &[Recording], progress: &Progress) -> Result<Learned, Error> {
     let (takes, notes) = listen::listen(recordings, &progress.part(0.0, 0.2))?;
     let frames = frame::analyse(&takes, &progress.part(0.2, 0.4))?;
     screen::check(&takes, &frames)?;
