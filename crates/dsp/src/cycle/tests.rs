@@ -290,6 +290,7 @@ fn a_leap_does_not_click_and_is_over_in_one_tick() {
     let power = spectrum(&sound);
     assert!(power[3000..].iter().sum::<f64>() < 1e-6 * power.iter().sum::<f64>());
     voice.reset(0);
+    sound.fill(0.0);
     for (n, left) in sound.chunks_mut(256).enumerate() {
         voice.render_gesture(
             &patch,
