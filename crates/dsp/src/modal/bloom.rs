@@ -22,7 +22,7 @@ const TOP_HZ: f64 = 16_000.0;
 /// A mode takes part if it decays at most this many times faster than is usual at its frequency.
 const MAX_HASTE: f64 = 3.0;
 /// At full bloom, a band of one mode turns this many radians a second for each Hz of its top.
-const RATE_PER_HZ: f32 = 8.0;
+const RATE_PER_HZ: f32 = 5.0;
 
 /// How fast the bands turn for a value of the control. The square spreads what is heard evenly.
 pub fn depth(bloom: f32) -> f32 {
@@ -126,7 +126,7 @@ impl BloomLayout {
             }
             // Among more modes the same energy gives the band a smaller value.
             if let Some(rate) = layout.rates_per_s.get_mut(band) {
-                *rate = RATE_PER_HZ * bands.top_hz(band) as f32 * modes.powf(0.7);
+                *rate = RATE_PER_HZ * bands.top_hz(band) as f32 * modes.powf(0.8);
             }
         }
         layout
@@ -158,7 +158,7 @@ impl Bloom {
     /// From each band's weighted sum, the multiple of its weights that the rotations add to it.
     #[inline(always)]
     pub fn turn(&self, sums: [f32; BANDS]) -> [f32; BANDS] {
-        let before: [f32; BANDS] = std::array::from_fn(|band| sums[band] * self.scales[band]);
+        let before = self.scaled(sums);
         let mut change = [0.0; BANDS];
         // Rotations that share no band go side by side.
         for low in [0, 2, 1, 3] {
@@ -167,6 +167,14 @@ impl Bloom {
             change[low] -= sin * to + versine * from;
             change[low + 1] += sin * from - versine * to;
         }
-        std::array::from_fn(|band| change[band] * self.scales[band])
+        self.scaled(change)
+    }
+
+    #[inline(always)]
+    fn scaled(&self, mut values: [f32; BANDS]) -> [f32; BANDS] {
+        for (value, scale) in values.iter_mut().zip(&self.scales) {
+            *value *= scale;
+        }
+        values
     }
 }

@@ -1,8 +1,11 @@
 //! The mallet: how strength, hardness, position and chance weight each frequency.
 
+use pulp::Simd;
+
 use super::Shape;
-use super::math::{exp2, limit, random, sin_cos};
-use super::patch::Patch;
+use super::lanes::{Part, Vector};
+use super::math::{limit, random};
+use super::patch::{Group, Patch};
 
 /// One blow.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +35,7 @@ pub(super) struct Blow {
     knee_octaves: f32,
     /// The comb of the strike position, in turns for each multiple of the root.
     comb_turns: f32,
+    over_root_s: f32,
     ripple_octaves: f32,
     ripple_turns: f32,
 }
@@ -47,6 +51,7 @@ impl Blow {
             hardness: shape.hardness + 0.15 * shape.variation * chance(0),
             knee_octaves: 0.5 * patch.centre_octaves,
             comb_turns: 0.25 * shape.position,
+            over_root_s: 1.0 / patch.root_hz,
             ripple_octaves: 0.7 * shape.variation,
             ripple_turns: chance(1),
         }
@@ -54,25 +59,27 @@ impl Blow {
 
     /// The base-2 logarithm of the gain that hardness and chance give at `octaves` from the root.
     #[inline(always)]
-    pub fn colour(&self, octaves: f32) -> f32 {
-        let above = limit(octaves - self.knee_octaves, 0.0, 8.0);
+    pub fn colour<S: Simd>(&self, octaves: Vector<S>) -> Vector<S> {
+        let above = (octaves - self.knee_octaves).limit(0.0, 8.0);
         // A soft mallet takes away 9 dB an octave. A hard one adds at most 12 dB in all.
-        let tilt = if self.hardness < 0.0 { 1.5 * above } else { limit(0.8 * above, 0.0, 2.0) };
-        let ripple = sin_cos(0.83 * octaves + self.ripple_turns).0 * limit(octaves.abs(), 0.2, 1.0);
+        let tilt = if self.hardness < 0.0 { 1.5 * above } else { (0.8 * above).limit(0.0, 2.0) };
+        let ripple =
+            (0.83 * octaves + self.ripple_turns).sin_cos().0 * octaves.abs().limit(0.2, 1.0);
         self.hardness * tilt + self.ripple_octaves * ripple
     }
 
-    /// What a mode's state at the hardest strike is multiplied by.
+    /// What each mode's state at the hardest strike is multiplied by.
     #[inline(always)]
-    pub fn weight(&self, multiple_of_root: f32, octaves: f32, softening: f32) -> f32 {
-        let comb = sin_cos(self.comb_turns * (multiple_of_root - 1.0)).1;
-        self.strength * comb * exp2(self.softened(softening) + self.colour(octaves))
+    pub fn weight<S: Simd>(&self, part: Part<S>, group: &Group) -> Vector<S> {
+        let comb = (self.comb_turns * (part.get(&group.hz) * self.over_root_s - 1.0)).sin_cos().1;
+        let octaves =
+            self.softened(part.get(&group.softening)) + self.colour(part.get(&group.octaves));
+        self.strength * comb * octaves.exp2()
     }
 
     /// The base-2 logarithm of the gain that the strength gives, beyond scaling the blow.
-
     #[inline(always)]
-    pub fn softened(&self, softening: f32) -> f32 {
-        limit(self.softer_octaves * softening, -60.0, MAX_RAISE_OCTAVES)
+    pub fn softened<S: Simd>(&self, softening: Vector<S>) -> Vector<S> {
+        (self.softer_octaves * softening).limit(-60.0, MAX_RAISE_OCTAVES)
     }
 }

@@ -28,35 +28,38 @@ impl DerefMut for Lanes {
     }
 }
 
-impl Lanes {
-    /// Vector number `part`.
-    #[inline(always)]
-    pub fn get<S: Simd>(&self, simd: S, part: usize) -> Vector<S> {
-        Vector::load(simd, &self.0, part)
-    }
-
-    /// Stores vector number `part`.
-    #[inline(always)]
-    pub fn set<S: Simd>(&mut self, part: usize, vector: Vector<S>) {
-        S::as_mut_simd_f32s(&mut self.0).0[part % parts::<S>()] = vector.value;
-    }
-
-    /// The sum, taken in halves so that it vectorises.
-    #[inline(always)]
-    pub fn sum(&self) -> f32 {
-        let eight: [f32; 8] = std::array::from_fn(|i| self[i] + self[i + 8]);
-        let four: [f32; 4] = std::array::from_fn(|i| eight[i] + eight[i + 4]);
-        (four[0] + four[2]) + (four[1] + four[3])
-    }
+/// One of the vectors that make up a group.
+#[derive(Clone, Copy)]
+pub struct Part<S: Simd> {
+    simd: S,
+    index: usize,
 }
 
-/// How many vectors make a group.
+/// Every part of a group.
 #[inline(always)]
-pub const fn parts<S: Simd>() -> usize {
-    LANES / S::F32_LANES
+pub fn parts<S: Simd>(simd: S) -> impl Iterator<Item = Part<S>> {
+    (0..LANES / S::F32_LANES).map(move |index| Part { simd, index })
 }
 
-/// A SIMD vector with arithmetic operators.
+impl<S: Simd> Part<S> {
+    #[inline(always)]
+    pub fn first(simd: S) -> Self {
+        Self { simd, index: 0 }
+    }
+
+    #[inline(always)]
+    pub fn get(self, group: &[f32; LANES]) -> Vector<S> {
+        let value = S::as_simd_f32s(group).0[self.index % (LANES / S::F32_LANES)];
+        Vector { simd: self.simd, value }
+    }
+
+    #[inline(always)]
+    pub fn set(self, group: &mut [f32; LANES], vector: Vector<S>) {
+        S::as_mut_simd_f32s(group).0[self.index % (LANES / S::F32_LANES)] = vector.value;
+    }
+}
+
+/// A SIMD vector with arithmetic operators, which also take a float on either side.
 #[derive(Clone, Copy)]
 pub struct Vector<S: Simd> {
     simd: S,
@@ -69,9 +72,10 @@ impl<S: Simd> Vector<S> {
         Self { simd, value: simd.splat_f32s(x) }
     }
 
+    /// `x` in every lane of a vector like this one.
     #[inline(always)]
-    pub fn load(simd: S, group: &[f32; LANES], part: usize) -> Self {
-        Self { simd, value: S::as_simd_f32s(group).0[part % parts::<S>()] }
+    pub fn all(self, x: f32) -> Self {
+        Self::splat(self.simd, x)
     }
 
     /// `self + a · b`, fused where the processor can.
@@ -84,6 +88,54 @@ impl<S: Simd> Vector<S> {
     #[inline(always)]
     pub fn taken_from(self, a: Self, b: Self) -> Self {
         Self { value: self.simd.neg_f32s(self.value), ..self }.plus(a, b)
+    }
+
+    /// What rounding takes from `self · self`.
+    #[inline(always)]
+    pub fn square_error(self) -> Self {
+        let rounded = self.simd.neg_f32s((self * self).value);
+        Self { value: self.simd.mul_add_f32s(self.value, self.value, rounded), ..self }
+    }
+
+    /// `yes` in the lanes where `self` is above `bar`, and `no` in the others.
+    #[inline(always)]
+    pub fn above(self, bar: Self, yes: Self, no: Self) -> Self {
+        let mask = self.simd.greater_than_f32s(self.value, bar.value);
+        Self { value: self.simd.select_f32s(mask, yes.value, no.value), ..self }
+    }
+
+    #[inline(always)]
+    pub fn limit(self, low: f32, high: f32) -> Self {
+        self.max(self.all(low)).min(self.all(high))
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        Self { value: self.simd.min_f32s(self.value, other.value), ..self }
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        Self { value: self.simd.max_f32s(self.value, other.value), ..self }
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self { value: self.simd.abs_f32s(self.value), ..self }
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self { value: self.simd.sqrt_f32s(self.value), ..self }
+    }
+
+    /// Two to the integer that lies in the low bits of each lane.
+    #[inline(always)]
+    pub fn power_of_low_bits(self) -> Self {
+        let simd = self.simd;
+        let biased = simd.add_u32s(simd.transmute_u32s_f32s(self.value), simd.splat_u32s(127));
+        let bits = simd.wrapping_dyn_shl_u32s(biased, simd.splat_u32s(23));
+        Self { value: simd.transmute_f32s_u32s(bits), simd }
     }
 
     #[inline(always)]
@@ -100,6 +152,24 @@ macro_rules! operator {
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
                 Self { value: self.simd.$instruction(self.value, other.value), ..self }
+            }
+        }
+
+        impl<S: Simd> $name<f32> for Vector<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: f32) -> Self {
+                self.$method(self.all(other))
+            }
+        }
+
+        impl<S: Simd> $name<Vector<S>> for f32 {
+            type Output = Vector<S>;
+
+            #[inline(always)]
+            fn $method(self, other: Vector<S>) -> Vector<S> {
+                other.all(self).$method(other)
             }
         }
     };

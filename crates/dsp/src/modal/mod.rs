@@ -7,6 +7,7 @@ mod bank;
 mod bloom;
 mod bus;
 mod exciter;
+mod growl;
 mod kernel;
 mod lanes;
 mod math;
@@ -17,6 +18,7 @@ mod shape;
 #[cfg(test)]
 mod tests;
 mod triads;
+mod tuning;
 mod voice;
 
 pub use bus::Bus;

@@ -24,7 +24,7 @@ pub struct ModalModel {
     /// Exchanges of energy between single modes.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub triads: Vec<Triad>,
-    /// Every frequency is multiplied by `1 + glide · energy`, where each mode's energy counts by its
+    /// The modes run `1 + glide · energy` times as fast, where each one's energy counts by its
     /// [`Mode::tension`] and the hardest strike starts at 1.
     #[serde(default, skip_serializing_if = "is_default")]
     pub glide: f32,

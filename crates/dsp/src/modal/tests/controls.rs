@@ -138,7 +138,10 @@ proptest! {
             };
             (player.note.pitch_hz, player.note.damping_per_s, player.note.pan) = (440.0 * next(), next(), next());
             player.strike_again(1.0);
-            prop_assert!(peak(&mono(&player.stereo(4000, None))) < 30.0);
+            // All 70 modes in phase at twice the ceiling's energy, under the most tilt, width and pan.
+let most = (70.0 * 16.0 * 0.014f64).sqrt() * 8.0 * 2.83;
+let loudest = peak(&mono(&player.stereo(4000, None)));
+prop_assert!(loudest < most, "{}", loudest);
         }
     }
 }

@@ -39,10 +39,10 @@ fn glide_follows_its_closed_form() {
             Player::on(Kernel::chosen(), rate_hz, &model, shape).struck(strength as f32).play(1.0);
         let value = |n: usize| {
             let t = n as f64 / f64::from(rate_hz);
-            let ahead =
-                f64::from(coupling) * glide * strength * strength * -(-2.0 * decay * t).exp_m1()
-                    / (2.0 * decay);
-            0.5 * strength * (-decay * t).exp() * (TAU * hz * (t + ahead)).sin()
+            // The mode's own time τ obeys τ' = 1 + rise · exp(−2 · decay · τ).
+            let rise = f64::from(coupling) * glide * strength * strength;
+            let own_s = ((1.0 + rise) * (2.0 * decay * t).exp() - rise).ln() / (2.0 * decay);
+            0.5 * strength * (-decay * own_s).exp() * (TAU * hz * own_s).sin()
         };
         let truth: Vec<f64> = (0..played.len()).map(value).collect();
         assert!(difference_db(&truth, &played) < -30.0, "{}", difference_db(&truth, &played));
@@ -98,7 +98,7 @@ fn swell(count: usize, bloom: f32, strength: f32, rate_hz: f32, ratio: f32) -> f
 fn bloom_grows_over_its_whole_range_on_any_instrument() {
     for count in [1, 12, 256] {
         let swells = [0.25, 0.5, 0.75, 1.0].map(|bloom| swell(count, bloom, 1.0, RATE_HZ, 1.0));
-        println!("{count} {swells:?}");
+
         assert!(swells[0] > 0.03 && swells[3] > 1.5, "{count} modes: {swells:?}");
         assert!(swells.windows(2).all(|pair| pair[1] > pair[0] + 0.1), "{count} modes: {swells:?}");
     }

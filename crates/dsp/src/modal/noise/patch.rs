@@ -1,0 +1,121 @@
+//! A noise layer's bands and envelopes, laid out for the kernel.
+
+use std::f32::consts::LOG2_E;
+
+use pulp::Simd;
+
+use super::GROUPS;
+use crate::modal::exciter::Blow;
+use crate::modal::lanes::{LANES, Lanes, Part, Vector, parts};
+use crate::modal::patch::SILENT_ENERGY;
+use crate::modal::{NoiseBand, NoiseLayer};
+
+/// The base-2 logarithm of a level that is not there.
+const ABSENT: f32 = -50.0;
+
+type Bands = [Lanes; GROUPS];
+
+/// A point of all the envelopes. Levels are base-2 logarithms, in the patch's unit of state.
+#[derive(Clone, Debug)]
+struct Point {
+    time_s: f32,
+    levels: Bands,
+    softening: Bands,
+}
+
+/// A noise layer laid out for the kernel.
+#[derive(Clone, Debug, Default)]
+pub struct NoisePatch {
+    pub hz: Bands,
+    pub octaves: Bands,
+    pub width_hz: Bands,
+    pub decay_per_s: Bands,
+    points: Vec<Point>,
+    /// After this the layer as a whole only falls.
+    pub peak_s: f32,
+}
+
+impl NoisePatch {
+    pub fn new(layer: &NoiseLayer, root_hz: f32, level: f32) -> Self {
+        if layer.bands.is_empty() {
+            return Self::default();
+        }
+        let gather = |missing: f32, value: &dyn Fn(&NoiseBand) -> Option<f32>| {
+            let band = |index: usize| layer.bands.get(index).and_then(value).unwrap_or(missing);
+            std::array::from_fn(|group| Lanes(std::array::from_fn(|i| band(group * LANES + i))))
+        };
+        let point = |(k, &time_s): (usize, &f32)| Point {
+            time_s,
+            levels: gather(ABSENT, &|band| {
+                Some((band.levels_db.get(k)? / 6.0206 - level.log2()).clamp(ABSENT, 20.0))
+            }),
+            softening: gather(0.0, &|band| band.softening.get(k).copied()),
+        };
+        let points: Vec<Point> = layer.times_s.iter().enumerate().map(point).collect();
+        let power = |point: &Point| -> f32 {
+            point.levels.iter().flat_map(|lanes| lanes.0).map(|level| (2.0 * level).exp2()).sum()
+        };
+        let last_rise = points.windows(2).rfind(|pair| power(&pair[1]) > power(&pair[0]));
+        Self {
+            peak_s: last_rise.map_or(0.0, |pair| pair[1].time_s),
+            hz: gather(1000.0, &|band| Some(band.hz)),
+            octaves: gather(0.0, &|band| Some((band.hz / root_hz).log2())),
+            width_hz: gather(100.0, &|band| Some(band.width_hz)),
+            decay_per_s: gather(100.0, &|band| Some(band.decay_per_s)),
+            points,
+        }
+    }
+
+    /// Where the envelopes are at `time_s`, unless there are none.
+    #[inline(always)]
+    pub fn moment(&self, time_s: f32) -> Option<Moment<'_>> {
+        let index = self.points.iter().rposition(|point| point.time_s <= time_s)?;
+        let (from, later) = self.points[index..].split_first()?;
+        let (since_s, decay_per_s) = (time_s - from.time_s, &self.decay_per_s);
+        let (to, share, beyond_s) = match later.first() {
+            Some(to) => (to, since_s / (to.time_s - from.time_s), 0.0),
+            None => (from, 0.0, since_s),
+        };
+        Some(Moment { from, to, share, beyond_s, decay_per_s })
+    }
+
+    /// The energy of the first `seconds` of the hardest strike.
+    pub fn energy(&self, seconds: f32) -> f32 {
+        let (step_s, mut energy) = (seconds / 100.0, 0.0);
+        for moment in (0..100).filter_map(|k| self.moment((k as f32 + 0.5) * step_s)) {
+            for (g, p) in (0..GROUPS).flat_map(|g| parts(pulp::Scalar).map(move |p| (g, p))) {
+                energy += step_s * (2.0 * moment.levels(g, p, &Blow::default())).exp2().sum();
+            }
+        }
+        energy
+    }
+
+    /// How long the hardest strike's noise lasts.
+    pub fn seconds(&self) -> f32 {
+        let Some(last) = self.points.last() else { return 0.0 };
+        let bands = (0..GROUPS).flat_map(|g| (0..LANES).map(move |i| (g, i)));
+        let tail_s = |(g, i): (usize, usize)| {
+            (last.levels[g][i] - 0.5 * SILENT_ENERGY.log2()) / (LOG2_E * self.decay_per_s[g][i])
+        };
+        last.time_s + bands.map(tail_s).fold(0.0, f32::max)
+    }
+}
+
+/// A place between two points of the envelopes, or beyond the last.
+pub struct Moment<'a> {
+    from: &'a Point,
+    to: &'a Point,
+    share: f32,
+    beyond_s: f32,
+    decay_per_s: &'a Bands,
+}
+
+impl Moment<'_> {
+    /// The base-2 logarithm of the levels in group `g` after `blow`.
+    #[inline(always)]
+    pub fn levels<S: Simd>(&self, g: usize, p: Part<S>, blow: &Blow) -> Vector<S> {
+        let start = p.get(&self.from.levels[g]) + blow.softened(p.get(&self.from.softening[g]));
+        let end = p.get(&self.to.levels[g]) + blow.softened(p.get(&self.to.softening[g]));
+        start + self.share * (end - start) - LOG2_E * self.beyond_s * p.get(&self.decay_per_s[g])
+    }
+}

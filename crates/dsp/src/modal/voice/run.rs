@@ -1,0 +1,73 @@
+//! A voice's work between ticks: it picks the kernels and feeds them.
+
+use pulp::{Simd, WithSimd};
+
+use super::Voice;
+use crate::modal::SPAN;
+use crate::modal::bus::Frame;
+use crate::modal::kernel::{coupled, linear};
+use crate::modal::math::limit;
+use crate::modal::noise::white;
+use crate::modal::patch::Patch;
+
+/// The sidechain is clipped here, 6 dB above full scale.
+const MAX_INPUT: f32 = 2.0;
+/// The noise of a bow's friction, as a level at the sidechain.
+const FRICTION: f32 = 0.08;
+
+/// The samples up to the next tick or the end of the span, compiled for each instruction set.
+pub struct Run<'a> {
+    pub voice: &'a mut Voice,
+    pub patch: &'a Patch,
+    pub drive: Option<&'a [f32]>,
+    pub out: &'a mut [Frame],
+}
+
+impl WithSimd for Run<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        static SILENCE: [f32; SPAN] = [0.0; SPAN];
+        let voice = &*self.voice;
+        if voice.mode.ramping || voice.mode.driven || voice.shape.bow > 0.0 {
+            let friction = FRICTION * voice.shape.bow * (voice.rate_hz / 48_000.0).sqrt();
+            let mut input = [0.0; SPAN];
+            for (input, noise) in input.iter_mut().zip(&white(voice.ticks, SPAN)[voice.done..]) {
+                *input = friction * noise;
+            }
+            for (input, &x) in input.iter_mut().zip(self.drive.unwrap_or_default()) {
+                *input += if x.abs() > 1e-12 { limit(x, -MAX_INPUT, MAX_INPUT) } else { 0.0 };
+            }
+            self.modes::<S, true>(simd, &input);
+        } else {
+            self.modes::<S, false>(simd, &SILENCE);
+        }
+        let Self { voice, out, .. } = self;
+        voice.noise.render(simd, voice.done, out);
+        if voice.jump != [0.0; 2] {
+            for frame in out {
+                frame.left[0] += voice.jump[0];
+                frame.right[0] += voice.jump[1];
+                voice.jump = voice.jump.map(|jump| jump * voice.jump_decay);
+            }
+        }
+    }
+}
+
+impl Run<'_> {
+    #[inline(always)]
+    fn modes<S: Simd, const BUSY: bool>(&mut self, simd: S, input: &[f32]) {
+        let Voice { rings, awake, mode, growl, rotations, bloom, .. } = &mut *self.voice;
+        let layout = &self.patch.bloom;
+        let coupled =
+            if mode.blooms { layout.all } else { u64::from(mode.growls || mode.triads > 0) };
+        if coupled != 0 {
+            let (growl, bloom) = (mode.growls.then_some(growl), mode.blooms.then_some(&*bloom));
+            let terms =
+                coupled::Terms { growl, rotations: &rotations[..mode.triads], bloom, layout };
+            coupled::run::<S, BUSY>(simd, &mut rings[..], terms, input, self.out);
+        }
+        linear::run::<S, BUSY>(simd, &mut rings[..], *awake & !coupled, input, self.out);
+    }
+}
