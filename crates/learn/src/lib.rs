@@ -9,6 +9,8 @@ mod levels;
 pub mod modes;
 pub mod partials;
 mod progress;
+#[cfg(test)]
+mod signals;
 mod strike;
 
 use eigentone_dsp::{Instrument, Recording};

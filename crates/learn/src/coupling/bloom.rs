@@ -35,12 +35,12 @@ pub(super) fn find(
         return Ok(None);
     };
 
+    let decay_per_s = late_decay_per_s(&recorded, analysis.hop() as f64 / take.rate_hz);
     let plain = uncancelled(modes, first);
     let model = |point: &[f64]| {
-        let slowed = |mode: &Mode| Mode {
-            decay_per_s: mode.decay_per_s * point[1].min(0.5).exp() as f32,
-            ..*mode
-        };
+        // The modes that imitate a swell decay far faster than the object does.
+        let most_per_s = (decay_per_s * point[1].exp()) as f32;
+        let slowed = |mode: &Mode| Mode { decay_per_s: mode.decay_per_s.min(most_per_s), ..*mode };
         let bloom = point[0].min(0.0).exp() as f32;
         ModalModel { modes: plain.iter().map(slowed).collect(), bloom, ..ModalModel::default() }
     };
@@ -83,6 +83,14 @@ fn swells(levels: &Levels) -> bool {
     let start = &levels[FIRST_FRAME..=FIRST_FRAME];
     let mut loud = levels.chunks_exact(8).filter(|frames| total(frames) > 0.8 * total(start));
     loud.any(|frames| centre(frames) > centre(start) + LEAST_RISE_BANDS)
+}
+
+/// How fast the whole sound decays from its second third to its last.
+fn late_decay_per_s(levels: &Levels, hop_s: f64) -> f64 {
+    let third = (levels.len() / 3).max(1);
+    let energy =
+        |k: usize| levels.iter().skip(k * third).take(third).flatten().sum::<f64>() + 1e-200;
+    (0.5 * (energy(1) / energy(2)).ln() / (third as f64 * hop_s)).clamp(0.1, 100.0)
 }
 
 /// The lasting modes, scaled so that each of the ear's bands starts with the power in `first`.

@@ -26,7 +26,7 @@ const MAX_FLATTENING: f64 = 0.15;
 /// Undoing the glide must sharpen the spectrum by this much before it is looked at further.
 const LEAST_SHARPENING: f64 = 1.03;
 /// It must then let the same few modes explain the sound this much better.
-const LEAST_GAIN_DB: f64 = 1.0;
+const LEAST_GAIN_DB: f64 = 0.3;
 /// Those are two modes for each of at most this many partials, so that a beat is no glide.
 const JUDGED_PARTIALS: usize = 4;
 /// A mode's tension is at most this many times the mean.
@@ -69,10 +69,6 @@ pub(super) fn find(
     let skewed = |p: &[f64]| [p[0] + p[0].signum() * 0.5 * p[1], p[1]];
     point[0] -= point[0].signum() * 0.5 * point[1];
     let sharpening = -descend(&mut point, 0.15, 0.004, |p| bluntness(&skewed(p)));
-    linear::dbg(format!(
-        "glide {:.3?} sharp {sharpening:.3} D {decay_per_s:.2}",
-        at(&skewed(&point))
-    ));
     if sharpening < LEAST_SHARPENING {
         return Ok(None);
     }
@@ -81,14 +77,9 @@ pub(super) fn find(
     let partials = root::partials(modes, |hz| 0.08 * hz);
     let strong =
         |p: &&root::Partial| p.hz < TOP_OVER_ROOT * root_hz && p.energy > 1e-3 * partials[0].energy;
-    let count = 2 * partials
-        .iter()
-        .filter(strong)
-        .count()
-        .clamp(1, linear::knob("GC", JUDGED_PARTIALS as f64) as usize);
+    let count = 2 * partials.iter().filter(strong).count().clamp(1, JUDGED_PARTIALS);
     let left = |samples: &[f64]| low.unexplained(samples, count, &progress.part(0.5, 0.5));
     let e_delta_db = decibels(left(&low.samples)?, left(&glide.unwarp(&low.samples, low.rate_hz))?);
-    linear::dbg(format!("glide gain {e_delta_db:.2} count {count}"));
     let evidence = Evidence { name: "A glide", term: Term::Glide(glide), e_delta_db, phi_db: None };
     Ok((e_delta_db >= LEAST_GAIN_DB).then_some(evidence))
 }
@@ -140,15 +131,19 @@ impl Glide {
     /// as the glide did. The tensions start even and move by multiplicative updates.
     pub fn added_to(self, steady: ModalModel) -> ModalModel {
         let mut modes = steady.modes;
-        let times_s: Vec<f64> = (0..40).map(|k| 0.1 * f64::from(k) / self.fall_per_s).collect();
-        let curve = |rate: f64| times_s.iter().map(|t| (-rate * t).exp()).collect::<Vec<_>>();
+        let times_s: Vec<f64> =
+            (0..40).map(|k| (0.05 * f64::from(k)).powi(2) / self.fall_per_s).collect();
+        let own_s = |t: f64| t - self.rise * (-self.fall_per_s * t).exp_m1() / self.fall_per_s;
+        let curve =
+            |rate: f64| times_s.iter().map(|&t| (-rate * own_s(t)).exp()).collect::<Vec<_>>();
         let curves: Vec<_> =
             modes.iter().map(|mode| curve(2.0 * f64::from(mode.decay_per_s))).collect();
         let energies: Vec<f64> =
             modes.iter().map(|mode| f64::from(mode.amplitude / mode.pickup).powi(2)).collect();
         let mut shares: Vec<f64> =
             energies.iter().zip(&modes).map(|(e, m)| e * f64::from(m.tension)).collect();
-        let (wanted, total) = (curve(self.fall_per_s), shares.iter().sum::<f64>().max(1e-300));
+        let wanted: Vec<f64> = times_s.iter().map(|t| (-self.fall_per_s * t).exp()).collect();
+        let total = shares.iter().sum::<f64>().max(1e-300);
         shares.iter_mut().for_each(|share| *share /= total);
         for _ in 0..400 {
             let sum =
@@ -164,7 +159,11 @@ impl Glide {
         for ((mode, share), energy) in modes.iter_mut().zip(&shares).zip(&energies) {
             mode.tension = (1e3 * share * total / energy.max(1e-300)).round() as f32 / 1e3;
         }
-        ModalModel { modes, glide: (self.rise * shares.iter().sum::<f64>()) as f32, ..steady }
+        ModalModel {
+            modes,
+            glide: (self.rise * shares.iter().sum::<f64>()).clamp(-0.5, 1.0) as f32,
+            ..steady
+        }
     }
 }
 

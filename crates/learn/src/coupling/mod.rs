@@ -84,12 +84,6 @@ pub fn improve(
             let phi_db = phi_db.unwrap_or_else(|| index_db(&model, object.hardest().rate_hz));
             model.nonlinearity = Some(measured(e_delta_db, phi_db));
             let fitted = Fitted::new(object, model);
-            linear::dbg(format!(
-                "{name} {} {:.2} lin {:.2}",
-                fitted.model.triads.len(),
-                fitted.mismatch_db,
-                linear.mismatch_db
-            ));
             if fitted.mismatch_db <= (1.0 + SLACK_SHARE) * linear.mismatch_db + SLACK_DB {
                 return Ok(fitted);
             }

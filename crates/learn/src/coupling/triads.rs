@@ -14,7 +14,6 @@ use crate::modes::fit_envelope;
 use crate::strike::{Object, Take, render, root};
 use crate::{Error, Progress};
 
-use crate::strike::linear::dbg;
 const MAX_SECONDS: f64 = 3.0;
 const MIN_STEPS: usize = 20;
 /// A partial this far below the strongest is not followed, as a ratio of energies.
@@ -64,7 +63,6 @@ pub(super) fn find(
         .filter(|[a, ..]| alone[*a] > ALREADY_LINEAR)
         .filter_map(|triple| envelopes.regress(&system, triple))
         .collect();
-    dbg(format!("carriers {:.1?} alone {alone:.3?}", system.carriers_hz));
     proposals.sort_by(|a, b| a.left.total_cmp(&b.left));
     for (tries, proposal) in proposals.iter().take(MAX_TRIES).enumerate() {
         progress.report(tries as f32 / MAX_TRIES as f32)?;
@@ -201,7 +199,6 @@ impl<'a> Envelopes<'a> {
         };
         let ((without, _), (with, solution)) = (solve(2)?, solve(3)?);
         let link = Link { a, b, c, gain: solution[(2, 0)], log_return: 0.0 };
-        dbg(format!("regress {a} {b} {c} {:.3}", with / without));
         (with < 0.6 * without).then_some(Proposal {
             link,
             pole: solution[(1, 0)],
@@ -232,12 +229,6 @@ impl<'a> Envelopes<'a> {
         let two_modes = (0..self.takes.len()).map(two_modes).sum::<f64>() / self.takes.len() as f64;
         let bar =
             (MUST_LEAVE * self.cost(system, a)).min(AGAINST_TWO_MODES * two_modes + ALREADY_LINEAR);
-        dbg(format!(
-            "try {a} {b} {c}: {:.4?} before {:.4?} two {two_modes:.4} ret {:.2}",
-            [a, b, c].map(|k| self.cost(&best, k)),
-            [a, b, c].map(|k| self.cost(system, k)),
-            best.links[best.links.len() - 1].log_return
-        ));
         let harmless =
             |&k: &usize| self.cost(&best, k) < 1.2 * self.cost(system, k) + ALREADY_LINEAR;
         (self.cost(&best, a) < bar && best.linked().iter().all(harmless)).then_some(best)

@@ -56,8 +56,7 @@ pub fn fit(
         poles.extend(found);
         let basis = Mat::from_fn(target.len(), columns.len(), |i, k| columns[k][i]);
         let mut gram = real::adjoint_product(basis.as_ref(), basis.as_ref());
-        (0..columns.len())
-            .for_each(|k| gram[(k, k)] *= 1.0 + crate::strike::linear::knob("RIDGE", RIDGE));
+        (0..columns.len()).for_each(|k| gram[(k, k)] *= 1.0 + RIDGE);
         let wanted = Mat::from_fn(target.len(), 1, |i, _| target[i]);
         let sums = real::adjoint_product(basis.as_ref(), wanted.as_ref());
         let Some(solved) = real::solve_positive(gram.as_ref(), sums.as_ref()) else { break };

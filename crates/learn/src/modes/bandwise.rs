@@ -12,7 +12,7 @@ use super::band_fit::{BandFit, Worth};
 use super::esprit::Subspace;
 use super::filterbank::Filterbank;
 use super::sinusoid::Sinusoid;
-use crate::fourier::erb_hz;
+use crate::fourier::{erb_hz, quantile};
 use crate::{Error, Progress};
 
 /// A sinusoid must have this many times the noise's variance in energy. Noise alone gives the best
@@ -100,9 +100,15 @@ fn survey(bank: &Filterbank, goal: &Goal) -> Vec<Band> {
     let levels: Vec<Vec<f64>> = bank.bands.par_iter().map(|band| smoothed_power(band)).collect();
     let floor = goal.floor * levels.iter().flatten().fold(1e-200, |peak, &x| x.max(peak));
     let borders: Vec<f64> = (0..levels.len()).into_par_iter().map(|b| bank.border_hz(b)).collect();
+    let floor_of = |(b, signal): (usize, &Vec<Complex64>)| {
+        bank.noise_power(b, &signal[signal.len() * 2 / 3..])
+    };
+    let noises: Vec<f64> = bank.bands.par_iter().enumerate().map(floor_of).collect();
     let band = |index: usize| {
         let (signal, level) = (&bank.bands[index], &levels[index]);
-        let noise = bank.noise_power(index, &signal[signal.len() * 2 / 3..]);
+        // One band's estimate may be low by chance, which would let its noise pass for modes.
+        let around = &noises[index.saturating_sub(3)..noises.len().min(index + 4)];
+        let noise = quantile(around.to_vec(), 0.5).clamp(noises[index], 3.0 * noises[index]);
         // Noise through the band's filter has a third of that variance.
         let end = level.iter().rposition(|&power| power > floor.max(0.6 * noise));
         let frames = end.map_or(0, |end| (end + end / 4 + 2 * MIN_FRAMES).min(level.len()));

@@ -88,7 +88,7 @@ impl Filterbank {
         let window = hann(signal.len());
         let scale = 1.0 / (LN_2 * window.iter().map(|w| w * w).sum::<f64>()).max(1e-9);
         let bins = self.middle_bins(b, signal.iter().zip(&window).map(|(x, w)| x * w), -0.35, 0.35);
-        scale * quantile(bins.into_iter().map(|(_, power)| power), 0.5)
+        scale * quantile(bins.into_iter().map(|(hz, power)| power / self.gain(b, hz)), 0.5)
     }
 
     /// Where band `b` hands over to the next: the quietest place near the middle between them.

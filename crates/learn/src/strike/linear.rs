@@ -15,14 +15,11 @@ const ATTACK_MODES: RangeInclusive<usize> = 32..=192;
 /// The attack lasts for about this long.
 const ATTACK_S: f64 = 0.1;
 
-pub fn dbg(text: String) {
-    if knob("DBG", 0.0) > 0.0 {
-        eprintln!("{text}");
-    }
-}
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|x| x.parse().ok()).unwrap_or(default)
-}
+/// The attack's modes are brief, so each explains less, and it needs this much more than its share.
+const ATTACK_FAVOUR: f64 = 1.3;
+/// Nothing more than 62 dB below the loudest band's peak is modelled.
+const FLOOR: f64 = 6e-7;
+const HEARING: Hearing = Hearing { least_worth_s: 1e-3, max_cancelling: 10.0 };
 
 /// At most `most` modes that explain `part`, which is `whole` less what other terms explain.
 /// A mode that only shapes the attack has no tension.
@@ -34,7 +31,7 @@ pub fn fit(
     progress: &Progress,
 ) -> Result<Vec<Mode>, Error> {
     let sound = whole.unwrap_or(part);
-    let reserved = ((attack_share(sound, rate_hz) * knob("RES", 1.3) * most as f64) as usize)
+    let reserved = ((ATTACK_FAVOUR * attack_share(sound, rate_hz) * most as f64) as usize)
         .clamp(*ATTACK_MODES.start(), *ATTACK_MODES.end());
     let mut sinusoids = ringing(part, whole, rate_hz, most - reserved, &progress.part(0.0, 0.8))?;
     let start = &part[..part.len().min((ATTACK_S * rate_hz) as usize)];
@@ -67,12 +64,9 @@ pub fn ringing(
     let goal = Goal {
         range_hz: range_hz(rate_hz),
         most,
-        floor: knob("FLOOR", 6e-7),
+        floor: FLOOR,
         min_decay_per_s: min_decay_per_s(whole.unwrap_or(part), rate_hz),
-        hearing: Some(Hearing {
-            least_worth_s: knob("WORTH", 1e-3),
-            max_cancelling: knob("CANCEL", 12.0),
-        }),
+        hearing: Some(HEARING),
         method: None,
         whole,
     };

@@ -9,7 +9,7 @@ mod softening;
 mod softer;
 mod takes;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 mod tidy;
 
 use eigentone_dsp::modal::{MAX_MODES, ModalModel};

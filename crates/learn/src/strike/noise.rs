@@ -50,8 +50,7 @@ pub fn fit(recorded: &[f64], modes: &[f64], rate_hz: f64, times_s: &[f32]) -> No
         let wanted = |b: usize| {
             let most = 1.5 * (rest[b] - 1.3 * room[b]).max(0.0) * noisy[b];
             modes[b]
-                + (recorded[b] - super::linear::knob("CLOSE", CLOSE_ENOUGH) * modes[b])
-                    .clamp(-0.2 * modes[b], most)
+                + (recorded[b] - CLOSE_ENOUGH * modes[b]).clamp(-0.2 * modes[b], most)
                 + FLOOR * peak
         };
         Cell {

@@ -12,9 +12,11 @@ use crate::modes::sinusoid::Sinusoid;
 const LISTENING_S: f64 = 1.5;
 const HARMONICS: u32 = 8;
 /// How far a partial may lie off a harmonic and still count for half, as a share of its frequency.
-const TOLERANCE: f64 = 0.028;
-/// A pitch with no partial of its own is heard only if several harmonics suggest it, and less.
-const VIRTUAL_DISCOUNT: f64 = 0.9;
+const TOLERANCE: f64 = 0.012;
+/// The same for a missing fundamental, which a bell suggests with partials that are further off.
+const VIRTUAL_TOLERANCE: f64 = 0.028;
+/// A harmonic counts less by this power of its number.
+const HARMONIC_FALL: f64 = 0.65;
 
 /// Of two pitches that are about as salient the lower is heard, by this power, down to the bass.
 const LOW_BIAS: f64 = 0.2;
@@ -85,17 +87,19 @@ fn sensitivity(hz: f64) -> f64 {
 
 /// `heard` holds loudnesses in place of energies.
 fn salience(heard: &[Partial], hz: f64, is_virtual: bool) -> f64 {
+    let tolerance = if is_virtual { VIRTUAL_TOLERANCE } else { TOLERANCE };
     let loudness = |harmonic: u32| {
         let near = |p: &Partial| {
-            p.energy / (1.0 + ((p.hz / (hz * f64::from(harmonic)) - 1.0) / TOLERANCE).powi(4))
+            p.energy / (1.0 + ((p.hz / (hz * f64::from(harmonic)) - 1.0) / tolerance).powi(4))
         };
         heard.iter().map(near).fold(0.0, f64::max)
     };
-    let sum: f64 = (1..=HARMONICS).map(|h| loudness(h) / f64::from(h).sqrt()).sum();
+    let sum: f64 = (1..=HARMONICS).map(|h| loudness(h) / f64::from(h).powf(HARMONIC_FALL)).sum();
     if !is_virtual {
         return sum;
     }
+    // A pitch with no partial of its own is heard only if several harmonics suggest it.
     let suggested = (2..=4).all(|h| loudness(h) > 0.3 * heard[0].energy);
     let has_own = loudness(1) > 0.1 * heard[0].energy;
-    if suggested && !has_own { VIRTUAL_DISCOUNT * sum } else { 0.0 }
+    if suggested && !has_own { sum } else { 0.0 }
 }

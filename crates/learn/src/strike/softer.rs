@@ -22,6 +22,9 @@ const STEPS: usize = 10;
 const NOISE_STEPS: [usize; 3] = [1, 5, STEPS - 1];
 /// One step changes a mode's gain by at most this many nepers.
 const MAX_STEP: f64 = 0.5;
+/// Each step is damped by this share of its own curvature, and by this many frames' worth.
+const CAUTION: f64 = 0.1;
+const INERTIA: f64 = 8.0;
 /// Takes are compared over this much, and down to this share of the loudest cell's power.
 const COMPARED_S: f64 = 5.0;
 const FLOOR: f64 = 5e-6;
@@ -146,8 +149,8 @@ fn correct_modes(model: &mut ModalModel, softer: &[Softer]) {
     softer.iter().for_each(|take| take.accumulate(model, &mut gram, &mut slope));
     let reach = softer.iter().map(|take| -take.strength.ln()).fold(TOO_CLOSE, f64::max);
     for k in 0..count {
-        gram[(k, k)] = (1.0 + super::linear::knob("LM", 0.1)) * gram[(k, k)]
-            + super::linear::knob("LM2", 8.0) * (reach.powi(2) + TOO_CLOSE.powi(2));
+        gram[(k, k)] =
+            (1.0 + CAUTION) * gram[(k, k)] + INERTIA * (reach.powi(2) + TOO_CLOSE.powi(2));
     }
     let Some(step) = real::solve_positive(gram.as_ref(), slope.as_ref()) else { return };
     for (mode, step) in model.modes.iter_mut().zip(step.col_as_slice(0)) {

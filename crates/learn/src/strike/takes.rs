@@ -170,6 +170,23 @@ fn length(samples: &[f64], frame: usize, room: f64) -> usize {
     // A partial can be followed well below broadband noise, so the take goes on for a while in it.
     let above_room = powers.chunks(20).rposition(|x| quantile(x.to_vec(), 0.5) > 2.0 * room);
     let frames = (last + 1).min(above_room.map_or(40, |chunk| 2 * 20 * (chunk + 1)));
-    let end = samples.len().min(frames * frame);
+    let end = samples.len().min(frames.min(stopped(&powers)) * frame);
     samples[..end].iter().rposition(|x| x * x > gone).map_or(0, |n| n + 1)
+}
+
+/// The frame before which a sound that was ringing steadily is stopped, by a hand or an edit.
+/// What follows is not the object's own decay.
+fn stopped(powers: &[f64]) -> usize {
+    /// The power falls by this much within two blocks, and for good.
+    const DROP: f64 = 16.0;
+    /// In the five blocks before, it had fallen by less than this.
+    const STEADY: f64 = 2.5;
+    let blocks: Vec<f64> = powers.chunks_exact(ONSET_FRAMES).map(|x| x.iter().sum()).collect();
+    let most = |blocks: &[f64]| blocks.iter().copied().fold(0.0, f64::max);
+    let stops = |&k: &usize| {
+        let (earlier, before) = (most(&blocks[k - 10..k - 5]), most(&blocks[k - 5..k]));
+        let drops = |until: usize| before > DROP * most(&blocks[k + 2..until]);
+        earlier < STEADY * before && drops(k + 3) && drops(blocks.len())
+    };
+    (10..blocks.len().saturating_sub(3)).find(stops).map_or(powers.len(), |k| k * ONSET_FRAMES)
 }
