@@ -1,7 +1,7 @@
 //! Recordings in, instruments out: pure functions with progress and cancel.
 
 mod coupling;
-pub mod cycles;
+mod cycles;
 pub mod dynamics;
 mod error;
 mod fourier;

@@ -22,7 +22,7 @@ const TOP_HZ: f64 = 16_000.0;
 /// A mode takes part if it decays at most this many times faster than is usual at its frequency.
 const MAX_HASTE: f64 = 3.0;
 /// At full bloom, a band of one mode turns this many radians a second for each Hz of its top.
-const RATE_PER_HZ: f32 = 5.0;
+const RATE_PER_HZ: f32 = 2.4;
 
 /// How fast the bands turn for a value of the control. The square spreads what is heard evenly.
 pub fn depth(bloom: f32) -> f32 {
@@ -126,7 +126,7 @@ impl BloomLayout {
             }
             // Among more modes the same energy gives the band a smaller value.
             if let Some(rate) = layout.rates_per_s.get_mut(band) {
-                *rate = RATE_PER_HZ * bands.top_hz(band) as f32 * modes.powf(0.8);
+                *rate = RATE_PER_HZ * bands.top_hz(band) as f32 * modes;
             }
         }
         layout
