@@ -63,9 +63,9 @@ impl Attacks {
         self.levels_db[0] < self.strength_db - TAIL_DB
     }
 
-    /// Whether the sound is dying slowly, and has not been stopped.
-    pub fn is_lingering(&self) -> bool {
-        self.levels_db[0] > self.levels_db[MEMORY - 1] - TAIL_DB
+    /// Whether the sound had died down to its tail before the last few frames.
+    pub fn had_faded(&self) -> bool {
+        self.levels_db[MEMORY - 1] < self.strength_db - TAIL_DB
     }
 
     pub fn is_swelling(&self) -> bool {

@@ -28,6 +28,8 @@ const MISNAMED: f32 = 0.85;
 const LEAP: f32 = 2.6;
 /// The frames without a pitch that end a note.
 const GAP: usize = 3;
+/// After this many, no tail comes back.
+const REST: usize = 30;
 /// An onset in a note's first frames is still its own attack.
 const ATTACK: usize = 6;
 /// A sounding note lasts until it is this far below the gate.
@@ -70,7 +72,7 @@ impl Melody {
         let gate_db = gate_db - if self.note.is_some() { HYSTERESIS_DB } else { 0.0 };
         let attacked = self.attacks.step(frame) && self.note.is_none_or(|note| note.age > ATTACK);
         let is_heard = frame.gesture.loudness_db > gate_db;
-        self.fading = self.fading.filter(|_| is_heard && self.attacks.is_in_a_tail());
+        self.fading = self.fading.filter(|_| self.unpitched < REST && self.attacks.is_in_a_tail());
         let pitched = frame.gesture.pitch_hz > 0.0 && is_heard;
         if pitched {
             self.pitches.rotate_right(1);
@@ -82,7 +84,7 @@ impl Melody {
             self.pitched = usize::from(pitched);
             let Some(note) = self.note.take() else { return Change::None };
             self.fading =
-                Some(note.number).filter(|_| self.unpitched > 0 && self.attacks.is_lingering());
+                Some(note.number).filter(|_| self.unpitched > 0 && self.attacks.had_faded());
             return Change::End;
         }
         if !pitched {

@@ -100,7 +100,8 @@ impl PitchRange {
 
     /// The part of [`PitchRange::FULL`] between two pitches.
     pub fn new(lowest_hz: f32, highest_hz: f32) -> Self {
-        let lowest_hz = lowest_hz.max(Self::FULL.lowest_hz).min(Self::FULL.highest_hz);
+        let lowest_hz = if lowest_hz.is_nan() { 0.0 } else { lowest_hz };
+        let lowest_hz = lowest_hz.clamp(Self::FULL.lowest_hz, Self::FULL.highest_hz);
         Self { lowest_hz, highest_hz: highest_hz.min(Self::FULL.highest_hz).max(lowest_hz) }
     }
 
