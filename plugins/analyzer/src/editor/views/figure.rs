@@ -14,14 +14,14 @@ use crate::editor::heard::Heard;
 const CURVE_RADIUS: f32 = 0.43;
 const DOTS_RADIUS: f32 = 0.27;
 /// The earlier curves that linger, and the time from one to the next.
-const TRAIL: usize = 6;
-const TRAIL_STEP_S: f64 = 0.03;
-/// About so many points make a curve. Fewer samples are rounded off by a spline.
+const TRAIL: usize = 4;
+const TRAIL_STEP_S: f64 = 0.045;
+/// About so many points make a curve. Fewer samples are rounded off, and more are thinned.
 const POINTS: usize = 1000;
 /// The periods that are drawn. More would only retrace them.
 const PERIODS: f32 = 3.0;
 /// The soft lights that make the curve's halo.
-const HALO_LIGHTS: usize = 110;
+const HALO_LIGHTS: usize = 64;
 /// The share of the way that the zoom closes in on a smaller figure in one frame.
 const ZOOM_STEP: f32 = 0.05;
 /// The picture fades out between these levels.
@@ -110,7 +110,11 @@ impl Drawing {
                     * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
             })
         };
-        let spans = samples.windows(4).flat_map(|near| (0..steps).map(move |step| (near, step)));
+        let stride = 1 + samples.len() / (3 * POINTS / 2);
+        let spans = samples
+            .windows(4)
+            .step_by(stride)
+            .flat_map(|near| (0..steps).map(move |step| (near, step)));
         spans.map(|(near, step)| spline(near, step as f32 / steps as f32)).collect()
     }
 }
