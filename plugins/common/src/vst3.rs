@@ -91,10 +91,8 @@ impl<P: Vst3Plugin> IPluginFactoryTrait for Factory<P> {
         out: *mut *mut c_void,
     ) -> tresult {
         // SAFETY: A class id has 16 bytes.
-        if id.is_null()
-            || out.is_null()
-            || unsafe { class.cast::<[u8; 16]>().as_ref() } != Some(self.0.cid)
-        {
+        let class = unsafe { class.cast::<[u8; 16]>().as_ref() };
+        if id.is_null() || out.is_null() || class != Some(self.0.cid) {
             return kInvalidArgument;
         }
         let wrapper = ComWrapper::new(Wrapper::<P>::new());

@@ -95,8 +95,12 @@ fn memory() -> Result<()> {
 
 /// Tortures the plugins with `minutes` of audio in two halves, and checks that the second leaves
 /// no more memory, threads or files behind than the first.
+#[allow(unsafe_code, reason = "the framework finds its log through the environment")]
 pub fn soak(minutes: u64, seed: u64) -> Result<()> {
     ensure!(minutes > 0, "a soak lasts at least a minute");
+    // Every damaged state is logged, which would bury the report.
+    // SAFETY: This program has no other thread yet.
+    unsafe { std::env::set_var("NICE_LOG", eigentone_hosts::target().join("soak.log")) };
     if !syscalls::can_trap() {
         eprintln!("This system cannot trap system calls, so they are not checked.");
     }

@@ -105,10 +105,10 @@ impl Stream {
     }
 }
 
-/// A decoder for the first audio track, with the track's id and length.
-fn audio_track(
-    format: &dyn FormatReader,
-) -> Result<(Box<dyn AudioDecoder>, u32, Option<u64>), Fault> {
+/// A decoder, with its track's id and length.
+type Track = (Box<dyn AudioDecoder>, u32, Option<u64>);
+
+fn audio_track(format: &dyn FormatReader) -> Result<Track, Fault> {
     let no_sound = || Fault::Unsupported("a file without a sound track of a known kind".into());
     let track = format.default_track(TrackType::Audio).ok_or_else(no_sound)?;
     let params = track.codec_params.as_ref().and_then(|p| p.audio()).ok_or_else(no_sound)?;
