@@ -30,7 +30,9 @@ enum Line<'a> {
 
 impl Default for Browser {
     fn default() -> Self {
-        Self { is_shown: true, search: String::new(), revealed: None }
+        // A new Synth shows the top of the list, where the user's own sounds are.
+        let revealed = Some(Origin::Factory(eigentone_files::factory::default_instrument().name));
+        Self { is_shown: true, search: String::new(), revealed }
     }
 }
 
