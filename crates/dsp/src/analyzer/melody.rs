@@ -151,7 +151,9 @@ impl Melody {
             return Some(here);
         }
         let (mean, earlier) = (self.mean(0..CYCLE), self.mean(MEMORY - CYCLE..MEMORY));
-        let moved = (mean - note.centre).abs() > APART && (mean - earlier).abs() < SETTLED;
+        // The wider the vibrato, the less sure its middle.
+        let apart = APART.max(0.6 * self.spread(0..CYCLE));
+        let moved = (mean - note.centre).abs() > apart && (mean - earlier).abs() < SETTLED;
         let misnamed = note.age < 2 * MEMORY
             && (mean - f32::from(note.number)).abs() > MISNAMED
             && self.spread(0..MEMORY) < APART;
