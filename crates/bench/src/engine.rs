@@ -78,7 +78,7 @@ fn show() -> Vec<f64> {
     let per_second = RATE_HZ as usize / SMALL_BLOCK;
     let block = |k: usize| {
         let start = Instant::now();
-        if k / 100 % 3 == 0 {
+        if (k / 100).is_multiple_of(3) {
             let sweep = (k as f32 / 30.0).sin();
             controls.set(Control::Decay, sweep.exp2());
             controls.set(Control::Brightness, 3.0 * sweep);

@@ -8,14 +8,16 @@ use rayon::prelude::*;
 
 use super::solve::descend;
 use super::{Evidence, Term};
-use crate::levels::{Analysis, Levels, gap_db};
+use crate::levels::{Analysis, Levels, gap_db, mean};
 use crate::strike::{Object, render};
 use crate::{Error, Progress};
 
 /// The comparison covers this much of the strike.
 const SPAN_S: f64 = 1.5;
-/// The frame that shows what the mallet itself gave.
-const FIRST_FRAME: usize = 1;
+/// The first frame that lies wholly after the strike shows what the mallet gave.
+const FIRST_FRAME: usize = 2;
+/// The beats of a band's modes even out over this many frames: 0.3 s.
+const EARLY_FRAMES: usize = 28;
 /// The spectrum's centre must rise by this many of the ear's bands after the strike.
 const LEAST_RISE_BANDS: f64 = 1.0;
 /// The bloom must leave at most this share of the gap that the same modes leave without it.
@@ -31,35 +33,43 @@ pub(super) fn find(
     let samples = &take.samples[..take.samples.len().min((SPAN_S * take.rate_hz) as usize)];
     let analysis = Analysis::for_comparing(take.rate_hz);
     let recorded = analysis.levels(samples);
-    let Some(first) = recorded.get(FIRST_FRAME).filter(|_| swells(&recorded)) else {
+    if recorded.len() <= EARLY_FRAMES || !swells(&recorded) {
         return Ok(None);
-    };
+    }
 
     let decay_per_s = late_decay_per_s(&recorded, analysis.hop() as f64 / take.rate_hz);
-    let plain = uncancelled(modes, first);
+    let plain = uncancelled(modes, &blow(&recorded));
+    let loudest = plain.iter().max_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
+    let loudest_hz = loudest.map_or(1.0, |mode| mode.hz);
+    // A point is the logarithm of the bloom, that of a factor on the decay, and a tilt.
     let model = |point: &[f64]| {
         // The modes that imitate a swell decay far faster than the object does.
         let most_per_s = (decay_per_s * point[1].exp()) as f32;
-        let slowed = |mode: &Mode| Mode { decay_per_s: mode.decay_per_s.min(most_per_s), ..*mode };
+        // Some of what the first frame holds above the mallet's reach has bloomed already.
+        let mode = |mode: &Mode| Mode {
+            decay_per_s: mode.decay_per_s.min(most_per_s),
+            amplitude: mode.amplitude
+                * (mode.hz / loudest_hz).max(1.0).powf(-point[2].abs()) as f32,
+            ..*mode
+        };
         let bloom = point[0].min(0.0).exp() as f32;
-        ModalModel { modes: plain.iter().map(slowed).collect(), bloom, ..ModalModel::default() }
+        ModalModel { modes: plain.iter().map(mode).collect(), bloom, ..ModalModel::default() }
     };
     let gap = |point: &[f64]| {
-        gap_db(
-            &recorded,
-            &analysis.levels(&render::strike(&model(point), 1.0, take.rate_hz, samples.len())),
-        )
+        let rendered = render::strike(&model(point), 1.0, take.rate_hz, samples.len());
+        gap_db(&recorded, &analysis.levels(&rendered))
     };
-    let tried: Vec<_> =
-        (0..8).into_par_iter().map(|k| -0.45 * f64::from(k)).map(|x| (gap(&[x, 0.0]), x)).collect();
-    let (coarse, strength) =
-        tried.into_iter().fold((f64::MAX, 0.0), |a, b| if b.0 < a.0 { b } else { a });
+    let best = |strengths: &[f64]| {
+        let points = strengths.par_iter().flat_map_iter(|&x| [[x, 0.0, 0.0], [x, 0.0, 1.0]]);
+        let tried: Vec<_> = points.map(|point| (gap(&point), point)).collect();
+        tried.into_iter().fold((f64::MAX, [0.0; 3]), |a, b| if b.0 < a.0 { b } else { a })
+    };
+    let (coarse, mut point) = best(&[0.0, -0.35, -0.7, -1.1, -1.6]);
     progress.report(0.5)?;
-    let without = gap(&[f64::NEG_INFINITY, 0.0]);
+    let (without, _) = best(&[f64::NEG_INFINITY]);
     if coarse > MUST_LEAVE * without {
         return Ok(None);
     }
-    let mut point = [strength, 0.0];
     // A cancelled fit makes every further step look the same, which ends the search.
     let with =
         descend(&mut point, 0.25, 0.1, |p| progress.report(0.5).map_or(f64::MAX, |()| gap(p)));
@@ -91,6 +101,20 @@ fn late_decay_per_s(levels: &Levels, hop_s: f64) -> f64 {
     let energy =
         |k: usize| levels.iter().skip(k * third).take(third).flatten().sum::<f64>() + 1e-200;
     (0.5 * (energy(1) / energy(2)).ln() / (third as f64 * hop_s)).clamp(0.1, 100.0)
+}
+
+/// The power that the mallet gave each band. The bloom fills the upper bands at once, so they are
+/// read from the first frame. The loudest and those below are read over longer, past their beats,
+/// and they also held all that the others then gained.
+fn blow(levels: &Levels) -> Vec<f64> {
+    let (mut powers, early) =
+        (levels[FIRST_FRAME].clone(), mean(&levels[FIRST_FRAME..EARLY_FRAMES]));
+    let low = 1 + (0..early.len()).max_by(|&a, &b| early[a].total_cmp(&early[b])).unwrap_or(0);
+    let gained =
+        early[low..].iter().zip(&powers[low..]).map(|(later, first)| (later - first).max(0.0));
+    let scale = 1.0 + gained.sum::<f64>() / early[..low].iter().sum::<f64>().max(1e-300);
+    powers.iter_mut().zip(&early[..low]).for_each(|(power, early)| *power = scale * early);
+    powers
 }
 
 /// The lasting modes, scaled so that each of the ear's bands starts with the power in `first`.

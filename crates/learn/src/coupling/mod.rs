@@ -149,5 +149,5 @@ fn measured(e_delta_db: f64, phi_db: f64) -> Nonlinearity {
 
 /// A ratio of powers in dB, within ±300.
 fn decibels(power: f64, against: f64) -> f64 {
-    10.0 * (power / against.max(1e-300)).max(1e-30).min(1e30).log10()
+    10.0 * (power.max(0.0) / against.max(1e-300)).clamp(1e-30, 1e30).log10()
 }
