@@ -6,7 +6,7 @@ use eigentone_dsp::play::{Control, Event, NoteExpression, Notes};
 use crate::measure::*;
 use crate::rig::{BELL, Cue, GONG, REED, Take, both};
 
-/// Throws `controls` from end to end in every block of 256.
+/// Throws `controls` from end to end in every block of 256, and leaves them at their defaults.
 fn thrown(mut take: Take, controls: &[Control]) -> Take {
     for block in 20..120 {
         for &control in controls {
@@ -14,6 +14,7 @@ fn thrown(mut take: Take, controls: &[Control]) -> Take {
             take.cues.push((256 * block, Cue::Set(control, [info.min, info.max][block % 2])));
         }
     }
+    take.cues.extend(controls.iter().map(|&c| (256 * 120, Cue::Set(c, c.info().default))));
     take
 }
 
