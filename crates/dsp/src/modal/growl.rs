@@ -18,9 +18,11 @@ const FULL_DEPTH: f32 = 4.0;
 /// One voice's self terms.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Growl {
-    /// Half the angle in one sample, for each unit of a mode's imaginary part.
+    /// Half the angle in one sample for each unit of a mode's imaginary part, by the tick's end.
     half_angles: Lanes,
-    /// What each sample adds to that. The angle is heard directly, so it must not jump.
+    /// The same just now, over the pole's sine. That ratio is heard directly, so it must not jump.
+    depths: Lanes,
+    /// What each sample adds to it.
     steps: Lanes,
 }
 
@@ -36,20 +38,27 @@ impl Growl {
         let safe = 2.0 * ratio / (1.0 - ratio * ratio);
         let per_state = wanted * safe / (safe + wanted * amplitude.limit(0.25, 1e9) + 1e-9);
         let half_angles = 0.5 * TAU * tuning.sample_s * hz * per_state;
-        p.set(&mut self.steps, (half_angles - p.get(&self.half_angles)) * (1.0 / SPAN as f32));
+        p.set(&mut self.half_angles, half_angles);
         let (sin, cos) = tuning.turn(0.5 * hz);
         let swing = half_angles * amplitude * cos;
         arcsine((sin * sin + swing * swing).sqrt()) / arcsine(sin)
     }
 
+    /// Starts the way to those angles, once the core has its new poles.
+    #[inline(always)]
+    pub fn follow<S: Simd>(&mut self, p: Part<S>, core: &Ring) {
+        let gap = p.get(&self.half_angles) * p.get(&core.over_sin) - p.get(&self.depths);
+        p.set(&mut self.steps, gap * (1.0 / SPAN as f32));
+    }
+
     /// Turns each mode by an angle in step with its own imaginary part.
     #[inline(always)]
     pub fn turn<S: Simd>(&mut self, p: Part<S>, core: &mut Ring) {
-        let (re, quad, per_state) = (p.get(&core.re), p.get(&core.quad), p.get(&self.half_angles));
-        p.set(&mut self.half_angles, per_state + p.get(&self.steps));
+        let (re, quad, depth) = (p.get(&core.re), p.get(&core.quad), p.get(&self.depths));
+        p.set(&mut self.depths, depth + p.get(&self.steps));
         let im = quad * p.get(&core.over_sin);
         // The tangent of half the angle is `rise / run`.
-        let (rise, run) = (per_state * im, 1.0 - per_state * re);
+        let (rise, run) = (depth * quad, 1.0 - depth * p.get(&core.sin) * re);
         let scale = (rise + rise) / re.all(1e-12).plus(rise, rise).plus(run, run);
         p.set(&mut core.re, re - scale * (run * im).plus(rise, re));
         p.set(&mut core.quad, quad.plus(scale * p.get(&core.sin), run * re - rise * im));

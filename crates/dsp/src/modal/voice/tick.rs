@@ -197,6 +197,9 @@ impl Voice {
                 let sharpening =
                     if growls { self.growl.aim(p, ring, &tuning) } else { distance.all(1.0) };
                 ring.tune(p, group, &tuning, sharpening);
+                if growls {
+                    self.growl.follow(p, ring);
+                }
                 distance = distance + ring.aim(p, group, &tuning, fresh >> g & 1 == 1);
             }
         }
