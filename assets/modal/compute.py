@@ -104,7 +104,8 @@ def tam_tam(root_hz: float) -> dict[str, object]:
 
 def frame_drum(root_hz: float) -> dict[str, object]:
     """A membrane struck off centre. Its round modes radiate best, and so die first."""
-    lowest, modes = bessel_zeros(0, 4)[0], []
+    lowest = bessel_zeros(0, 4)[0]
+    modes: list[Fields] = []
     for order in range(24):
         for zero in bessel_zeros(order, 30):
             multiple = zero / lowest

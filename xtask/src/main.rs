@@ -77,7 +77,8 @@ fn bench(flags: &[OsString]) -> Result<()> {
     if flags.is_empty() {
         build::in_host("costs", &[])?;
         for package in build::PLUGINS {
-            cargo("run").args(["--package", package, "--example", "frame"]).run()?;
+            let example = format!("{}-frame", package.trim_start_matches("eigentone-"));
+            cargo("run").args(["--package", package, "--example", &example]).run()?;
         }
     }
     Ok(())
