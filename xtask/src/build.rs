@@ -17,15 +17,17 @@ pub fn bundles_of(format: &str) -> [PathBuf; 2] {
     NAMES.map(|name| target().join("bundled").join(format!("{name}.{format}")))
 }
 
-/// Builds the bundles, the command and the test host.
+/// Builds the libraries and `targets`.
 ///
 /// Always with the same packages and a test among the targets, as `cargo xtask test` has them. Cargo
 /// then chooses the same features of every dependency, and compiles each only once.
+pub fn workspace(targets: &[&str]) -> Result<()> {
+    cargo("build").args(["--workspace", "--lib", "--test", "bundles"]).args(targets).run()
+}
+
+/// Builds the bundles, the command and the test host.
 pub fn bundles() -> Result<()> {
-    cargo("build")
-        .args(["--workspace", "--lib", "--test", "bundles"])
-        .args(["--bin", "eigentone", "--bin", "eigentone-hosts"])
-        .run()?;
+    workspace(&["--bin", "eigentone", "--bin", "eigentone-hosts"])?;
     // A host that has the old files loaded would crash if they were overwritten in place.
     ["clap", "vst3"].into_iter().flat_map(bundles_of).try_for_each(|old| remove(&old))?;
     let flags = ["--release".to_owned()];

@@ -9,11 +9,11 @@ mod shell;
 mod system;
 
 use std::ffi::OsString;
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 use anyhow::{Result, bail};
 
-use shell::{Run, cargo};
+use shell::{Run, built};
 
 const HELP: &str = "\
 cargo xtask demo [RECORDING]      Capture a recording in a host, and play a tune on the result
@@ -71,15 +71,16 @@ fn run(chore: &str, mut args: Vec<OsString>) -> Result<()> {
 }
 
 /// With flags, only the engines are measured.
-fn bench(flags: &[OsString]) -> Result<()> {
+/// Runs every benchmark, also after one has missed a target, or else only the groups named.
+fn bench(groups: &[OsString]) -> Result<()> {
     system::need(&[system::PEERS])?;
-    cargo("run").args(["--package", "eigentone-bench", "--"]).args(flags).run()?;
-    if flags.is_empty() {
-        build::in_host("costs", &[])?;
-        for package in build::PLUGINS {
-            let example = format!("{}-frame", package.trim_start_matches("eigentone-"));
-            cargo("run").args(["--package", package, "--example", &example]).run()?;
+    build::workspace(&["--bin", "eigentone-bench", "--examples"])?;
+    let mut results = vec![Command::new(built("eigentone-bench")).args(groups).run()];
+    if groups.is_empty() {
+        results.push(build::in_host("costs", &[]));
+        for editor in ["examples/analyzer-frame", "examples/synth-frame"] {
+            results.push(Command::new(built(editor)).run());
         }
     }
-    Ok(())
+    results.into_iter().collect()
 }
