@@ -10,6 +10,8 @@ use crate::modes::sinusoid::Sinusoid;
 
 /// Pitch is judged over about this long.
 const LISTENING_S: f64 = 1.5;
+/// The first moments are mostly the knock of the mallet and the body, and do not count.
+const KNOCK_S: f64 = 0.1;
 const HARMONICS: u32 = 8;
 /// How far a partial may lie off a harmonic and still count for half, as a share of its frequency.
 const TOLERANCE: f64 = 0.012;
@@ -20,6 +22,8 @@ const HARMONIC_FALL: f64 = 0.65;
 
 /// Of two pitches that are about as salient the lower is heard, by this power, down to the bass.
 const LOW_BIAS: f64 = 0.2;
+const LOWEST_FAVOURED_HZ: f64 = 40.0;
+/// Below this a partial is ever less loud.
 const BASS_HZ: f64 = 150.0;
 
 /// Modes that are heard as one.
@@ -63,7 +67,11 @@ pub fn partials(modes: &[Mode], reach_hz: impl Fn(f64) -> f64) -> Vec<Partial> {
 
 /// The root pitch of `modes`.
 pub fn root_hz(modes: &[Mode]) -> f32 {
-    let mut heard = partials(modes, |hz| 0.025 * hz);
+    let settled = |mode: &Mode| {
+        let Sinusoid { pole, amplitude } = Sinusoid::from(mode);
+        Sinusoid { pole, amplitude: amplitude * (pole * KNOCK_S).exp() }.mode()
+    };
+    let mut heard = partials(&modes.iter().map(settled).collect::<Vec<_>>(), |hz| 0.025 * hz);
     heard
         .iter_mut()
         .for_each(|partial| partial.energy = (partial.energy * sensitivity(partial.hz)).powf(0.3));
@@ -72,7 +80,7 @@ pub fn root_hz(modes: &[Mode]) -> f32 {
     let candidates =
         heard.iter().take(10).flat_map(|p| [1.0, 2.0, 3.0].map(|h| (p.hz / h, h > 1.0)));
     let scored = candidates.map(|(hz, is_virtual)| {
-        (salience(&heard, hz, is_virtual) * hz.max(BASS_HZ).powf(-LOW_BIAS), hz)
+        (salience(&heard, hz, is_virtual) * hz.max(LOWEST_FAVOURED_HZ).powf(-LOW_BIAS), hz)
     });
     let loudest = modes.iter().max_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
     let best = scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, hz)| hz);

@@ -182,6 +182,14 @@ fn the_root_is_the_pitch_that_is_heard() {
 }
 
 #[test]
+fn a_loud_knock_is_not_the_root() {
+    let tones = [(140.0, 22.0, 0.6), (2093.0, 4.0, 0.15)];
+    let mode =
+        |(hz, decay_per_s, amplitude)| Mode { hz, decay_per_s, amplitude, ..Mode::default() };
+    assert!((root::root_hz(&tones.map(mode)) - 2093.0).abs() < 0.01);
+}
+
+#[test]
 fn unusable_recordings_are_refused_with_their_cause() {
     let refusal = |samples: &[f64]| learn_modal(&[recording(samples)], false).unwrap_err();
     for silent in [vec![], vec![0.0; 16_000], vec![0.3; 16_000], vec![f64::NAN; 16_000]] {
