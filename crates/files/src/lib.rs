@@ -14,4 +14,4 @@ mod text;
 
 pub use atomic::{AtomicFile, write_atomically};
 pub use error::Error;
-pub use input::read_limited;
+use input::read_limited;

@@ -30,5 +30,5 @@ pub use patch::{ClusterView, Patch};
 pub use perform::{between, perform};
 pub use shape::Shape;
 pub use space::{Locator, Point, Space};
-pub use transfer::Transfer;
+pub(crate) use transfer::Transfer;
 pub use voice::Voice;
