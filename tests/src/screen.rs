@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::atomic::Ordering;
 
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
@@ -17,8 +17,10 @@ use x11rb::rust_connection::RustConnection;
 use crate::Instance;
 
 /// An `Xvfb` of its own. It becomes this process's `DISPLAY`, so there can be only one at a time.
+///
+/// The server ends by itself after its last client. An editor's thread may still be closing its
+/// connection when this is dropped, and Xlib would end the whole process if the server were killed.
 pub struct Screen {
-    server: Child,
     x11: RustConnection,
 }
 
@@ -42,7 +44,7 @@ impl Screen {
             "4200x1400x24",
             "-nolisten",
             "tcp",
-            "-noreset",
+            "-terminate",
         ]);
         let spawned = xvfb.stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
         let (mut server, mut number) = (spawned.expect("Xvfb is installed"), String::new());
@@ -50,7 +52,8 @@ impl Screen {
         let display = format!(":{}", number.trim());
         // SAFETY: Only editors read this, and none is open before there is a screen.
         unsafe { std::env::set_var("DISPLAY", &display) };
-        Self { server, x11: RustConnection::connect(Some(&display)).expect("Xvfb runs").0 }
+        std::thread::spawn(move || server.wait());
+        Self { x11: RustConnection::connect(Some(&display)).expect("Xvfb runs").0 }
     }
 
     /// Opens a plugin's editor with its left edge at `left`, and waits until it is drawn.
@@ -166,13 +169,5 @@ impl Screen {
                 |event| if let Event::KeyPress(key) = event { Some(key.detail) } else { None },
             )
             .collect()
-    }
-}
-
-impl Drop for Screen {
-    /// A signal that it can handle lets the server remove its socket and lock.
-    fn drop(&mut self) {
-        let _ = Command::new("kill").arg(self.server.id().to_string()).status();
-        let _ = self.server.wait();
     }
 }
