@@ -3,9 +3,8 @@
 use std::collections::HashSet;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::atomic::Ordering;
-use std::time::{Duration, Instant};
 
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use x11rb::connection::Connection;
@@ -18,24 +17,10 @@ use x11rb::rust_connection::RustConnection;
 use crate::Instance;
 
 /// An `Xvfb` of its own. It becomes this process's `DISPLAY`, so there can be only one at a time.
+///
+/// The server ends by itself after its last client.
 pub struct Screen {
     x11: RustConnection,
-    _server: Server,
-}
-
-/// A server that ends by itself after its last client.
-struct Server(Child);
-
-impl Drop for Server {
-    /// A closed editor's thread is still taking down its OpenGL context, and the process must not
-    /// end before it has. Its last step is to leave the server.
-    fn drop(&mut self) {
-        let began = Instant::now();
-        while matches!(self.0.try_wait(), Ok(None)) && began.elapsed() < Duration::from_secs(10) {
-            std::thread::sleep(Duration::from_millis(20));
-        }
-        std::thread::sleep(Duration::from_millis(300));
-    }
 }
 
 /// The host's window around an open editor.
@@ -66,8 +51,8 @@ impl Screen {
         let display = format!(":{}", number.trim());
         // SAFETY: Only editors read this, and none is open before there is a screen.
         unsafe { std::env::set_var("DISPLAY", &display) };
-        let x11 = RustConnection::connect(Some(&display)).expect("Xvfb runs").0;
-        Self { x11, _server: Server(server) }
+        std::thread::spawn(move || server.wait());
+        Self { x11: RustConnection::connect(Some(&display)).expect("Xvfb runs").0 }
     }
 
     /// Opens a plugin's editor with its left edge at `left`, and waits until it is drawn.
@@ -107,10 +92,12 @@ impl Screen {
         frame
     }
 
-    /// Closes an editor.
+    /// Closes an editor, which must then be wholly gone: a host may exit at once.
     pub fn close(&self, instance: &mut Instance, frame: Frame) {
         let (gui, plugin) = instance.extension::<PluginGui>();
         gui.destroy(&plugin);
+        let left = self.x11.query_tree(frame.window).unwrap().reply().unwrap().children;
+        assert!(left.is_empty(), "the editor's window outlived its closing");
         self.x11.destroy_window(frame.window).unwrap().check().unwrap();
     }
 

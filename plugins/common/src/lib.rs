@@ -3,6 +3,7 @@
 //! This crate serves the two plugins alone, and promises nothing to other callers.
 
 mod bare_host;
+mod closing;
 mod fit;
 mod framework;
 mod keys;

@@ -17,6 +17,7 @@ use nice_plug_egui::{
 use serde::{Deserialize, Serialize};
 
 use crate::Lock;
+use crate::closing::{Awaited, ThreadMark, watch_thread};
 use crate::keys::KeyRelay;
 
 const FIELD: &str = "window";
@@ -110,7 +111,7 @@ impl Window {
 }
 
 impl Editor for Window {
-    type Handle = EguiEditorHandle;
+    type Handle = Awaited<EguiEditorHandle>;
 
     /// The framework's own editor cannot be given a size after it is made, so each opening has one.
     fn spawn(
@@ -127,9 +128,11 @@ impl Editor for Window {
             .with_tile(self.memory.spec.title)
             .with_resize_hint(self.resize_hint());
         let (memory, make_app) = (self.memory.clone(), self.make_app.clone());
-        let open = OpenWindow { memory, make_app, shown: None, keys: None };
+        let (mark, end) = watch_thread();
+        let open = OpenWindow { memory, make_app, mark: Some(mark), shown: None, keys: None };
         let editor = create_egui_editor(state, self.memory.repaint.clone(), settings, open);
-        editor.ok_or("no editor")?.spawn(parent, wait_for_parent, scale, gui_context, host)
+        let editor = editor.ok_or("no editor")?;
+        Ok(Awaited::new(editor.spawn(parent, wait_for_parent, scale, gui_context, host)?, end))
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -149,6 +152,7 @@ impl Editor for Window {
 struct OpenWindow {
     memory: Arc<WindowMemory>,
     make_app: Arc<MakeApp>,
+    mark: Option<ThreadMark>,
     shown: Option<(egui::Context, Box<dyn App>)>,
     keys: Option<KeyRelay>,
 }
@@ -160,6 +164,9 @@ impl NiceEguiApp for OpenWindow {
         host: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        if let Some(mark) = self.mark.take() {
+            mark.set();
+        }
         frame.set_key_capture(KeyCapture::IgnoreAll);
         *self.memory.screen_scale.lock() = frame.baseview_window().scale_factor();
         self.memory.open.store(true, Ordering::Relaxed);
