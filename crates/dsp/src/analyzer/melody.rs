@@ -26,6 +26,8 @@ const APART: f32 = 0.65;
 const MISNAMED: f32 = 0.85;
 /// No vibrato swings this many semitones.
 const LEAP: f32 = 2.6;
+/// A change by more semitones than this may be a slip to another harmonic.
+const SLIP: f32 = 11.0;
 /// The frames without a pitch that end a note.
 const GAP: usize = 3;
 /// After this many, no tail comes back.
@@ -72,7 +74,8 @@ impl Melody {
         let gate_db = gate_db - if self.note.is_some() { HYSTERESIS_DB } else { 0.0 };
         let attacked = self.attacks.step(frame) && self.note.is_none_or(|note| note.age > ATTACK);
         let is_heard = frame.gesture.loudness_db > gate_db;
-        self.fading = self.fading.filter(|_| self.unpitched < REST && self.attacks.is_in_a_tail());
+        self.fading =
+            self.fading.filter(|_| self.unpitched < REST && self.attacks.is_faint() && !attacked);
         let pitched = frame.gesture.pitch_hz > 0.0 && is_heard;
         if pitched {
             self.pitches.rotate_right(1);
@@ -84,7 +87,7 @@ impl Melody {
             self.pitched = usize::from(pitched);
             let Some(note) = self.note.take() else { return Change::None };
             self.fading =
-                Some(note.number).filter(|_| self.unpitched > 0 && self.attacks.had_faded());
+                Some(note.number).filter(|_| self.unpitched > 0 && self.attacks.has_faded());
             return Change::End;
         }
         if !pitched {
@@ -95,6 +98,13 @@ impl Melody {
             Some(note) => self.go_on(note, reach),
             None => self.first_pitch().map_or(Change::None, |pitch| self.begin(pitch)),
         }
+    }
+
+    /// Whether `pitch` is only what shows through as note `number` fades: the room's noise, or a
+    /// harmonic that outlasts the others.
+    fn is_ghost(&self, pitch: f32, number: u8) -> bool {
+        let is_far = (pitch - f32::from(number)).abs() > SLIP;
+        self.attacks.has_faded() && (self.attacks.is_noisy() || (is_far && self.attacks.is_dying()))
     }
 
     fn begin(&mut self, pitch: f32) -> Change {
@@ -114,6 +124,7 @@ impl Melody {
         let is_leaping =
             (self.pitches[0] - note.centre).abs() > LEAP && self.spread(0..STEADY + 2) > LEAP;
         match self.next_pitch(note, reach).filter(|pitch| pitch.round() != f32::from(note.number)) {
+            Some(pitch) if self.is_ghost(pitch, note.number) => Change::None,
             Some(pitch) => self.begin(pitch),
             None if is_leaping => Change::None,
             None => Change::Hold(self.pitches[0]),
@@ -127,7 +138,9 @@ impl Melody {
         let is_settled =
             self.pitched >= STEADY && self.spread(0..STEADY) < SETTLED && !is_between_keys;
         let is_overdue = self.pitched >= PATIENCE && self.spread(0..STEADY) < LEAP;
-        let is_new = self.fading.is_none_or(|note| f32::from(note) != pitch.round());
+        let is_new = self
+            .fading
+            .is_none_or(|note| f32::from(note) != pitch.round() && !self.is_ghost(pitch, note));
         (is_new && (is_overdue || (is_settled && !self.attacks.is_swelling()))).then_some(pitch)
     }
 
@@ -136,8 +149,8 @@ impl Melody {
         let here = self.mean(0..2);
         let distance = (here - note.centre).abs();
         let level = |frames, share: f32| self.spread(frames) < share * distance;
-        // A slip of an octave or more seldom lasts.
-        let dwell = if distance > 11.0 { STEADY + 2 } else { STEADY };
+        // A slip seldom lasts.
+        let dwell = if distance > SLIP { STEADY + 2 } else { STEADY };
         let leapt = distance > LEAP && self.spread(0..dwell) < 1.5 * SETTLED;
         let stepped = level(0..STEADY, 0.14)
             && level(5..8, 0.14)

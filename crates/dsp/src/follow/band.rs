@@ -9,19 +9,26 @@ use super::resample::Resampler;
 
 /// The time from one step of the search to the next.
 pub(super) const STEP_S: f32 = 0.005;
-/// The samples in a step of the band for low pitches, at 16 kHz.
-pub(super) const LOW_STEP: usize = 80;
+/// The samples in a step of the band for deep pitches, at 8 kHz.
+pub(super) const DEEP_STEP: usize = 40;
+/// The samples in a step of the band for middle pitches, at 16 kHz.
+pub(super) const MIDDLE_STEP: usize = 80;
 /// The samples in a step of the band for high pitches, at 48 kHz. It passes the third harmonic of
 /// the highest note, whose fundamental may be missing.
 pub(super) const HIGH_STEP: usize = 240;
 /// The low-pass corner as a share of the band's rate.
 const CUTOFF_SHARE: f64 = 0.28;
-/// How many of the band's samples the low-pass filter looks to either side.
+/// How many of the band's samples the low-pass filter looks to either side, and how long at most.
 const FILTER_REACH: f64 = 8.0;
-/// Above this the band falls by 6 dB an octave.
+const LONGEST_REACH_S: f64 = 0.0005;
+/// Above this a band falls by 6 dB an octave.
 const TILT_HZ: f64 = 2500.0;
+/// The same for the deep band. A low voice that glides repeats only below its formants.
+const DEEP_TILT_HZ: f64 = 450.0;
 /// The high-pass corner as a share of the lowest pitch.
 const RUMBLE_SHARE: f64 = 0.8;
+/// The lowest that corner goes in the deep band and in the middle one, under a room's rumble.
+const RUMBLE_HZ: [f32; 2] = [25.0, 35.0];
 /// The highest that corner goes. The high band has it here, above the thump of a piano's hammer.
 const THUMP_HZ: f64 = 300.0;
 
@@ -39,7 +46,8 @@ impl<const STEP: usize> Band<STEP> {
     pub const RATE_HZ: f64 = 200.0 * STEP as f64;
 
     pub fn new(rate_hz: f64, kept_s: f64) -> Self {
-        let (cutoff_hz, reach_s) = (CUTOFF_SHARE * Self::RATE_HZ, FILTER_REACH / Self::RATE_HZ);
+        let cutoff_hz = CUTOFF_SHARE * Self::RATE_HZ;
+        let reach_s = (FILTER_REACH / Self::RATE_HZ).min(LONGEST_REACH_S);
         Self {
             resampler: Resampler::new(rate_hz, Self::RATE_HZ, cutoff_hz, reach_s),
             coefficients: [0.0; 2],
@@ -50,10 +58,14 @@ impl<const STEP: usize> Band<STEP> {
     }
 
     pub fn set_range(&mut self, range: PitchRange) {
-        let floor_hz = if STEP == HIGH_STEP { THUMP_HZ } else { 0.0 };
+        let (floor_hz, tilt_hz) = match STEP {
+            DEEP_STEP => (RUMBLE_HZ[0].into(), DEEP_TILT_HZ),
+            MIDDLE_STEP => (RUMBLE_HZ[1].into(), TILT_HZ),
+            _ => (THUMP_HZ, TILT_HZ),
+        };
         let rumble_hz = (RUMBLE_SHARE * f64::from(range.lowest_hz)).clamp(floor_hz, THUMP_HZ);
         let radians = TAU / Self::RATE_HZ;
-        self.coefficients = [radians * rumble_hz, 1.0 - (-radians * TILT_HZ).exp()];
+        self.coefficients = [radians * rumble_hz, 1.0 - (-radians * tilt_hz).exp()];
     }
 
     /// Forgets everything, and takes the input to have stood at `level` until now.

@@ -10,23 +10,15 @@ use super::band::STEP_S;
 use super::history::History;
 use super::vector::{Slide, arch, sum_of, vectorised};
 
-/// The most candidates that one step keeps.
-pub(super) const CANDIDATES: usize = 6;
 /// Room for the most lags and samples in a step that either band has.
 const SPAN: usize = 720;
 /// The steps that the longest window spans.
 const DEPTH: usize = 8;
-/// Peaks that are more aperiodic than this are not worth keeping.
-const WORST_APERIODICITY: f32 = 0.75;
+/// Lower peaks are not worth reporting.
+const LOWEST_PEAK: f32 = 0.25;
 /// The stretches that are compared span this many periods, within these times, but at least one.
-const WINDOW_PERIODS: f32 = 1.75;
+const WINDOW_PERIODS: f32 = 1.6;
 const WINDOW_S: RangeInclusive<f32> = 0.015..=0.024;
-/// The cost of a period that a shorter one explains as well.
-const REDUNDANCY_COST: f32 = 0.34;
-/// A longer period is not redundant if it leaves this many times less unexplained.
-const CLEAR_GAIN: f32 = 2.1;
-/// A subharmonic this weak does not lower the pitch that is heard.
-const UNHEARD_APERIODICITY: f32 = 0.025;
 /// How far a peak's height may be off.
 const INTERPOLATION_ERROR: f32 = 0.003;
 /// The share of the arithmetic mean in the energy by which the correlation is divided.
@@ -37,59 +29,14 @@ pub(super) fn window_s(period_s: f32) -> f32 {
     (WINDOW_PERIODS * period_s).clamp(*WINDOW_S.start(), *WINDOW_S.end()).max(period_s)
 }
 
-/// A period that the sound may have.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Candidate {
+/// A peak of the correlation.
+#[derive(Clone, Copy)]
+pub(super) struct Peak {
     pub period_s: f32,
     /// 0 for an exact repeat, and about 1 for noise.
     pub aperiodicity: f32,
-    /// From 0 to 1: how well a shorter period explains the same sound.
-    pub redundancy: f32,
-}
-
-impl Candidate {
-    pub fn cost(&self) -> f32 {
-        self.aperiodicity + REDUNDANCY_COST * self.redundancy
-    }
-}
-
-/// The cheapest candidates of one step, which must be offered from the shortest period up.
-pub(super) struct Candidates {
-    kept: [Candidate; CANDIDATES],
-    count: usize,
-    best_shorter: f32,
-    periods_s: RangeInclusive<f32>,
-}
-
-impl Candidates {
-    pub fn within(periods_s: RangeInclusive<f32>) -> Self {
-        Self { kept: Default::default(), count: 0, best_shorter: f32::MAX, periods_s }
-    }
-
-    pub fn as_slice(&self) -> &[Candidate] {
-        &self.kept[..self.count]
-    }
-
-    fn offer(&mut self, period_s: f32, aperiodicity: f32) {
-        // A longer period is believed only if it leaves clearly less unexplained.
-        let gain =
-            (self.best_shorter + UNHEARD_APERIODICITY) / (aperiodicity + UNHEARD_APERIODICITY);
-        let redundancy = ((CLEAR_GAIN - gain) / (CLEAR_GAIN - 1.0)).clamp(0.0, 1.0);
-        self.best_shorter = self.best_shorter.min(aperiodicity);
-        if aperiodicity > WORST_APERIODICITY || !self.periods_s.contains(&period_s) {
-            return;
-        }
-        let new = Candidate { period_s, aperiodicity, redundancy };
-        if self.count < CANDIDATES {
-            self.kept[self.count] = new;
-            self.count += 1;
-        } else if let Some(dearest) =
-            self.kept.iter_mut().max_by(|a, b| a.cost().total_cmp(&b.cost()))
-            && new.cost() < dearest.cost()
-        {
-            *dearest = new;
-        }
-    }
+    /// Whether it lies among the periods that this band is for, and not below them.
+    pub is_sought: bool,
 }
 
 /// The sums over one step, for each lag.
@@ -152,14 +99,13 @@ impl<const STEP: usize, const LAGS: usize> Correlator<STEP, LAGS> {
         (self.sought.end() + 2).next_multiple_of(Slide::GROUP).min(LAGS)
     }
 
-    /// Takes in the newest step of the band, and offers its peaks.
-    pub fn step(&mut self, band: &History, candidates: &mut Candidates) {
+    /// Takes in the newest step of the band.
+    pub fn step(&mut self, band: &History) {
         self.add_step(band);
         vectorised(
             #[inline(always)]
             || self.normalise(),
         );
-        self.pick(candidates);
     }
 
     fn add_step(&mut self, band: &History) {
@@ -223,22 +169,40 @@ impl<const STEP: usize, const LAGS: usize> Correlator<STEP, LAGS> {
         }
     }
 
-    fn pick(&self, candidates: &mut Candidates) {
+    /// The peaks, from the shortest period up to the longest that is sought.
+    pub fn peaks(&self) -> impl Iterator<Item = Peak> {
         let mut difference = 0.0;
-        for (lag, around) in (1..).zip(self.correlation[..self.sought.end() + 2].windows(3)) {
+        let lags = (1..).zip(self.correlation[..self.sought.end() + 2].windows(3));
+        lags.filter_map(move |(lag, around)| {
             difference += 1.0 - around[1];
-            let is_peak = around[1] > 1.0 - WORST_APERIODICITY
-                && around[1] > around[0]
-                && around[1] >= around[2];
-            if !is_peak || !self.sought.contains(&lag) {
-                continue;
-            }
-            let (offset, height) = crest(around[0], around[1], around[2]);
-            let lag = lag as f32 + offset;
-            let mean_difference = (difference / lag).min(1.0) + INTERPOLATION_ERROR;
-            let aperiodicity = ((1.0 - height).max(0.0) + INTERPOLATION_ERROR) / mean_difference;
-            candidates.offer(lag / Self::RATE_HZ, aperiodicity);
+            (around[1] > LOWEST_PEAK && around[1] > around[0] && around[1] >= around[2]).then(
+                || {
+                    let (offset, height) = crest(around[0], around[1], around[2]);
+                    let exact = lag as f32 + offset;
+                    let mean_difference = (difference / exact).min(1.0) + INTERPOLATION_ERROR;
+                    Peak {
+                        period_s: exact / Self::RATE_HZ,
+                        aperiodicity: ((1.0 - height).max(0.0) + INTERPOLATION_ERROR)
+                            / mean_difference,
+                        is_sought: self.sought.contains(&lag),
+                    }
+                },
+            )
+        })
+    }
+
+    /// The worse of a peak's aperiodicity and that after as many of its periods as the lags hold.
+    /// The hiss of an "s" repeats once as well as a tone does, but not several times.
+    pub fn aperiodicity_after_repeats(&self, peak: Peak) -> f32 {
+        let (lag, at) = (peak.period_s * Self::RATE_HZ, |lag: usize| self.correlation[lag]);
+        let repeats = ((self.lags() - 4) as f32 / lag).floor();
+        if !(2.0..=LAGS as f32).contains(&repeats) {
+            return peak.aperiodicity;
         }
+        let near = (repeats * lag).round() as usize;
+        let top = (near - 1..=near + 1).max_by(|&a, &b| at(a).total_cmp(&at(b))).unwrap_or(near);
+        let height = if at(top) > 0.0 { crest(at(top - 1), at(top), at(top + 1)).1 } else { 0.0 };
+        peak.aperiodicity.max(1.0 - height)
     }
 }
 

@@ -5,6 +5,7 @@
 //! one. Every 10 ms a frame is measured around its own instant, once its pitch is sure or its delay is used up.
 
 mod band;
+mod candidates;
 mod correlation;
 mod formants;
 mod grouping;
@@ -15,6 +16,8 @@ mod path;
 mod peaks;
 mod refine;
 pub(crate) mod resample;
+mod room;
+mod search;
 mod spectrum;
 pub(crate) mod stream;
 mod timbre;
@@ -26,11 +29,10 @@ pub use spectrum::{Spectrum, SpectrumFollower};
 
 use std::ops::RangeInclusive;
 
-use band::{Band, HIGH_STEP, LOW_STEP};
-use correlation::{Candidates, Correlator};
 use history::{Guard, History};
 use onset::OnsetDetector;
 use path::Path;
+use search::Search;
 use timbre::TimbreMeter;
 
 /// The time from one frame to the next.
@@ -39,8 +41,6 @@ pub const HOP_S: f64 = 0.01;
 const DELAY_S: f64 = 0.025;
 /// How far past its instant a frame's windows reach, besides half a period.
 const WINDOW_REACH_S: f32 = 0.0165;
-/// Shorter periods are sought in the high band, and longer ones in the low.
-const CROSSOVER_S: f32 = 0.0012;
 /// Covers the longest delay and half the longest window.
 const KEPT_S: f64 = 0.25;
 /// Stands in for the last pitch until one is heard.
@@ -130,13 +130,9 @@ impl Default for PitchRange {
 /// Turns samples into frames. Only [`Follower::new`] allocates.
 pub struct Follower {
     rate_hz: f64,
-    range: PitchRange,
     guard: Guard,
     input: History,
-    low_band: Band<LOW_STEP>,
-    high_band: Band<HIGH_STEP>,
-    low_correlator: Correlator<LOW_STEP, 640>,
-    high_correlator: Correlator<HIGH_STEP, 64>,
+    search: Search,
     path: Path,
     timbre: TimbreMeter,
     onsets: OnsetDetector,
@@ -149,41 +145,28 @@ impl Follower {
     pub fn new(rate_hz: f64, range: PitchRange) -> Self {
         vector::arch();
         let rate_hz = usable_rate(rate_hz);
-        let mut follower = Self {
+        Self {
             rate_hz,
-            range,
             guard: Guard::default(),
             input: History::new((KEPT_S * rate_hz) as usize),
-            low_band: Band::new(rate_hz, KEPT_S),
-            high_band: Band::new(rate_hz, KEPT_S),
-            low_correlator: Correlator::new(),
-            high_correlator: Correlator::new(),
+            search: Search::new(rate_hz, KEPT_S, range),
             path: Path::new(),
             timbre: TimbreMeter::new(rate_hz),
             onsets: OnsetDetector::new(),
             frames: 0,
             last_pitch_hz: FIRST_PITCH_HZ,
-        };
-        follower.set_range(range);
-        follower
+        }
     }
 
     /// Changes the range while running.
     pub fn set_range(&mut self, range: PitchRange) {
-        self.range = range;
-        self.low_band.set_range(range);
-        self.high_band.set_range(range);
-        // The two overlap, so that no peak falls between them.
-        self.high_correlator.seek(0.0..=1.05 * CROSSOVER_S);
-        self.low_correlator.seek(CROSSOVER_S..=*range.periods_s().end());
+        self.search.set_range(range);
     }
 
     /// Forgets all that was heard, and starts again at time 0.
     pub fn reset(&mut self) {
         self.guard = Guard::default();
         self.begin_at(0.0);
-        self.low_correlator.reset();
-        self.high_correlator.reset();
         self.path = Path::new();
         self.onsets = OnsetDetector::new();
         self.frames = 0;
@@ -198,7 +181,7 @@ impl Follower {
         let mut safe = [0.0; 256];
         let mut done = 0;
         while done < samples.len() {
-            let missing = (self.inputs_for_step() - self.input.end()).max(1) as usize;
+            let missing = (self.search.inputs_for_step() - self.input.end()).max(1) as usize;
             let len = missing.min(samples.len() - done).min(safe.len());
             self.guard.copy(&samples[done..][..len], &mut safe);
             if self.input.end() == 0 {
@@ -232,22 +215,12 @@ impl Follower {
 
     fn begin_at(&mut self, level: f32) {
         self.input.reset(level);
-        self.low_band.reset(level);
-        self.high_band.reset(level);
-    }
-
-    fn inputs_for_step(&self) -> i64 {
-        self.low_band.inputs_for_step().max(self.high_band.inputs_for_step())
+        self.search.reset(level);
     }
 
     fn step(&mut self) {
-        self.low_band.step(&self.input);
-        self.high_band.step(&self.input);
-        let mut candidates = Candidates::within(self.range.periods_s());
-        self.high_correlator.step(&self.high_band.samples, &mut candidates);
-        self.low_correlator.step(&self.low_band.samples, &mut candidates);
-        let power = self.low_correlator.power().max(self.high_correlator.power());
-        self.path.step(candidates.as_slice(), power);
+        let candidates = self.search.step(&self.input, self.path.echo());
+        self.path.step(&candidates, self.search.power());
     }
 
     /// Whether a frame that lies `age_s` back, and seems to have `period_s`, is sure of that and has
@@ -260,29 +233,23 @@ impl Follower {
 
     /// Whether waiting for another step would make the frame at `time_s` late.
     fn is_overdue(&self, time_s: f64, period_s: Option<f32>) -> bool {
-        let suspected_s = self.path.suspected_period_s(1.0 / self.range.lowest_hz);
-        let suspected_s = suspected_s.filter(|_| self.low_correlator.is_deep()).unwrap_or(0.0);
+        let suspected_s = self.path.suspected_period_s(1.0 / self.search.range().lowest_hz);
+        let suspected_s = suspected_s.filter(|_| self.search.is_deep()).unwrap_or(0.0);
         let period_s = period_s.unwrap_or(1.0 / self.last_pitch_hz).max(suspected_s);
-        self.inputs_for_step() as f64 / self.rate_hz > time_s + DELAY_S + 2.0 * f64::from(period_s)
+        self.search.inputs_for_step() as f64 / self.rate_hz
+            > time_s + DELAY_S + 2.0 * f64::from(period_s)
     }
 
     fn due_frame(&mut self) -> Option<Frame> {
         let time_s = self.frames as f64 * HOP_S;
-        let heard_s = self.low_band.samples.end() as f64 / Band::<LOW_STEP>::RATE_HZ;
-        let age_s = (heard_s - time_s) as f32;
+        let age_s = (self.search.heard_s() - time_s) as f32;
         let found_s = self.path.period_at(age_s);
         if !found_s.is_some_and(|period_s| self.is_certain(age_s, period_s))
             && !self.is_overdue(time_s, found_s)
         {
             return None;
         }
-        let pitch_hz = found_s.map(|period_s| {
-            if period_s < CROSSOVER_S {
-                refine::pitch_hz(&self.high_band, time_s, period_s)
-            } else {
-                refine::pitch_hz(&self.low_band, time_s, period_s)
-            }
-        });
+        let pitch_hz = found_s.map(|period_s| self.search.pitch_hz(time_s, period_s));
         self.frames += 1;
         Some(self.measure(time_s, pitch_hz))
     }

@@ -4,32 +4,41 @@
 //! clean and with noise or reverberation.
 
 use super::band::STEP_S;
-use super::correlation::{CANDIDATES, Candidate, window_s};
+use super::candidates::{CANDIDATES, Candidate, Candidates};
+use super::correlation::window_s;
+use super::room::Room;
 
 /// The steps remembered, which cover the longest delay.
 const MEMORY: usize = 32;
 /// The index of the state that has no pitch.
 const UNPITCHED: usize = CANDIDATES;
 /// The cost of a step without a pitch, and so the aperiodicity at which a sound loses it.
-const UNPITCHED_COST: f32 = 0.47;
+const UNPITCHED_COST: f32 = 0.43;
+/// Doubt about the octave is no reason to give no pitch, so this share of its cost is added to that.
+const AMBIGUITY_SHARE: f32 = 0.6;
 /// The cost of gaining or losing a pitch: three clear steps pay for it.
 const SWITCH_COST: f32 = 1.2;
 /// The cost of gliding, for each octave.
-const GLIDE_COST: f32 = 2.4;
+const GLIDE_COST: f32 = 2.8;
 /// The cost of leaping instead: once, and for each octave.
-const LEAP_COST: [f32; 2] = [0.4, 0.25];
+const LEAP_COST: [f32; 2] = [0.5, 0.25];
 /// The cost of each octave below 125 Hz, which favours a note over what it shares with an echo.
 const DEPTH_COST: f32 = 0.0075;
 /// A pitch is held while it moves by less than this many octaves a step.
 const HELD_WITHIN: f32 = 0.05;
 /// A loud pitch that has been held for this many steps is forgiven this share of its aperiodicity.
 const TRUST: (f32, f32) = (40.0, 0.3);
-/// Sound further below the recent playing than this is likely the room's.
-const FAINT_DB: f32 = 13.0;
-/// The cost of each further decibel, and the most, which a clean tone can still pay.
-const FAINT_COST: [f32; 2] = [0.02, 0.33];
-/// The recent playing is forgotten at 10 dB a second.
-const FORGETTING_DB: f32 = 10.0 * STEP_S;
+/// A pitch that is held for this many steps leaves an echo.
+const ECHOING_STEPS: f32 = 12.0;
+/// A note is wholly known after this many steps.
+const KNOWN_STEPS: f32 = 20.0;
+/// Its odd harmonics may fade, but if they fall at once to this share of their recent strength, it
+/// has been slurred to a higher one and only its echo is left.
+const SLUR_SHARE: f32 = 0.4;
+/// If they were this strong, the echo is allowed for as after any other note.
+const STRONG_ODD: f32 = 0.4;
+/// How much of that recent strength each step renews.
+const RENEWAL: f32 = 0.05;
 /// Only sound this periodic counts as playing.
 const CLEARLY_PITCHED: f32 = 0.2;
 /// A rise in power by this factor within three steps is the entry of a new sound.
@@ -44,6 +53,10 @@ struct State {
     depth: f32,
     /// The steps for which the path to here has held its pitch.
     held: f32,
+    /// From 0 to 1: how well its note is known.
+    known: f32,
+    /// The recent mean of what shorter periods have left unexplained.
+    rival: f32,
     /// How long the path to here has had any pitch.
     age_s: f32,
     /// The larger of its own aperiodicity and most of the doubt before it.
@@ -62,7 +75,7 @@ pub(super) struct Path {
     steps: [Step; MEMORY],
     taken: usize,
     costs: [f32; CANDIDATES + 1],
-    playing_db: f32,
+    room: Room,
     /// The band's power in the last steps, newest last.
     powers: [f32; 3],
     /// The step at which the present sound broke a silence.
@@ -78,19 +91,22 @@ impl Path {
             steps: [Step { states, candidates: 0 }; MEMORY],
             taken: 0,
             costs,
-            playing_db: -300.0,
+            room: Room::new(),
             powers: [0.0; 3],
             began: 0,
         }
     }
 
     /// Extends every path by one step, in which the band had a mean square of `power`.
-    pub fn step(&mut self, candidates: &[Candidate], power: f32) {
+    pub fn step(&mut self, offered: &Candidates, power: f32) {
+        let candidates = offered.as_slice();
         if power > ENTRY * self.powers[0] {
             self.began = self.taken;
         }
         self.powers = [self.powers[1], self.powers[2], power];
-        let faint_cost = self.faint_cost(power, candidates);
+        let is_playing =
+            candidates.iter().any(|candidate| candidate.aperiodicity < CLEARLY_PITCHED);
+        let faint_cost = self.room.hear(power, is_playing);
         let before = self.steps[self.taken % MEMORY];
         let mut step = Step { candidates: candidates.len(), ..before };
         let mut costs = [f32::MAX; CANDIDATES + 1];
@@ -111,17 +127,37 @@ impl Path {
             let age_s = if from == UNPITCHED { 0.0 } else { last.age_s + STEP_S };
             let doubt = candidate.aperiodicity.max(if holds { 0.6 * last.doubt } else { 0.0 });
             let trust = TRUST.1 * held / TRUST.0 * (1.0 - 10.0 * faint_cost).max(0.0);
-            *state = State { period_s: candidate.period_s, depth, held, age_s, doubt, from };
-            *cost = arrival + candidate.cost() - trust * candidate.aperiodicity
+            let (known, rival) =
+                if holds { last.knowing(candidate) } else { (0.0, candidate.rival) };
+            *state = State {
+                period_s: candidate.period_s,
+                depth,
+                held,
+                known,
+                rival,
+                age_s,
+                doubt,
+                from,
+            };
+            *cost = arrival + candidate.cost(known) - trust * candidate.aperiodicity
                 + faint_cost
                 + DEPTH_COST * depth;
         }
         let (arrival, from) = self.cheapest_way(&before, 0.0, |_| SWITCH_COST);
-        (costs[UNPITCHED], step.states[UNPITCHED].from) = (arrival + UNPITCHED_COST, from);
+        costs[UNPITCHED] = arrival + UNPITCHED_COST + AMBIGUITY_SHARE * offered.ambiguity();
+        step.states[UNPITCHED].from = from;
         let least = costs.iter().copied().fold(f32::MAX, f32::min);
         self.costs = costs.map(|cost| cost - least);
         self.taken += 1;
         self.steps[self.taken % MEMORY] = step;
+        let State { held, known, rival, .. } = step.states[self.cheapest()];
+        let is_slurred = known == 0.0 && rival > STRONG_ODD;
+        self.room.ring(held >= ECHOING_STEPS && !is_slurred);
+    }
+
+    /// The share of the power that may be the echo of earlier notes.
+    pub fn echo(&self) -> f32 {
+        self.room.echo()
     }
 
     /// The least cost of arriving from the step `before`, and the state to come from.
@@ -135,16 +171,6 @@ impl Path {
             .map(|from| (self.costs[from] + from_pitch(&before.states[from]), from));
         let none = (self.costs[UNPITCHED] + from_none, UNPITCHED);
         ways.fold(none, |best, way| if way.0 < best.0 { way } else { best })
-    }
-
-    fn faint_cost(&mut self, power: f32, candidates: &[Candidate]) -> f32 {
-        let level_db = 10.0 * (power + 1e-30).log10();
-        self.playing_db -= FORGETTING_DB;
-        if candidates.iter().any(|candidate| candidate.aperiodicity < CLEARLY_PITCHED) {
-            // An overload is not playing, and must not deafen the follower for seconds.
-            self.playing_db = if level_db < 6.0 { self.playing_db.max(level_db) } else { -300.0 };
-        }
-        (FAINT_COST[0] * (self.playing_db - level_db - FAINT_DB)).clamp(0.0, FAINT_COST[1])
     }
 
     fn cheapest(&self) -> usize {
@@ -194,6 +220,13 @@ impl Path {
 }
 
 impl State {
+    /// `known` and `rival` once `next` has held the pitch for another step.
+    fn knowing(&self, next: &Candidate) -> (f32, f32) {
+        let rival = self.rival + RENEWAL * (next.rival - self.rival);
+        let is_slurred = next.rival < SLUR_SHARE * rival;
+        (if is_slurred { 0.0 } else { (self.known + 1.0 / KNOWN_STEPS).min(1.0) }, rival)
+    }
+
     /// Whether this may have been an upper harmonic of `period_s`, heard at the start of a note
     /// before the whole of it had repeated.
     fn heralds(&self, period_s: f32) -> bool {

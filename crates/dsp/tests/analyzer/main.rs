@@ -3,5 +3,6 @@
 mod gestures;
 mod harmony;
 mod midi;
+mod misleading;
 mod pictures;
 mod signals;

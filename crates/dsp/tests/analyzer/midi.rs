@@ -89,6 +89,40 @@ fn beats_in_a_tail_are_no_new_notes_and_a_soft_repeat_is_one() {
 }
 
 #[test]
+fn a_harmonic_that_outlasts_its_note_is_no_new_note() {
+    for note in [36, 54, 66] {
+        let sound = second_apart(1.5, hz(note.into()), |t| [(-3.0 * t).exp(), (-6.5 * t).exp()]);
+        assert_eq!(notes(&messages(MidiMode::Mono, &sound)), [note]);
+    }
+}
+
+#[test]
+fn a_note_that_fades_into_rumble_is_not_struck_again() {
+    for (seed, note) in (0..).zip(57..70) {
+        let pluck = played(RATE, 1.2, &saw(4, 0.3), |t| (hz(note.into()), (-2.5 * t).exp()));
+        let sound = mixed(&pluck, &rumble(pluck.len(), 0.06, seed));
+        assert_eq!(notes(&messages(MidiMode::Mono, &sound)), [note]);
+    }
+}
+
+#[test]
+fn a_vibrato_that_sweeps_a_resonance_is_one_note() {
+    let pitch = |t: f64| hz(62.0 + 0.3 * (TAU * 6.0 * t).sin());
+    let string = played(RATE, 1.5, &[0.0, 0.0, 0.0, 0.0, 0.0, 1.0], |t| (pitch(t), 1.0));
+    let body = with_rms(&resonated(&string, 6.0 * hz(62.3), 6.0), 0.08);
+    let sound = mixed(&played(RATE, 1.5, &[0.1], |t| (pitch(t), 1.0)), &body);
+    assert_eq!(notes(&messages(MidiMode::Mono, &sound)), [62]);
+}
+
+#[test]
+fn a_faded_note_can_still_be_slurred_or_plucked_again() {
+    let fading = |t: f64| (-2.0 * t).exp();
+    assert_eq!(melody(1.3, |t| (57.0 + 2.0 * ramp(t, 1.0, 1.01), fading(t))), [57, 59]);
+    assert_eq!(melody(1.6, |t| (57.0 + 12.0 * ramp(t, 1.0, 1.01), fading(t.min(1.0)))), [57, 69]);
+    assert_eq!(melody(1.0, |t| (57.0, (-6.0 * (t % 0.25)).exp())), [57; 4]);
+}
+
+#[test]
 fn slurred_runs_give_every_note() {
     let run = [60, 61, 62, 64, 65, 67, 72, 60, 59, 60, 59, 55, 67, 66];
     for (note_s, slur_s, vibrato) in [(0.08, 0.005, 0.0), (0.12, 0.03, 0.0), (0.4, 0.06, 0.3)] {

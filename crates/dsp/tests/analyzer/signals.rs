@@ -71,3 +71,32 @@ pub fn garbage() -> Vec<f32> {
 pub fn ramp(time_s: f64, from_s: f64, to_s: f64) -> f64 {
     ((time_s - from_s) / (to_s - from_s)).clamp(0.0, 1.0)
 }
+
+/// `sound` through a two-pole resonance.
+pub fn resonated(sound: &[f32], centre_hz: f64, width_hz: f64) -> Vec<f32> {
+    let radius = (-0.5 * TAU * width_hz / RATE).exp();
+    let turn = 2.0 * radius * (TAU * centre_hz / RATE).cos();
+    let mut past = [0.0; 2];
+    let sample = |&x: &f32| {
+        past = [f64::from(x) + turn * past[0] - radius * radius * past[1], past[0]];
+        past[0] as f32
+    };
+    sound.iter().map(sample).collect()
+}
+
+pub fn with_rms(sound: &[f32], rms: f32) -> Vec<f32> {
+    let gain = rms / (sound.iter().map(|x| x * x).sum::<f32>() / sound.len() as f32).sqrt();
+    sound.iter().map(|x| gain * x).collect()
+}
+
+/// The noise of a hall's ventilation, around 20 Hz.
+pub fn rumble(len: usize, rms: f32, seed: u64) -> Vec<f32> {
+    with_rms(&resonated(&resonated(&noise(len, 1e-3, seed), 20.0, 25.0), 20.0, 40.0), rms)
+}
+
+/// A note whose second harmonic has a gain of `gains(t)[0]`, and the others one of `gains(t)[1]`.
+pub fn second_apart(seconds: f64, pitch_hz: f64, gains: impl Fn(f64) -> [f64; 2]) -> Vec<f32> {
+    let part =
+        |levels: &[f64], i: usize| played(RATE, seconds, levels, |t| (pitch_hz, gains(t)[i]));
+    mixed(&part(&[0.0, 0.2], 0), &part(&[0.2, 0.0, 0.1], 1))
+}
