@@ -1,7 +1,8 @@
 //! The pitch that is heard in a set of modes, which for a bar or a bell is often not the loudest.
 //!
 //! Each partial, and each half and third of one, is a candidate. It scores the loudness of the
-//! partials near its harmonics, the higher ones less.
+//! partials near its harmonics, the higher ones less. A bass string's first partials are weak, so
+//! the winner is lowered where nearly all the partials lie on the series of a pitch below it.
 
 use eigentone_dsp::Instrument;
 use eigentone_dsp::modal::Mode;
@@ -25,6 +26,14 @@ const LOW_BIAS: f64 = 0.2;
 const LOWEST_FAVOURED_HZ: f64 = 40.0;
 /// Below this a partial is ever less loud.
 const BASS_HZ: f64 = 150.0;
+
+/// A string's partial misses its place by less than this share of the fundamental.
+const STRING_TOLERANCE: f64 = 0.07;
+/// A lower pitch is a string's if this share of the loudness lies on its series, and this many
+/// partials there are no harmonics of the higher one. A drum or a bell has fewer.
+const STRING_EVIDENCE: (f64, usize) = (0.75, 6);
+/// The inharmonicities `B` of bass strings, whose partial `n` lies at `n·√(1 + B·n²)`.
+const STIFFNESSES: [f64; 4] = [0.0, 1e-4, 2e-4, 4e-4];
 
 /// Modes that are heard as one.
 #[derive(Clone, Copy, Debug)]
@@ -84,8 +93,33 @@ pub fn root_hz(modes: &[Mode]) -> f32 {
     });
     let loudest = modes.iter().max_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
     let best = scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, hz)| hz);
+    let best = best.map(|hz| string_below(&heard, hz).unwrap_or(hz));
     let hz = best.or(loudest.map(|mode| mode.hz)).unwrap_or(440.0) as f32;
     hz.clamp(*Instrument::ROOT_HZ.start(), *Instrument::ROOT_HZ.end())
+}
+
+/// The fundamental of the string, if any, of which `hz` is the second, third or fourth harmonic.
+fn string_below(heard: &[Partial], hz: f64) -> Option<f64> {
+    let whole: f64 = heard.iter().map(|partial| partial.energy).sum();
+    let fits = |multiple: f64, spacing_hz: f64, stiffness: f64| {
+        let (mut loudness, mut between) = (0.0, 0);
+        for partial in heard {
+            let ratio = partial.hz / spacing_hz;
+            let place = ratio / (1.0 + stiffness * ratio * ratio).sqrt();
+            let number = place.round().max(1.0);
+            if (place - number).abs() < STRING_TOLERANCE {
+                loudness += partial.energy;
+                between += usize::from(number % multiple != 0.0);
+            }
+        }
+        loudness > STRING_EVIDENCE.0 * whole && between >= STRING_EVIDENCE.1
+    };
+    let is_string = |&multiple: &f64| {
+        // The soundboard pulls a low partial off its place, so the spacing may differ a little.
+        let mut spacings_hz = (-8..=8).map(|step| hz / multiple * (1.0 + 0.002 * f64::from(step)));
+        spacings_hz.any(|spacing_hz| STIFFNESSES.iter().any(|&b| fits(multiple, spacing_hz, b)))
+    };
+    [2.0, 3.0, 4.0].into_iter().find(is_string).map(|multiple| hz / multiple)
 }
 
 /// The power gain with which a partial counts towards pitch: less in the bass and above 2 kHz.

@@ -182,6 +182,21 @@ fn the_root_is_the_pitch_that_is_heard() {
 }
 
 #[test]
+fn a_bass_string_is_rooted_on_its_faint_fundamental() {
+    for (fundamental_hz, stiffness, loudest) in [(41.2, 0.0, 2), (55.0, 2.5e-4, 2), (73.4, 1e-4, 3)]
+    {
+        let partial = |number: u8| {
+            let n = f64::from(number);
+            let hz = fundamental_hz * n * (1.0 + stiffness * n * n).sqrt();
+            let gain = if number.is_multiple_of(loudest) { 0.3 } else { 0.05 };
+            Mode { hz, amplitude: if number == 1 { 0.001 } else { gain }, ..Mode::default() }
+        };
+        let root_hz = root::root_hz(&(1..=18).map(partial).collect::<Vec<_>>());
+        assert!((f64::from(root_hz) / fundamental_hz - 1.0).abs() < 0.003, "{root_hz}");
+    }
+}
+
+#[test]
 fn a_loud_knock_is_not_the_root() {
     let tones = [(140.0, 22.0, 0.6), (2093.0, 4.0, 0.15)];
     let mode =
