@@ -16,12 +16,15 @@ pub struct Strike {
     pub seed: u32,
 }
 
+impl Strike {
+    /// The most that softening raises a mode, in doublings: 15 dB. A long tail saturates under hard
+    /// strikes, but a soft enough one is linear again.
+    pub const MAX_RAISE_OCTAVES: f32 = 2.5;
+}
+
 const MAX_STRENGTH: f32 = 100.0;
 /// Past twice the hardest take, a strike grows louder but no brighter.
 const MAX_HARDENING_OCTAVES: f32 = 1.0;
-
-/// A long tail saturates under hard strikes, but a soft enough one is linear again: 15 dB.
-const MAX_RAISE_OCTAVES: f32 = 2.5;
 
 /// A strike under the controls as they were when it fell.
 #[derive(Clone, Copy, Debug, Default)]
@@ -80,6 +83,6 @@ impl Blow {
     /// The base-2 logarithm of the gain that the strength gives, beyond scaling the blow.
     #[inline(always)]
     pub fn softened<S: Simd>(&self, softening: Vector<S>) -> Vector<S> {
-        (self.softer_octaves * softening).limit(-60.0, MAX_RAISE_OCTAVES)
+        (self.softer_octaves * softening).limit(-60.0, Strike::MAX_RAISE_OCTAVES)
     }
 }

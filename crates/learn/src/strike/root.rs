@@ -29,9 +29,11 @@ const BASS_HZ: f64 = 150.0;
 
 /// A string's partial misses its place by less than this share of the fundamental.
 const STRING_TOLERANCE: f64 = 0.07;
-/// A lower pitch is a string's if this share of the loudness lies on its series, and this many
-/// partials there are no harmonics of the higher one. A drum or a bell has fewer.
-const STRING_EVIDENCE: (f64, usize) = (0.75, 6);
+/// A lower pitch is a string's if this share of the loudness lies on its series.
+const ON_SERIES: f64 = 0.75;
+/// This many partials there, with this share of the loudness, must be no harmonics of the higher
+/// pitch. A drum or a bell has fewer, and the strings that ring in sympathy are fainter.
+const BETWEEN: (usize, f64) = (6, 0.3);
 /// The inharmonicities `B` of bass strings, whose partial `n` lies at `n·√(1 + B·n²)`.
 const STIFFNESSES: [f64; 4] = [0.0, 1e-4, 2e-4, 4e-4];
 
@@ -102,17 +104,19 @@ pub fn root_hz(modes: &[Mode]) -> f32 {
 fn string_below(heard: &[Partial], hz: f64) -> Option<f64> {
     let whole: f64 = heard.iter().map(|partial| partial.energy).sum();
     let fits = |multiple: f64, spacing_hz: f64, stiffness: f64| {
-        let (mut loudness, mut between) = (0.0, 0);
+        let (mut on_series, mut between) = (0.0, (0, 0.0));
         for partial in heard {
             let ratio = partial.hz / spacing_hz;
             let place = ratio / (1.0 + stiffness * ratio * ratio).sqrt();
             let number = place.round().max(1.0);
             if (place - number).abs() < STRING_TOLERANCE {
-                loudness += partial.energy;
-                between += usize::from(number % multiple != 0.0);
+                on_series += partial.energy;
+                if number % multiple != 0.0 {
+                    between = (between.0 + 1, between.1 + partial.energy);
+                }
             }
         }
-        loudness > STRING_EVIDENCE.0 * whole && between >= STRING_EVIDENCE.1
+        on_series > ON_SERIES * whole && between.0 >= BETWEEN.0 && between.1 > BETWEEN.1 * whole
     };
     let is_string = |&multiple: &f64| {
         // The soundboard pulls a low partial off its place, so the spacing may differ a little.

@@ -5,7 +5,7 @@
 
 use std::f64::consts::TAU;
 
-use eigentone_dsp::modal::{ModalModel, Mode, NoiseLayer, Shape};
+use eigentone_dsp::modal::{ModalModel, Mode, NoiseLayer, Shape, Strike};
 use eigentone_linalg::{Mat, real};
 use num_complex::Complex64;
 
@@ -121,9 +121,10 @@ impl<'a> Softer<'a> {
                 1.0,
             ),
         };
+        let max_raise = f64::from(Strike::MAX_RAISE_OCTAVES).exp2();
         let value = |mode: &Mode| {
             let Sinusoid { pole, amplitude } = Sinusoid::from(mode);
-            let gain = self.strength * self.strength.powf(mode.softening.into()).min(MAX_RAISE);
+            let gain = self.strength * self.strength.powf(mode.softening.into()).min(max_raise);
             (mode.hz, amplitude * gain * (pole * middle * hop_s).exp())
         };
         let values: Vec<(f64, Complex64)> = model.modes.iter().map(value).collect();
@@ -139,9 +140,6 @@ impl<'a> Softer<'a> {
         values.iter().map(power).collect()
     }
 }
-
-/// The most that the engine lets softening raise a mode: 15 dB.
-const MAX_RAISE: f64 = 5.66;
 
 fn correct_modes(model: &mut ModalModel, softer: &[Softer]) {
     let count = model.modes.len();

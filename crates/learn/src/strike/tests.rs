@@ -197,6 +197,15 @@ fn a_bass_string_is_rooted_on_its_faint_fundamental() {
 }
 
 #[test]
+fn a_lower_string_that_rings_in_sympathy_is_not_the_root() {
+    let partial = |number: u8| {
+        let amplitude = if number.is_multiple_of(3) { 0.9 / f32::from(number) } else { 0.001 };
+        Mode { hz: 110.0 * f64::from(number), amplitude, ..Mode::default() }
+    };
+    assert_eq!(root::root_hz(&(1..=15).map(partial).collect::<Vec<_>>()), 330.0);
+}
+
+#[test]
 fn a_loud_knock_is_not_the_root() {
     let tones = [(140.0, 22.0, 0.6), (2093.0, 4.0, 0.15)];
     let mode =
