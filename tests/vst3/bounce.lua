@@ -1,4 +1,4 @@
--- Puts the Synth and then the Analyzer on a MIDI track with one note, and exports the session.
+-- Puts the Synth and then the Analyzer on a MIDI track with one note, and bounces the track.
 local folder, note = arg[1], 69
 
 AudioEngine:set_backend("None (Dummy)", "", "")
@@ -25,10 +25,7 @@ for _, name in ipairs({ "Eigentone Synth", "Eigentone Analyzer" }) do
   assert(track:add_processor_by_index(plugin, -1, nil, true) == 0)
 end
 
-local export = session:simple_export()
-export:set_name("bounce")
-export:set_folder(folder)
-export:set_range(0, 96000)
-assert(export:set_preset("75969a1c-3133-4694-864b-a1fa50e43348"))
-assert(export:check_outputs() and export:run_export(), "the export failed")
+-- Ardour 7's session export often frees its file writer twice, even with no plugin loaded.
+local bounced = track:bounce_range(0, 96000, ARDOUR.InterThreadInfo(), track:main_outs(), false, "bounce")
+assert(not bounced:isnil(), "the bounce failed")
 close_session()

@@ -26,8 +26,13 @@ def test_ardour_loads_both_and_bounces_a_midi_track(bundled, tmp_path):
         run(scanner, shutil.copytree(bundle, tmp_path / ".vst3" / bundle.name))
     run(f"{scanner.parent.name}-lua", Path(__file__).with_name("bounce.lua"), tmp_path)
 
-    with AudioFile(str(next(tmp_path.glob("bounce*.wav")))) as file:
-        sound = file.read(file.frames).mean(0)
+    # Ardour writes a file for each channel.
+    channels = []
+    for path in (tmp_path / "session").rglob("bounce*.wav"):
+        with AudioFile(str(path)) as file:
+            channels.append(file.read(file.frames)[0])
+    assert len(channels) == 2
+    sound = np.mean(channels, axis=0)
     # The note is on the second beat, at 120 a minute.
     assert abs(np.argmax(np.abs(sound) > 1e-3) - RATE // 2) < 50
     assert abs(cents_from(440, sound)) < 3
