@@ -18,8 +18,9 @@ const FAINT_DB: f32 = 8.0;
 const NOISY: f32 = 0.15;
 /// A pluck makes a frame at least this noisy. The swells of a vibrato do not.
 const KNOCK: f32 = 0.04;
-/// A sound this far below its mean of the last 0.15 s is dying away.
+/// A sound this far below its mean of the last 0.15 s is dying away, and one this far above grows.
 const DYING_DB: f32 = 0.5;
+const GROWING_DB: f32 = 3.0;
 /// How much of that mean each frame renews.
 const RENEWAL: f32 = 0.07;
 /// A note's strength is forgotten at 3 dB a second.
@@ -114,6 +115,11 @@ impl Attacks {
 
     pub fn is_dying(&self) -> bool {
         self.levels_db[0] < self.mean_db - DYING_DB
+    }
+
+    /// Whether a clear tone is growing, however gently.
+    pub fn is_growing(&self) -> bool {
+        !self.is_noisy() && self.tones_db[0] > self.mean_db + GROWING_DB
     }
 
     pub fn is_swelling(&self) -> bool {

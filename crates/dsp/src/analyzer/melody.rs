@@ -74,8 +74,8 @@ impl Melody {
         let gate_db = gate_db - if self.note.is_some() { HYSTERESIS_DB } else { 0.0 };
         let attacked = self.attacks.step(frame) && self.note.is_none_or(|note| note.age > ATTACK);
         let is_heard = frame.gesture.loudness_db > gate_db;
-        self.fading =
-            self.fading.filter(|_| self.unpitched < REST && self.attacks.is_faint() && !attacked);
+        let is_tail = self.attacks.is_faint() && !attacked && !self.attacks.is_growing();
+        self.fading = self.fading.filter(|_| self.unpitched < REST && is_tail);
         let pitched = frame.gesture.pitch_hz > 0.0 && is_heard;
         if pitched {
             self.pitches.rotate_right(1);

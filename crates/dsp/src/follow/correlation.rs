@@ -10,7 +10,7 @@ use super::band::STEP_S;
 use super::history::History;
 use super::vector::{Slide, arch, sum_of, vectorised};
 
-/// Room for the most lags and samples in a step that either band has.
+/// Room for the most lags and samples in a step that any band has.
 const SPAN: usize = 720;
 /// The steps that the longest window spans.
 const DEPTH: usize = 8;

@@ -76,7 +76,7 @@ pub(super) struct Path {
     taken: usize,
     costs: [f32; CANDIDATES + 1],
     room: Room,
-    /// The band's power in the last steps, newest last.
+    /// The sound's power in the last steps, newest last.
     powers: [f32; 3],
     /// The step at which the present sound broke a silence.
     began: usize,
@@ -97,7 +97,7 @@ impl Path {
         }
     }
 
-    /// Extends every path by one step, in which the band had a mean square of `power`.
+    /// Extends every path by one step, in which the sound had a mean square of `power`.
     pub fn step(&mut self, offered: &Candidates, power: f32) {
         let candidates = offered.as_slice();
         if power > ENTRY * self.powers[0] {

@@ -123,6 +123,17 @@ fn a_faded_note_can_still_be_slurred_or_plucked_again() {
 }
 
 #[test]
+fn a_gentle_repeat_after_a_long_release_is_a_note() {
+    for gain in [0.25, 0.15, 0.06] {
+        let released = |t: f64| (-9.0 * (t - 0.4).max(0.0)).exp() * (1.0 - ramp(t, 0.75, 0.8));
+        let level = |t| released(t) + gain * ramp(t, 0.93, 1.18).powi(2);
+        let sound = played(RATE, 1.4, &saw(5, 0.3), |t| (hz(60.0), level(t)));
+        let sound = mixed(&sound, &noise(sound.len(), 1e-3, 6));
+        assert_eq!(notes(&messages(MidiMode::Mono, &sound)), [60, 60], "{gain}");
+    }
+}
+
+#[test]
 fn slurred_runs_give_every_note() {
     let run = [60, 61, 62, 64, 65, 67, 72, 60, 59, 60, 59, 55, 67, 66];
     for (note_s, slur_s, vibrato) in [(0.08, 0.005, 0.0), (0.12, 0.03, 0.0), (0.4, 0.06, 0.3)] {
