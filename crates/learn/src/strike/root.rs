@@ -33,7 +33,7 @@ const STRING_TOLERANCE: f64 = 0.07;
 const ON_SERIES: f64 = 0.75;
 /// This many partials there, with this share of the loudness, must be no harmonics of the higher
 /// pitch. A drum or a bell has fewer, and the strings that ring in sympathy are fainter.
-const BETWEEN: (usize, f64) = (6, 0.3);
+const BETWEEN: (usize, f64) = (6, 0.2);
 /// The inharmonicities `B` of bass strings, whose partial `n` lies at `n·√(1 + B·n²)`.
 const STIFFNESSES: [f64; 4] = [0.0, 1e-4, 2e-4, 4e-4];
 
