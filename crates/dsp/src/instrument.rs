@@ -5,10 +5,12 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::validate::{InvalidModel, ROOT_HZ};
 use crate::cycle::CycleModel;
 use crate::modal::ModalModel;
 
-/// Everything that an instrument file holds. It is the same at every sample rate.
+/// One model played over the whole keyboard: all that a file of version 1 holds. It is the same at
+/// every sample rate. A [`Preset`](crate::Preset) holds more.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Instrument {
     /// What the user calls it.
@@ -38,9 +40,18 @@ pub enum Model {
     Cycle(CycleModel),
 }
 
+impl Model {
+    pub(crate) fn validate(&self) -> Result<(), InvalidModel> {
+        match self {
+            Self::Modal(modal) => modal.validate(),
+            Self::Cycle(cycle) => cycle.validate(),
+        }
+    }
+}
+
 impl Instrument {
     /// The pitches that a root may have.
-    pub const ROOT_HZ: RangeInclusive<f32> = 8.0..=20_000.0;
+    pub const ROOT_HZ: RangeInclusive<f32> = ROOT_HZ;
 
     /// An instrument with no name, credit or settings.
     pub fn new(root_hz: f32, model: Model) -> Self {
@@ -58,32 +69,15 @@ impl Instrument {
     pub fn validate(&self) -> Result<(), InvalidModel> {
         InvalidModel::check("root_hz", self.root_hz, Self::ROOT_HZ)?;
         InvalidModel::check("mismatch_db", self.mismatch_db.unwrap_or(0.0), 0.0..=200.0)?;
-        for (id, &value) in &self.settings {
-            InvalidModel::check(format_args!("the setting {id:?}"), value, f32::MIN..=f32::MAX)?;
-        }
-        match &self.model {
-            Model::Modal(modal) => modal.validate(),
-            Model::Cycle(cycle) => cycle.validate(),
-        }
+        check_settings(&self.settings)?;
+        self.model.validate()
     }
 }
 
-/// A size or a value that no instrument may have.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{0}")]
-pub struct InvalidModel(pub(crate) String);
-
-impl InvalidModel {
-    /// Refuses a `value` outside `range`, and NaN.
-    pub(crate) fn check<T: PartialOrd + std::fmt::Debug>(
-        what: impl std::fmt::Display,
-        value: T,
-        range: RangeInclusive<T>,
-    ) -> Result<(), Self> {
-        if range.contains(&value) {
-            return Ok(());
-        }
-        let (low, high) = range.into_inner();
-        Err(Self(format!("{what} is {value:?}, but must lie from {low:?} to {high:?}")))
+/// Refuses a setting that is not a finite number.
+pub(crate) fn check_settings(settings: &BTreeMap<String, f32>) -> Result<(), InvalidModel> {
+    for (id, &value) in settings {
+        InvalidModel::check(format_args!("the setting {id:?}"), value, f32::MIN..=f32::MAX)?;
     }
+    Ok(())
 }

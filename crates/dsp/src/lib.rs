@@ -4,17 +4,24 @@
 //! locks or panics.
 
 pub mod analyzer;
+#[doc(hidden)]
+pub mod base;
 pub mod cycle;
 mod expression;
 pub mod follow;
+mod gesture;
 mod instrument;
 pub mod modal;
 pub mod play;
+mod preset;
 mod recording;
-mod simd;
 pub mod subspace;
+mod zone;
 
+pub use base::simd::Kernel;
+pub use base::validate::InvalidModel;
 pub use expression::Expression;
-pub use instrument::{Instrument, InvalidModel, Model};
+pub use instrument::{Instrument, Model};
+pub use preset::Preset;
 pub use recording::Recording;
-pub use simd::Kernel;
+pub use zone::Zone;

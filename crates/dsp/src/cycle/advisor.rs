@@ -3,9 +3,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::fast::{add_scaled, lerp};
-use super::model::check_all;
-use crate::{Instrument, InvalidModel};
+use crate::base::math::{lerp, limit};
+use crate::base::slices::add_scaled;
+use crate::base::validate::{InvalidModel, ROOT_HZ, check_all};
+
+/// The time of the last point of an attack or a release.
+pub(super) const LAST_POINT_S: f32 = Curves::TIMES_S[Curves::POINTS - 1];
+/// After the release's last point, the note fades at this rate.
+pub(super) const FADE_DB_PER_S: f32 = 80.0;
+/// A released note ends this far below its held loudness.
+pub(super) const END_DB: f32 = -90.0;
 
 /// A player's habits.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -128,7 +135,7 @@ impl Manner {
     }
 
     fn validate(&self) -> Result<(), InvalidModel> {
-        InvalidModel::check("a manner's pitch_hz", self.pitch_hz, Instrument::ROOT_HZ)?;
+        InvalidModel::check("a manner's pitch_hz", self.pitch_hz, ROOT_HZ)?;
         InvalidModel::check("a manner's loudness_db", self.loudness_db, -200.0..=60.0)?;
         InvalidModel::check(
             "a manner's brightness_octaves",
@@ -160,7 +167,7 @@ impl Advisor {
 
     /// The loudness of a held note of `velocity`, from 0 to 1.
     pub fn loudness_db(&self, velocity: f32) -> f32 {
-        let velocity = super::fast::bounded(velocity, 1e-3, 1.0);
+        let velocity = limit(velocity, 1e-3, 1.0);
         self.loud_db + Self::DB_PER_DECADE * (velocity / Self::LOUD_VELOCITY).log10()
     }
 

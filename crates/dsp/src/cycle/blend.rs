@@ -5,17 +5,19 @@
 //! heard, the nearest cluster decides; far from it, many share the say. Pitch has a factor of its
 //! own, so that at a pitch never heard the other gestures still choose.
 
-use super::fast::{self, add_scaled, lerp, sum_with};
-use super::layout::*;
-use super::space::filled;
-use super::{Cluster, Mixture, Point, Space};
+use super::layout::{AXES, LEVELS, MAX_PITCHED, NOISE, Point};
+use super::model::{Cluster, Mixture};
+use super::space::Space;
+use super::timbre::{Phases, Timbre};
+use crate::base::math::{self, filled, lerp, limit};
+use crate::base::slices::{NARROW, add_scaled, largest, sum_of};
 
 /// A cluster with less than this share of the largest weight is left out.
 const NEGLIGIBLE: f32 = 0.02;
 /// How far the linear term is followed past the outermost cluster, in that cluster's spreads.
 const MARGIN: f32 = 1.5;
-/// At this distance in pitch, in octaves, a note is half strange to a cluster.
-const STRANGE_OCTAVES: f32 = 0.12;
+/// At this distance in pitch, in octaves, a note counts as half remote from a cluster.
+const REMOTE_OCTAVES: f32 = 0.12;
 /// Clusters within this many octaves of each other share one vote on the mean.
 const SAME_NOTE_OCTAVES: f32 = 0.05;
 
@@ -23,34 +25,13 @@ const SAME_NOTE_OCTAVES: f32 = 0.05;
 struct Kernel {
     /// The powers by which a weight falls with the squared distance in pitch, and in the rest.
     falls: (f32, f32),
-    /// How much of a cluster's departure holds at a strange pitch. The rest belonged to its note.
+    /// How much of a cluster's departure holds at a remote pitch. The rest belonged to its note.
     carried: f32,
 }
 
 const TONE: Kernel = Kernel { falls: (1.0, 2.0), carried: 0.2 };
 /// Noise is measured less surely than harmonics, and so is averaged more widely.
 const BREATH: Kernel = Kernel { falls: (0.5, 1.5), carried: 0.5 };
-
-/// What a blend of clusters says of the sound.
-#[derive(Clone, Debug)]
-pub(super) struct Timbre {
-    pub levels: [f32; LEVELS],
-    /// The noise's amplitude around the cycle.
-    pub deviation: [f32; VARIANCES],
-    pub alpha: f32,
-    pub haze_octaves: f32,
-    /// From 0 at a pitch that was heard to 1 far from any.
-    pub strangeness: f32,
-    /// The pitch at which the noise was heard, in octaves.
-    pub noise_pitch: f32,
-}
-
-/// The phases of the lowest harmonics, as unit vectors.
-#[derive(Clone, Debug)]
-pub(super) struct Phases {
-    pub cos: [f32; PHASES],
-    pub sin: [f32; PHASES],
-}
 
 /// A [`Mixture`], laid out for blending.
 #[derive(Clone, Debug)]
@@ -69,45 +50,6 @@ pub(super) struct Blender {
     middle: Point,
     lowest: Point,
     highest: Point,
-}
-
-impl Timbre {
-    pub const ZERO: Self = Self {
-        levels: [0.0; _],
-        deviation: [0.0; _],
-        alpha: 0.0,
-        haze_octaves: 0.0,
-        strangeness: 0.0,
-        noise_pitch: 0.0,
-    };
-
-    fn of(cluster: &Cluster) -> Self {
-        let deviation: [f32; VARIANCES] = filled(cluster.variance.db().map(fast::amplitude));
-        let rms = (deviation.iter().map(|x| x * x).sum::<f32>() / VARIANCES as f32).sqrt();
-        Self {
-            levels: filled(cluster.levels.db()),
-            deviation: deviation.map(|x| x / rms),
-            alpha: cluster.alpha,
-            haze_octaves: cluster.haze_octaves,
-            strangeness: 0.0,
-            noise_pitch: cluster.centre[Space::PITCH],
-        }
-    }
-}
-
-impl Phases {
-    /// Harmonics without a phase of their own get [`scattered`] ones.
-    fn of(cluster: &Cluster) -> Self {
-        let mut own = cluster.phases.radians();
-        let angles: [f32; PHASES] = std::array::from_fn(|k| own.next().unwrap_or(scattered(k)));
-        Self { cos: angles.map(f32::cos), sin: angles.map(f32::sin) }
-    }
-}
-
-/// A fixed phase for harmonic `k + 1` that spreads its energy over the cycle (Schroeder 1970).
-pub(super) fn scattered(k: usize) -> f32 {
-    const SPREAD: usize = 97;
-    std::f32::consts::PI * (k * k % (2 * SPREAD)) as f32 / SPREAD as f32
 }
 
 impl Blender {
@@ -158,9 +100,7 @@ impl Blender {
 
     /// The nearest point within the range of what was heard.
     pub fn inside(&self, point: &Point) -> Point {
-        std::array::from_fn(|axis| {
-            fast::bounded(point[axis], self.lowest[axis], self.highest[axis])
-        })
+        std::array::from_fn(|axis| limit(point[axis], self.lowest[axis], self.highest[axis]))
     }
 
     /// The timbre at `point`, and the phases of the cluster with the most weight. `blur` is added to
@@ -177,16 +117,16 @@ impl Blender {
                 *sum += ((x - centre) * scale).powi(2);
             }
         }
-        let mut strange = [0.0; MAX_PITCHED];
+        let mut remote = [0.0; MAX_PITCHED];
         for (m, centre) in self.centres[Space::PITCH][..count].iter().enumerate() {
-            (in_pitch[m], in_rest[m]) = (fast::log2(in_pitch[m]), fast::log2(in_rest[m]));
-            strange[m] = 1.0 - 1.0 / (1.0 + ((pitch - centre) * (1.0 / STRANGE_OCTAVES)).powi(2));
+            (in_pitch[m], in_rest[m]) = (math::log2(in_pitch[m]), math::log2(in_rest[m]));
+            remote[m] = 1.0 - 1.0 / (1.0 + ((pitch - centre) * (1.0 / REMOTE_OCTAVES)).powi(2));
         }
 
         let (mut timbre, mut nearest) = (Timbre { levels: self.mean, ..Timbre::ZERO }, (0, 0.0));
         let weights = self.weights(&TONE, &in_pitch, &in_rest);
         for (m, cluster) in self.timbres.iter().enumerate().filter(|(m, _)| weights[*m] > 0.0) {
-            let (weight, carried) = (weights[m], lerp(1.0, TONE.carried, strange[m]));
+            let (weight, carried) = (weights[m], lerp(1.0, TONE.carried, remote[m]));
             add_scaled(
                 &mut timbre.levels[..NOISE.start],
                 weight * carried,
@@ -195,14 +135,14 @@ impl Blender {
             add_scaled(&mut timbre.deviation, weight, &cluster.deviation);
             timbre.alpha += weight * cluster.alpha;
             timbre.haze_octaves += weight * cluster.haze_octaves;
-            timbre.strangeness += weight * strange[m];
+            timbre.remoteness += weight * remote[m];
             if weight > nearest.1 {
                 nearest = (m, weight);
             }
         }
         let weights = self.weights(&BREATH, &in_pitch, &in_rest);
         for (m, cluster) in self.timbres.iter().enumerate().filter(|(m, _)| weights[*m] > 0.0) {
-            let carried = lerp(1.0, BREATH.carried, strange[m]);
+            let carried = lerp(1.0, BREATH.carried, remote[m]);
             add_scaled(&mut timbre.levels[NOISE], weights[m] * carried, &cluster.levels[NOISE]);
             timbre.noise_pitch += weights[m] * cluster.noise_pitch;
         }
@@ -221,11 +161,11 @@ impl Blender {
         {
             *weight = prior - kernel.falls.0 * pitch - kernel.falls.1 * rest;
         }
-        let weights = &mut all[..self.priors.len().next_multiple_of(fast::LANES)];
-        let largest = fast::largest(weights);
+        let weights = &mut all[..self.priors.len().next_multiple_of(NARROW)];
+        let largest = largest(weights);
         // Subtracting the threshold lets a cluster enter and leave without a step.
-        weights.iter_mut().for_each(|w| *w = (fast::exp2(*w - largest) - NEGLIGIBLE).max(0.0));
-        let scale = 1.0 / sum_with(weights, weights, |weight, _| weight);
+        weights.iter_mut().for_each(|w| *w = (math::exp2(*w - largest) - NEGLIGIBLE).max(0.0));
+        let scale = 1.0 / sum_of::<NARROW>(weights, weights, |weight, _| weight);
         weights.iter_mut().for_each(|weight| *weight *= scale);
         all
     }

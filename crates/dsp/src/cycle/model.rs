@@ -7,62 +7,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Advisor, Packed, Point};
-use crate::{Instrument, InvalidModel};
-use layout::*;
-
-/// The sizes and grids of a model's tables.
-pub mod layout {
-    use std::ops::Range;
-
-    use crate::cycle::fast;
-
-    /// The coordinates of a [`Point`](crate::cycle::Point).
-    pub const AXES: usize = 6;
-    /// The points of an envelope or a noise spectrum, evenly spaced in ERB number from 0 Hz.
-    pub const BANDS: usize = 64;
-    /// The body's points between two of those.
-    pub const BODY_PER_BAND: usize = 3;
-    /// The harmonics that have a level of their own.
-    pub const DETAILS: usize = 32;
-    /// The harmonics that have a phase of their own.
-    pub const PHASES: usize = 48;
-    /// The points of the variance over one cycle.
-    pub const VARIANCES: usize = 8;
-    /// The most harmonics that are played.
-    pub const HARMONICS: usize = 256;
-    /// Nothing is modelled above this frequency.
-    pub const TOP_HZ: f32 = 20_000.0;
-    /// The most clusters with a pitch.
-    pub const MAX_PITCHED: usize = 224;
-    /// The most clusters without one.
-    pub const MAX_UNPITCHED: usize = 48;
-
-    /// Where a cluster's levels hold its envelope.
-    pub const ENVELOPE: Range<usize> = 0..BANDS;
-    /// Where they hold its detail.
-    pub const DETAIL: Range<usize> = BANDS..BANDS + DETAILS;
-    /// Where they hold the noise power in each band, against the power of the whole sound.
-    pub const NOISE: Range<usize> = DETAIL.end..DETAIL.end + BANDS;
-    /// The number of a cluster's levels.
-    pub const LEVELS: usize = NOISE.end;
-
-    /// The knee of the ERB scale (Glasberg and Moore 1990).
-    const KNEE_HZ: f32 = 228.8;
-    /// Puts the last band just above [`TOP_HZ`].
-    const BANDS_PER_OCTAVE: f32 = 9.7;
-
-    /// Where a frequency lies among the bands.
-    #[inline(always)]
-    pub fn band_of(hz: f32) -> f32 {
-        BANDS_PER_OCTAVE * fast::log2(1.0 + hz * (1.0 / KNEE_HZ))
-    }
-
-    /// The inverse of [`band_of`].
-    pub fn hz_of(band: f32) -> f32 {
-        KNEE_HZ * ((band / BANDS_PER_OCTAVE).exp2() - 1.0)
-    }
-}
+use super::advisor::Advisor;
+use super::layout::{
+    AXES, BANDS, BODY_PER_BAND, DETAILS, LEVELS, MAX_PITCHED, MAX_UNPITCHED, PHASES, Point,
+    VARIANCES,
+};
+use super::packed::Packed;
+use crate::base::validate::{InvalidModel, ROOT_HZ, check_all};
 
 /// Period tables spread over gesture space, and how their player shaped a note.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -117,7 +68,7 @@ const FAR: f32 = 1000.0;
 
 impl CycleModel {
     pub(crate) fn validate(&self) -> Result<(), InvalidModel> {
-        InvalidModel::check("pitch_hz", self.pitch_hz, Instrument::ROOT_HZ)?;
+        InvalidModel::check("pitch_hz", self.pitch_hz, ROOT_HZ)?;
         check_length("the body", self.body.len(), BANDS * BODY_PER_BAND)?;
         check_length("the series", self.series.len(), DETAILS)?;
         let (pitched, unpitched) = (self.pitched.clusters.len(), self.unpitched.clusters.len());
@@ -157,8 +108,4 @@ impl Cluster {
 
 fn check_length(what: &str, length: usize, wanted: usize) -> Result<(), InvalidModel> {
     InvalidModel::check(format_args!("the length of {what}"), length, wanted..=wanted)
-}
-
-pub(super) fn check_all(what: &str, all: &[f32], low: f32, high: f32) -> Result<(), InvalidModel> {
-    all.iter().try_for_each(|&value| InvalidModel::check(what, value, low..=high))
 }

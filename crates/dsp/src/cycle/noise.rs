@@ -7,8 +7,11 @@ use std::sync::Arc;
 use num_complex::Complex32;
 use realfft::ComplexToReal;
 
-use super::fast::{self, Random};
 use super::layout::{BANDS, TOP_HZ, band_of, hz_of};
+use crate::base::fft;
+use crate::base::math;
+use crate::base::random::Random;
+use crate::base::slices::{NARROW, sum_of};
 
 /// Long enough to tell the bands below a low note, and short enough for a consonant.
 const GRAIN_S: f32 = 0.022;
@@ -50,7 +53,7 @@ pub(super) struct Noise {
 impl Noise {
     pub fn new(rate_hz: f32) -> Self {
         let size = 1usize << (GRAIN_S * rate_hz).log2().round().max(4.0) as u32;
-        let (transform, bin_hz) = (fast::inverse_fft(size), rate_hz / size as f32);
+        let (transform, bin_hz) = (fft::inverse(size), rate_hz / size as f32);
         let width_hz = |band: usize| hz_of(band as f32 + 0.5) - hz_of(band as f32 - 0.5);
         let sounding = (size / 2).min((TOP_HZ / bin_hz) as usize);
         Self {
@@ -91,8 +94,8 @@ impl Noise {
         for (share, level) in self.shares_db.iter_mut().zip(levels_db) {
             *share = level.clamp(-WIDEST_DB, WIDEST_DB);
         }
-        let power = fast::sum_with(&self.shares_db, levels_db, |db, _| fast::amplitude(2.0 * db));
-        let total_db = fast::log2(power) / (2.0 * fast::OCTAVES_PER_DB);
+        let power = sum_of::<NARROW>(&self.shares_db, levels_db, |db, _| math::amplitude(2.0 * db));
+        let total_db = math::log2(power) / (2.0 * math::OCTAVES_PER_DB);
         self.shares_db.iter_mut().for_each(|share| *share -= total_db);
         power
     }
@@ -114,11 +117,11 @@ impl Noise {
             let number = hz / pitch_hz;
             let (low, high) =
                 ((number / FOLLOWS_PITCH.0).powi(4), (number / FOLLOWS_PITCH.1).powi(2));
-            *place = band_of(hz * fast::exp2(-octaves * low / ((1.0 + low) * (1.0 + high))));
-            let cut = fast::log2((rumble / (number + 0.01)).max(1.0));
-            *db = (tilt * fast::log2(number.max(1.0)) - 2.0 * cut) / fast::OCTAVES_PER_DB;
+            *place = band_of(hz * math::exp2(-octaves * low / ((1.0 + low) * (1.0 + high))));
+            let cut = math::log2((rumble / (number + 0.01)).max(1.0));
+            *db = (tilt * math::log2(number.max(1.0)) - 2.0 * cut) / math::OCTAVES_PER_DB;
         }
-        moved.iter_mut().zip(places).for_each(|(db, place)| *db += fast::read(levels_db, place));
+        moved.iter_mut().zip(places).for_each(|(db, place)| *db += math::read(levels_db, place));
         self.colour(&moved)
     }
 
@@ -126,8 +129,8 @@ impl Noise {
     #[inline(always)]
     pub fn share_above(&self, hz: f32) -> f32 {
         let edge = band_of(hz);
-        let above = |db: f32, band: f32| fast::amplitude(2.0 * db) * (band - edge).clamp(0.0, 1.0);
-        fast::sum_with(
+        let above = |db: f32, band: f32| math::amplitude(2.0 * db) * (band - edge).clamp(0.0, 1.0);
+        sum_of::<NARROW>(
             &self.shares_db,
             &std::array::from_fn::<_, BANDS, _>(|band| band as f32),
             above,
@@ -160,14 +163,14 @@ impl Noise {
     #[inline(always)]
     fn add_grain(&mut self) {
         let amplitudes: [f32; BANDS] = std::array::from_fn(|band| {
-            fast::amplitude(self.shares_db[band] + self.per_bin_db[band])
+            math::amplitude(self.shares_db[band] + self.per_bin_db[band])
         });
         self.bins.fill(Complex32::ZERO);
         let (bins, places) = (&mut self.bins[self.first_bin..], &self.places[self.first_bin..]);
         for (bins, places) in bins.chunks_mut(8).zip(places.chunks(8)) {
             let turns = self.random.bits().to_le_bytes();
             for ((bin, &place), turn) in bins.iter_mut().zip(places).zip(turns) {
-                *bin = self.turns[usize::from(turn)] * fast::read(&amplitudes, place);
+                *bin = self.turns[usize::from(turn)] * math::read(&amplitudes, place);
             }
         }
         // It fails only on wrong lengths, or on a first or last bin that is not real.

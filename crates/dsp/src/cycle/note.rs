@@ -2,19 +2,18 @@
 
 use std::f32::consts::TAU;
 
-use super::fast::{Random, approach, bounded, lerp};
-use super::space::{PITCH_HZ, SILENCE_DB};
-use super::{Curves, Manner, Patch, Shape, Space};
-use crate::Expression;
-use crate::follow::Gesture;
+use super::advisor::{END_DB, FADE_DB_PER_S, LAST_POINT_S, Manner};
+use super::patch::CyclePatch;
+use super::shape::Shape;
+use super::space::{PITCH_HZ, SILENCE_DB, Space};
+use crate::base::math::{lerp, limit};
+use crate::base::random::Random;
+use crate::base::smoothing::settled_share;
+use crate::expression::Expression;
+use crate::gesture::Gesture;
 
-pub(super) const LAST_POINT_S: f32 = Curves::TIMES_S[Curves::POINTS - 1];
 /// After its last point, the attack gives way to the held note over this time.
 const SETTLE_S: f32 = 0.5;
-/// After the release's last point, the note fades at this rate.
-pub(super) const FADE_DB_PER_S: f32 = 80.0;
-/// A released note ends this far below its held loudness.
-pub(super) const END_DB: f32 = -90.0;
 /// Smooths the steps of a 7-bit controller.
 const CONTROLLER_S: f32 = 0.012;
 /// Smooths the change from one legato note's manner to the next.
@@ -79,14 +78,14 @@ pub(super) struct Note {
 }
 
 impl Note {
-    pub fn new(patch: &Patch, expression: &Expression, velocity: f32, random: Random) -> Self {
+    pub fn new(patch: &CyclePatch, expression: &Expression, velocity: f32, random: Random) -> Self {
         let pitch_hz = key_hz(patch, expression);
         let manner = patch.advisor.manner(pitch_hz, patch.advisor.loudness_db(velocity));
         Self { manner, sounding: pitch_hz.log2(), random, ..Self::default() }
     }
 
     /// Moves on to another key with no new attack.
-    pub fn slur(&mut self, patch: &Patch, expression: &Expression, velocity: f32) {
+    pub fn slur(&mut self, patch: &CyclePatch, expression: &Expression, velocity: f32) {
         let next = Self::new(patch, expression, velocity, self.random);
         self.manner = Manner { attack: self.manner.attack, ..next.manner };
         self.glide = (self.sounding - next.sounding, 1.0);
@@ -101,7 +100,7 @@ impl Note {
     /// The gesture `elapsed_s` later.
     pub fn advance(
         &mut self,
-        patch: &Patch,
+        patch: &CyclePatch,
         shape: &Shape,
         expression: &Expression,
         elapsed_s: f32,
@@ -131,13 +130,13 @@ impl Note {
 
     fn follow_controllers(
         &mut self,
-        patch: &Patch,
+        patch: &CyclePatch,
         shape: &Shape,
         expression: &Expression,
         elapsed_s: f32,
     ) -> Held {
         let (advisor, manner) = (&patch.advisor, &self.manner);
-        let sent = |value: Option<f32>| value.map(|value| bounded(value, 0.0, 1.0));
+        let sent = |value: Option<f32>| value.map(|value| limit(value, 0.0, 1.0));
         let top_db = advisor.loud_db + SWELL_DB;
         let loudness_db = match (sent(expression.breath), sent(expression.pressure)) {
             (Some(breath), _) => top_db + BREATH_DB_PER_DECADE * breath.max(1e-4).log10(),
@@ -167,7 +166,8 @@ impl Note {
             own_pitch: if expression.bent { 0.0 } else { 1.0 },
             own_loudness: if expression.breath.is_some() { 0.0 } else { 1.0 },
         };
-        let (quick, slow) = (approach(elapsed_s, CONTROLLER_S), approach(elapsed_s, SLUR_S));
+        let (quick, slow) =
+            (settled_share(elapsed_s, CONTROLLER_S), settled_share(elapsed_s, SLUR_S));
         let from = self.held.unwrap_or(target);
         *self.held.insert(Held {
             loudness_db: lerp(from.loudness_db, target.loudness_db, quick),
@@ -187,7 +187,7 @@ impl Note {
 
     fn advance_release(&mut self, held: bool, elapsed_s: f32) {
         if held {
-            let left = 1.0 - approach(elapsed_s, CONTROLLER_S);
+            let left = 1.0 - settled_share(elapsed_s, CONTROLLER_S);
             self.released =
                 self.released.map(|value| if value.abs() < 1e-3 { 0.0 } else { left * value });
             self.release_s = 0.0;
@@ -202,13 +202,13 @@ impl Note {
     /// Vibrato and drift.
     fn advance_life(
         &mut self,
-        patch: &Patch,
+        patch: &CyclePatch,
         shape: &Shape,
         held: &Held,
         elapsed_s: f32,
     ) -> [f32; 4] {
         let (vibrato, wander) = (&self.manner.vibrato, &patch.advisor.wander);
-        let share = approach(elapsed_s, WANDER_S);
+        let share = settled_share(elapsed_s, WANDER_S);
         let [pitch, loudness, brightness, rate, depth] = self
             .drifts
             .each_mut()
@@ -232,6 +232,6 @@ impl Note {
     }
 }
 
-fn key_hz(patch: &Patch, expression: &Expression) -> f32 {
-    bounded(expression.pitch_hz * patch.tuning, PITCH_HZ.0, PITCH_HZ.1)
+fn key_hz(patch: &CyclePatch, expression: &Expression) -> f32 {
+    limit(expression.pitch_hz * patch.tuning, PITCH_HZ.0, PITCH_HZ.1)
 }

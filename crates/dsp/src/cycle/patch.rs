@@ -1,14 +1,16 @@
 //! A cycle model made ready to play, at any sample rate.
 
+use super::advisor::{Advisor, Curves, END_DB, FADE_DB_PER_S, LAST_POINT_S};
 use super::blend::Blender;
-use super::note::{END_DB, FADE_DB_PER_S, LAST_POINT_S};
-use super::space::{PITCH_HZ, SILENCE_DB};
-use super::{Advisor, Cluster, Curves, CycleModel, Shape, Space, fast};
-use crate::follow::Gesture;
+use super::model::{Cluster, CycleModel};
+use super::shape::Shape;
+use super::space::{PITCH_HZ, SILENCE_DB, Space};
+use crate::base::math::{self, limit};
+use crate::gesture::Gesture;
 
 /// All that the voices of one cycle instrument share.
 #[derive(Clone, Debug)]
-pub struct Patch {
+pub struct CyclePatch {
     pub(super) space: Space,
     pub(super) pitched: Option<Blender>,
     pub(super) unpitched: Option<Blender>,
@@ -29,7 +31,7 @@ pub struct ClusterView {
     pub weight: f32,
 }
 
-impl Patch {
+impl CyclePatch {
     /// Prepares a valid model. This allocates.
     pub fn new(model: &CycleModel, root_hz: f32) -> Self {
         let (space, clusters) = (Space::of(model), &model.pitched.clusters);
@@ -56,7 +58,7 @@ impl Patch {
 
     /// The RMS of a held note of velocity 100.
     pub fn loudness_rms(&self) -> f32 {
-        fast::amplitude(self.advisor.loud_db)
+        math::amplitude(self.advisor.loud_db)
     }
 
     /// The longest that a note sounds after its release.
@@ -68,8 +70,8 @@ impl Patch {
 
     /// The gesture with which this player would hold a note of that pitch and loudness.
     pub fn usual(&self, pitch_hz: f32, loudness_db: f32) -> Gesture {
-        let pitch_hz = fast::bounded(pitch_hz, PITCH_HZ.0, PITCH_HZ.1);
-        let loudness_db = fast::bounded(loudness_db, SILENCE_DB, -SILENCE_DB);
+        let pitch_hz = limit(pitch_hz, PITCH_HZ.0, PITCH_HZ.1);
+        let loudness_db = limit(loudness_db, SILENCE_DB, -SILENCE_DB);
         let manner = self.advisor.manner(pitch_hz, loudness_db);
         let (noisiness, brightness) = (manner.noisiness_db, manner.brightness_octaves);
         let point = [pitch_hz.log2(), loudness_db, noisiness, brightness, 0.0, 0.0];

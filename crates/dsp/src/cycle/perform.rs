@@ -1,9 +1,11 @@
 //! Plays a table of gestures.
 
-use super::fast::lerp;
-use super::{Patch, Shape, Voice};
-use crate::Expression;
-use crate::follow::Gesture;
+use super::patch::CyclePatch;
+use super::shape::Shape;
+use super::voice::CycleVoice;
+use crate::base::math::lerp;
+use crate::expression::Expression;
+use crate::gesture::Gesture;
 
 /// The gesture `share` of the way from one row of a table to the next.
 ///
@@ -25,7 +27,7 @@ pub fn between(from: Gesture, to: Gesture, share: f32) -> Gesture {
 
 /// `frames` samples of `patch` playing `rows`, which lie `hop_s` apart from time 0. This allocates.
 pub fn perform(
-    patch: &Patch,
+    patch: &CyclePatch,
     rows: &[Gesture],
     hop_s: f64,
     rate_hz: f32,
@@ -34,7 +36,8 @@ pub fn perform(
     let (mut left, Some(&last)) = (vec![0.0; frames], rows.last()) else {
         return vec![0.0; frames];
     };
-    let (mut voice, shape, plain) = (Voice::new(rate_hz), Shape::default(), Expression::plain(0.0));
+    let (mut voice, shape, plain) =
+        (CycleVoice::new(rate_hz), Shape::default(), Expression::plain(0.0));
     let tick = voice.lag_frames();
     let mut right = vec![0.0; tick];
     for (n, left) in left.chunks_mut(tick).enumerate() {

@@ -1,5 +1,7 @@
 //! The controls that shape a cycle instrument.
 
+use crate::base::math::{lerp, limit};
+
 /// How the user wants the instrument changed. The default gives the player back.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shape {
@@ -48,7 +50,6 @@ impl Default for Shape {
 impl Shape {
     /// Moves `share` of the way to `target`, within the controls' ranges.
     pub(super) fn follow(&mut self, target: &Self, share: f32) {
-        use super::fast::{bounded, lerp};
         for (value, target, low, high) in [
             (&mut self.noise, target.noise, 0.0, 4.0),
             (&mut self.feedback, target.feedback, 0.0, 1.0),
@@ -62,7 +63,7 @@ impl Shape {
             (&mut self.width, target.width, 0.0, 1.0),
             (&mut self.glide_s, target.glide_s, 0.0, 10.0),
         ] {
-            let target = bounded(target, low, high);
+            let target = limit(target, low, high);
             *value =
                 if (*value - target).abs() < 1e-4 { target } else { lerp(*value, target, share) };
         }

@@ -3,15 +3,14 @@
 //! Two axes are added to the thesis's four. They say where the gesture has just come from, which
 //! tells an attack from a release at the same loudness.
 
-use super::blend::Timbre;
-use super::fast::{self, approach, bounded};
-use super::layout::{AXES, BANDS, BODY_PER_BAND, DETAILS};
-use super::spectrum::Spectrum;
-use super::{CycleModel, Packed};
-use crate::follow::Gesture;
-
-/// A place in the control space. [`Space`]'s constants name its coordinates.
-pub type Point = [f32; AXES];
+use super::layout::{PITCH_AXIS, Point};
+use super::model::CycleModel;
+use super::packed::Packed;
+use super::spectrum::{MeanSpectrum, Spectrum};
+use super::timbre::Timbre;
+use crate::base::math::{self, filled, limit};
+use crate::base::smoothing::settled_share;
+use crate::gesture::Gesture;
 
 /// The pitches that are played. Beyond them nothing is left to hear.
 pub(super) const PITCH_HZ: (f32, f32) = (4.0, 24_000.0);
@@ -30,14 +29,13 @@ const STEPS: usize = 176;
 /// An instrument's mean spectrum, against which brightness is measured at each pitch.
 #[derive(Clone, Debug)]
 pub struct Space {
-    pub(super) body_db: [f32; BANDS * BODY_PER_BAND],
-    pub(super) series_db: [f32; DETAILS],
+    pub(super) mean: MeanSpectrum,
     usual_octaves: [f32; STEPS],
 }
 
 impl Space {
     /// Octaves above 1 Hz. Without a pitch, the last one heard.
-    pub const PITCH: usize = 0;
+    pub const PITCH: usize = PITCH_AXIS;
     /// dBFS.
     pub const LOUDNESS: usize = 1;
     /// The noise against the tone, in dB.
@@ -53,12 +51,12 @@ impl Space {
     /// The space of an instrument with this [`body`](CycleModel::body) and
     /// [`series`](CycleModel::series).
     pub fn new(body: &Packed, series: &Packed) -> Self {
-        let (body_db, series_db) = (filled(body.db()), filled(series.db()));
-        let mut space = Self { body_db, series_db, usual_octaves: [0.0; STEPS] };
+        let mean = MeanSpectrum { body_db: filled(body.db()), series_db: filled(series.db()) };
+        let mut space = Self { mean, usual_octaves: [0.0; STEPS] };
         let mut spectrum = Spectrum::default();
         let exact: [f32; STEPS] = std::array::from_fn(|step| {
             let pitch_hz = (step as f32 / STEPS_PER_OCTAVE).exp2().max(PITCH_HZ.0);
-            spectrum.lay_out(&space, &Timbre::ZERO, pitch_hz, 1.0);
+            spectrum.lay_out(&space.mean, &Timbre::ZERO, pitch_hz, 1.0);
             octaves_of_brightness(spectrum.brightness())
         });
         // Smoothed, so that a vibrato across a resonance does not move the point.
@@ -75,14 +73,14 @@ impl Space {
 
     /// The gesture at a point with a pitch. Its noisiness is never 0, which would mean a pure tone.
     pub fn gesture(&self, point: &Point) -> Gesture {
-        let ratio = fast::amplitude(2.0 * point[Self::NOISINESS]);
+        let ratio = math::amplitude(2.0 * point[Self::NOISINESS]);
         let noisiness = (ratio * (1.0 + LEAST_PERIODICITY) - LEAST_NOISINESS) / (1.0 + ratio);
         let octaves = point[Self::BRIGHTNESS] + self.usual(point[Self::PITCH]);
         Gesture {
             pitch_hz: point[Self::PITCH].exp2(),
             loudness_db: point[Self::LOUDNESS],
             noisiness: noisiness.clamp(0.3 * LEAST_NOISINESS, 1.0),
-            brightness: (SINE_BRIGHTNESS + fast::exp2(octaves)).max(1.0),
+            brightness: (SINE_BRIGHTNESS + math::exp2(octaves)).max(1.0),
         }
     }
 
@@ -93,37 +91,32 @@ impl Space {
     }
 
     fn usual(&self, pitch_octaves: f32) -> f32 {
-        fast::read(&self.usual_octaves, pitch_octaves * STEPS_PER_OCTAVE)
+        math::read(&self.usual_octaves, pitch_octaves * STEPS_PER_OCTAVE)
     }
 }
 
-/// An array of the first `values`, and zeros after them.
-pub(super) fn filled<const N: usize>(mut values: impl Iterator<Item = f32>) -> [f32; N] {
-    std::array::from_fn(|_| values.next().unwrap_or(0.0))
-}
-
 pub(super) fn octaves_of_brightness(brightness: f32) -> f32 {
-    fast::log2(brightness.max(1.0) - SINE_BRIGHTNESS)
+    math::log2(brightness.max(1.0) - SINE_BRIGHTNESS)
 }
 
 /// A brightness so many `octaves` lower.
 pub(super) fn dimmed(brightness: f32, octaves: f32) -> f32 {
-    SINE_BRIGHTNESS + (brightness - SINE_BRIGHTNESS) * fast::exp2(-octaves)
+    SINE_BRIGHTNESS + (brightness - SINE_BRIGHTNESS) * math::exp2(-octaves)
 }
 
 pub(super) fn noise_ratio_db(noisiness: f32) -> f32 {
     let ratio = (noisiness + LEAST_NOISINESS) / (1.0 - noisiness + LEAST_PERIODICITY);
-    fast::log2(ratio) / (2.0 * fast::OCTAVES_PER_DB)
+    math::log2(ratio) / (2.0 * math::OCTAVES_PER_DB)
 }
 
 /// `gesture` with every value finite and within its meaning.
-pub(super) fn tamed(gesture: Gesture) -> Gesture {
+pub(super) fn sanitised(gesture: Gesture) -> Gesture {
     let pitched = gesture.pitch_hz > 0.0;
     Gesture {
         pitch_hz: if pitched { gesture.pitch_hz.clamp(PITCH_HZ.0, PITCH_HZ.1) } else { 0.0 },
-        loudness_db: bounded(gesture.loudness_db, SILENCE_DB, LOUDEST_DB),
-        noisiness: bounded(gesture.noisiness, 0.0, 1.0),
-        brightness: bounded(gesture.brightness, 0.01, 1000.0),
+        loudness_db: limit(gesture.loudness_db, SILENCE_DB, LOUDEST_DB),
+        noisiness: limit(gesture.noisiness, 0.0, 1.0),
+        brightness: limit(gesture.brightness, 0.01, 1000.0),
     }
 }
 
@@ -149,10 +142,10 @@ impl Locator {
 
     /// Where `gesture` lies, `elapsed_s` after the one before.
     pub fn locate(&mut self, space: &Space, gesture: Gesture, elapsed_s: f32) -> Point {
-        let Gesture { pitch_hz, loudness_db, noisiness, brightness } = tamed(gesture);
+        let Gesture { pitch_hz, loudness_db, noisiness, brightness } = sanitised(gesture);
         let recent_db = self.recent_db.unwrap_or(SILENCE_DB).max(loudness_db - Self::DEEPEST_DB);
         let recent_db =
-            fast::lerp(recent_db, loudness_db, approach(elapsed_s, Self::RISE_SETTLE_S));
+            math::lerp(recent_db, loudness_db, settled_share(elapsed_s, Self::RISE_SETTLE_S));
         self.recent_db = Some(recent_db);
 
         if pitch_hz > 0.0 {
@@ -160,7 +153,7 @@ impl Locator {
             self.pitch = Some((octaves, self.pitch.map_or(octaves, |pitch| pitch.1)));
         }
         if let Some((last, recent)) = &mut self.pitch {
-            *recent = fast::lerp(*recent, *last, approach(elapsed_s, Self::LEAP_SETTLE_S));
+            *recent = math::lerp(*recent, *last, settled_share(elapsed_s, Self::LEAP_SETTLE_S));
         }
         let first = Self::FIRST_PITCH_HZ.log2();
         let (octaves, recent) = self.pitch.unwrap_or((first, first));
@@ -172,7 +165,7 @@ impl Locator {
             if pitch_hz > 0.0 {
                 octaves_of_brightness(brightness) - space.usual(octaves)
             } else {
-                fast::log2(brightness) + octaves
+                math::log2(brightness) + octaves
             },
             squashed(loudness_db - recent_db, Self::HALF_RISE_DB),
             squashed(octaves - recent, Self::HALF_LEAP_OCTAVES),

@@ -1,9 +1,9 @@
 //! The amplitudes of a cycle's harmonics at one pitch, brought to the brightness that was asked.
 
-use super::Space;
-use super::blend::Timbre;
-use super::fast::{self, OCTAVES_PER_DB, sum_with};
-use super::layout::*;
+use super::layout::{BANDS, BODY_PER_BAND, DETAIL, DETAILS, ENVELOPE, HARMONICS, TOP_HZ, band_of};
+use super::timbre::Timbre;
+use crate::base::math::{self, OCTAVES_PER_DB};
+use crate::base::slices::{NARROW, add_scaled, sum_of};
 
 /// The steepest tilt that may be added to meet a brightness, as a power of the harmonic number.
 const STEEPEST: f32 = 3.0;
@@ -13,8 +13,15 @@ const CLOSING_STEPS: usize = 4;
 const CLOSE_ENOUGH: f32 = 0.004;
 /// Harmonics fade out over this share of the range below [`TOP_HZ`], so that none enters with a jump.
 const TOP_FADE: f32 = 0.1;
-/// At a strange pitch, the spectrum's peaks and dips are less sure, and lose this share of their depth.
-const HEDGE: f32 = 0.14;
+/// At a pitch far from any recorded, the spectrum's peaks and dips lose this share of their depth.
+const UNSURE_FLATTENING: f32 = 0.14;
+
+/// The levels that all of an instrument's cycles share: by frequency, and by harmonic number.
+#[derive(Clone, Debug)]
+pub(super) struct MeanSpectrum {
+    pub body_db: [f32; BANDS * BODY_PER_BAND],
+    pub series_db: [f32; DETAILS],
+}
 
 /// The harmonics below [`TOP_HZ`], whatever the sample rate.
 #[derive(Clone, Debug)]
@@ -36,22 +43,22 @@ impl Default for Spectrum {
 impl Spectrum {
     /// Reads `timbre` at the harmonics of `pitch_hz`, with the resonances `formant` times as high.
     #[inline(always)]
-    pub fn lay_out(&mut self, space: &Space, timbre: &Timbre, pitch_hz: f32, formant: f32) {
-        let (levels, contrast) = (&timbre.levels, 1.0 - HEDGE * timbre.strangeness);
+    pub fn lay_out(&mut self, mean: &MeanSpectrum, timbre: &Timbre, pitch_hz: f32, formant: f32) {
+        let (levels, contrast) = (&timbre.levels, 1.0 - UNSURE_FLATTENING * timbre.remoteness);
         self.count = ((TOP_HZ / pitch_hz) as usize).clamp(1, HARMONICS);
         let (values, numbers) = (&mut self.amplitudes[..self.count], &self.numbers);
         let spacing_hz = pitch_hz / formant;
         values.iter_mut().zip(numbers).for_each(|(band, k)| *band = band_of(k * spacing_hz));
         for value in values.iter_mut() {
-            let body = fast::read(&space.body_db, *value * BODY_PER_BAND as f32);
-            *value = body + fast::read(&levels[ENVELOPE], *value);
+            let body = math::read(&mean.body_db, *value * BODY_PER_BAND as f32);
+            *value = body + math::read(&levels[ENVELOPE], *value);
         }
-        fast::add_scaled(values, 1.0, &space.series_db);
-        fast::add_scaled(values, 1.0, &levels[DETAIL]);
+        add_scaled(values, 1.0, &mean.series_db);
+        add_scaled(values, 1.0, &levels[DETAIL]);
         let share_of_top = (pitch_hz / TOP_HZ).max(1.0 / (HARMONICS + 1) as f32);
         for (value, k) in values.iter_mut().zip(numbers) {
             let fade = ((1.0 - k * share_of_top) / TOP_FADE).clamp(1e-3, 1.0);
-            *value = fade * fast::exp2((*value * contrast * OCTAVES_PER_DB).clamp(-24.0, 16.0));
+            *value = fade * math::exp2((*value * contrast * OCTAVES_PER_DB).clamp(-24.0, 16.0));
         }
     }
 
@@ -64,8 +71,8 @@ impl Spectrum {
     #[inline(always)]
     pub fn brightness(&self) -> f32 {
         let amplitudes = self.amplitudes();
-        sum_with(amplitudes, &self.numbers, |a, k| a * k)
-            / sum_with(amplitudes, amplitudes, |a, _| a)
+        sum_of::<NARROW>(amplitudes, &self.numbers, |a, k| a * k)
+            / sum_of::<NARROW>(amplitudes, amplitudes, |a, _| a)
     }
 
     /// Tilts the harmonics until they have `brightness`, and returns the tilt as a power of their
@@ -73,17 +80,17 @@ impl Spectrum {
     #[inline(always)]
     pub fn close_on(&mut self, brightness: f32) -> f32 {
         // Against log2(brightness − 1) the tilt is nearly a straight line, even close to a sine.
-        let wanted = fast::log2((brightness - 1.0).max(0.01));
+        let wanted = math::log2((brightness - 1.0).max(0.01));
         let mut total = 0.0;
         for _ in 0..CLOSING_STEPS {
-            let (mut sums, count) = ([[0.0; fast::LANES]; 4], self.count);
-            let padded = count.next_multiple_of(fast::LANES);
+            let (mut sums, count) = ([[0.0; NARROW]; 4], self.count);
+            let padded = count.next_multiple_of(NARROW);
             self.amplitudes[count..padded].fill(0.0);
-            let chunks = self.amplitudes[..padded].as_chunks::<{ fast::LANES }>().0.iter();
-            let numbers = self.numbers.as_chunks::<{ fast::LANES }>().0;
-            let octaves = self.octaves.as_chunks::<{ fast::LANES }>().0;
+            let chunks = self.amplitudes[..padded].as_chunks::<NARROW>().0.iter();
+            let numbers = self.numbers.as_chunks::<NARROW>().0;
+            let octaves = self.octaves.as_chunks::<NARROW>().0;
             for ((a, k), octaves) in chunks.zip(numbers).zip(octaves) {
-                for lane in 0..fast::LANES {
+                for lane in 0..NARROW {
                     let above = a[lane] * (k[lane] - 1.0);
                     sums[0][lane] += a[lane];
                     sums[1][lane] += above;
@@ -93,7 +100,7 @@ impl Spectrum {
             }
             let [all, above, all_octaves, above_octaves] =
                 sums.map(|s| s.iter().sum::<f32>() + 1e-30);
-            let miss = wanted - fast::log2(above / all);
+            let miss = wanted - math::log2(above / all);
             if miss.abs() < CLOSE_ENOUGH {
                 break;
             }
@@ -109,7 +116,7 @@ impl Spectrum {
     #[inline(always)]
     pub fn tilt(&mut self, power: f32) {
         for (amplitude, octaves) in self.amplitudes[..self.count].iter_mut().zip(&self.octaves) {
-            *amplitude *= fast::exp2(power * octaves);
+            *amplitude *= math::exp2(power * octaves);
         }
     }
 
@@ -117,7 +124,7 @@ impl Spectrum {
     #[inline(always)]
     pub fn normalise(&mut self) {
         let amplitudes = &mut self.amplitudes[..self.count];
-        let scale = (2.0 / (sum_with(amplitudes, amplitudes, |a, _| a * a) + 1e-30)).sqrt();
+        let scale = (2.0 / (sum_of::<NARROW>(amplitudes, amplitudes, |a, _| a * a) + 1e-30)).sqrt();
         amplitudes.iter_mut().for_each(|amplitude| *amplitude *= scale);
     }
 }

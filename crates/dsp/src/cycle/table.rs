@@ -6,9 +6,11 @@ use std::sync::Arc;
 use num_complex::Complex32;
 use realfft::ComplexToReal;
 
-use super::blend::{Phases, scattered};
-use super::fast::{self, sum_with};
 use super::layout::{HARMONICS, PHASES};
+use super::timbre::{Phases, scattered};
+use crate::base::fft;
+use crate::base::math;
+use crate::base::slices::{NARROW, sum_of};
 
 /// The samples that are read at a time.
 pub(super) const BATCH: usize = 64;
@@ -74,7 +76,7 @@ impl Table {
     #[inline(always)]
     pub fn slope(&self, phase: u32) -> f32 {
         let ([a, b, c, d], t) = (self.around(phase), fraction(phase, self.bits));
-        fast::lerp(c - a, d - b, t) * (3 << self.bits) as f32
+        math::lerp(c - a, d - b, t) * (3 << self.bits) as f32
     }
 }
 
@@ -106,7 +108,7 @@ pub(super) struct TableMaker {
 impl TableMaker {
     pub fn new() -> Self {
         let sizes = SMALLEST_BITS..=LARGEST_BITS;
-        let transforms: Vec<_> = sizes.map(|bits| fast::inverse_fft(1 << bits)).collect();
+        let transforms: Vec<_> = sizes.map(|bits| fft::inverse(1 << bits)).collect();
         let scratch = transforms.iter().map(|t| t.get_scratch_len()).max().unwrap_or(0);
         Self {
             transforms,
@@ -146,7 +148,7 @@ impl TableMaker {
         table.fastest = 0.5 / count.max(1) as f32;
         let size = 1 << table.bits;
 
-        let (mut heard, mut slopes) = ([0.0; HARMONICS], [0.0; HARMONICS]);
+        let (mut levels, mut slopes) = ([0.0; HARMONICS], [0.0; HARMONICS]);
         let ramp =
             |x: f32, (from, to): (f32, f32)| ((x - from) * (1.0 / (to - from))).clamp(0.0, 1.0);
         for (k, amplitude) in amplitudes[..count].iter().enumerate() {
@@ -155,15 +157,16 @@ impl TableMaker {
                 ramp(number * pitch_hz, RUMBLE_FADE_HZ) * (1.0 - ramp(number * speed, ALIAS_FADE));
             // The spline droops as sinc⁴, which these terms of its inverse undo.
             let x2 = (number * (PI / size as f32)).powi(2);
-            heard[k] = fade * amplitude * (1.0 + x2 * (2.0 / 3.0 + x2 * 0.26)) * (0.5 / 6.0);
+            levels[k] = fade * amplitude * (1.0 + x2 * (2.0 / 3.0 + x2 * 0.26)) * (0.5 / 6.0);
             slopes[k] = fade * amplitude * number * TAU;
         }
-        table.steepness = 0.5 * sum_with(&slopes[..count], &slopes, |slope, _| slope * slope) + 1.0;
+        table.steepness =
+            0.5 * sum_of::<NARROW>(&slopes[..count], &slopes, |slope, _| slope * slope) + 1.0;
 
         let bins = &mut self.bins[..=size / 2];
         bins.fill(Complex32::ZERO);
         for (k, bin) in bins[1..=count].iter_mut().enumerate() {
-            *bin = Complex32::new(heard[k] * self.cos[k], heard[k] * self.sin[k]);
+            *bin = Complex32::new(levels[k] * self.cos[k], levels[k] * self.sin[k]);
         }
         let (transform, points) =
             (&self.transforms[(table.bits - SMALLEST_BITS) as usize], &mut table.points);

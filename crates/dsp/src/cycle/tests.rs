@@ -60,9 +60,9 @@ fn model() -> CycleModel {
     }
 }
 
-fn patch() -> Patch {
+fn patch() -> CyclePatch {
     assert_eq!(model().validate(), Ok(()));
-    Patch::new(&model(), 220.0)
+    CyclePatch::new(&model(), 220.0)
 }
 
 fn tone(pitch_hz: f32, noisiness: f32, brightness: f32) -> Gesture {
@@ -72,7 +72,7 @@ fn tone(pitch_hz: f32, noisiness: f32, brightness: f32) -> Gesture {
 /// The second second of a steady gesture.
 fn held(shape: &Shape, gesture: Gesture, rate_hz: f32) -> Vec<f32> {
     let (mut left, mut right) = (vec![0.0; 2 * rate_hz as usize], vec![0.0; 2 * rate_hz as usize]);
-    Voice::new(rate_hz).render_gesture(
+    CycleVoice::new(rate_hz).render_gesture(
         &patch(),
         shape,
         &Expression::plain(0.0),
@@ -88,9 +88,10 @@ fn note(
     shape: &Shape,
     velocity: f32,
     steps: usize,
-    mut act: impl FnMut(usize, &mut Expression, &mut Voice),
+    mut act: impl FnMut(usize, &mut Expression, &mut CycleVoice),
 ) -> Vec<f32> {
-    let (patch, mut voice, mut expression) = (patch(), Voice::new(RATE), Expression::plain(220.0));
+    let (patch, mut voice, mut expression) =
+        (patch(), CycleVoice::new(RATE), Expression::plain(220.0));
     let mut left = vec![0.0; steps * SECOND / 100];
     voice.start(&patch, &expression, velocity / 127.0, 1);
     for (step, left) in left.chunks_mut(SECOND / 100).enumerate() {
@@ -100,7 +101,7 @@ fn note(
     left
 }
 
-fn heard(sound: &[f32]) -> Vec<Gesture> {
+fn followed(sound: &[f32]) -> Vec<Gesture> {
     follow::table(sound, RATE.into(), PitchRange::FULL).iter().map(|row| row.gesture).collect()
 }
 
@@ -160,7 +161,7 @@ fn a_follower_hears_the_gesture_that_was_played() {
         tone(880.0, 0.01, 2.0),
     ] {
         let sound = held(&Shape::default(), asked, RATE);
-        let rows = &heard(&sound)[10..90];
+        let rows = &followed(&sound)[10..90];
         let mean =
             |value: fn(&Gesture) -> f32| rows.iter().map(value).sum::<f32>() / rows.len() as f32;
         assert!((level_db(&sound) - asked.loudness_db).abs() < 0.3, "{asked:?}");
@@ -208,7 +209,7 @@ fn a_plain_note_gets_the_players_attack_vibrato_and_release() {
         expression.held = step < 300;
         silent_at = silent_at.or(voice.is_silent().then_some(step));
     });
-    let rows = heard(&sound);
+    let rows = followed(&sound);
     assert!((rows[2].loudness_db + 32.0).abs() < 2.5 && (rows[8].loudness_db + 20.0).abs() < 1.0);
     assert!(swing_cents(&rows[3..8]) < 5.0 && (swing_cents(&rows[50..290]) - 33.0).abs() < 7.0);
     assert!((rows[320].loudness_db + 40.0).abs() < 2.0);
@@ -220,14 +221,14 @@ fn a_plain_note_gets_the_players_attack_vibrato_and_release() {
 #[test]
 fn a_softer_note_is_quieter_and_duller() {
     let [soft, loud] = [30.0, 100.0]
-        .map(|velocity| heard(&note(&Shape::default(), velocity, 40, |_, _, _| ()))[20]);
+        .map(|velocity| followed(&note(&Shape::default(), velocity, 40, |_, _, _| ()))[20]);
     assert!((loud.loudness_db - soft.loudness_db - 30.0 * (100.0f32 / 30.0).log10()).abs() < 0.5);
     assert!(soft.brightness < 0.8 * loud.brightness, "{soft:?} {loud:?}");
 }
 
 #[test]
 fn a_long_note_stays_alive_and_in_tune() {
-    let (patch, plain, mut voice) = (patch(), Expression::plain(440.0), Voice::new(8000.0));
+    let (patch, plain, mut voice) = (patch(), Expression::plain(440.0), CycleVoice::new(8000.0));
     voice.start(&patch, &plain, 100.0 / 127.0, 7);
     let gestures: Vec<Gesture> = (0..30_000)
         .map(|_| {
@@ -248,7 +249,7 @@ fn a_long_note_stays_alive_and_in_tune() {
 fn controllers_take_over_from_the_advisor() {
     let shape = Shape { variation: 0.0, ..Shape::default() };
     let with = |send: fn(&mut Expression)| {
-        heard(&note(&shape, 100.0, 100, |_, e, _| send(e)))[50..90].to_vec()
+        followed(&note(&shape, 100.0, 100, |_, e, _| send(e)))[50..90].to_vec()
     };
     let plain = with(|_| ());
     assert!(
@@ -265,7 +266,7 @@ fn controllers_take_over_from_the_advisor() {
 #[test]
 fn legato_glides_with_no_new_attack() {
     let shape = Shape { glide_s: 0.2, vibrato: 0.0, ..Shape::default() };
-    let rows = heard(&note(&shape, 100.0, 100, |step, expression, voice| {
+    let rows = followed(&note(&shape, 100.0, 100, |step, expression, voice| {
         if step == 50 {
             expression.pitch_hz = 440.0;
             voice.legato(&patch(), expression, 100.0 / 127.0);
@@ -281,7 +282,7 @@ fn legato_glides_with_no_new_attack() {
 fn a_leap_does_not_click_and_is_over_in_one_tick() {
     let (low, high) = (tone(100.0, 0.0, 40.0), tone(6400.0, 0.0, 1.0));
     let quiet = Shape { noise: 0.0, ..Shape::default() };
-    let (patch, plain, mut voice) = (patch(), Expression::plain(0.0), Voice::new(RATE));
+    let (patch, plain, mut voice) = (patch(), Expression::plain(0.0), CycleVoice::new(RATE));
     let mut sound = vec![0.0; SECOND];
     for (n, left) in sound.chunks_mut(256).enumerate() {
         let gesture = tone(if n % 20 < 10 { 200.0 } else { 300.0 }, 0.0, 1.0);
@@ -315,7 +316,7 @@ fn the_lowest_and_highest_notes_put_nothing_outside_hearing() {
 fn the_output_does_not_depend_on_the_block_size_or_the_voices_past() {
     let (patch, plain) = (patch(), Expression::plain(330.0));
     let (shape, mut voice) =
-        (Shape { feedback: 0.6, width: 0.5, ..Shape::default() }, Voice::new(44_100.0));
+        (Shape { feedback: 0.6, width: 0.5, ..Shape::default() }, CycleVoice::new(44_100.0));
     let sounds = [9000, 1, 64, 101].map(|block| {
         let (mut left, mut right) = (vec![0.0; 9000], vec![0.0; 9000]);
         voice.start(&patch, &plain, 0.8, 5);
@@ -422,7 +423,7 @@ failure_persistence: None,
         inputs in prop::collection::vec(prop::array::uniform::<_, 8>(prop_oneof![-2.0f32..2.0, 0.0f32..3e4, prop::num::f32::ANY]), 12),
     ) {
         prop_assert!(model.validate().is_ok());
-        let (patch, mut voice, mut transfer) = (Patch::new(&model, 220.0), Voice::new(rate_hz), Transfer::default());
+        let (patch, mut voice, mut transfer) = (CyclePatch::new(&model, 220.0), CycleVoice::new(rate_hz), Transfer::default());
         voice.start(&patch, &Expression::plain(inputs[0][0]), inputs[0][1], 3);
         for (step, [a, b, c, d, e, f, g, h]) in inputs.into_iter().enumerate() {
             let shape = Shape { noise: e, feedback: f, brightness_db_per_octave: g, formant_semitones: h, vibrato: a, width: b, ..Shape::default() };

@@ -1,9 +1,10 @@
 //! Timbre transfer: one player's gestures, moved into the range of another's instrument.
 
-use super::fast::{approach, lerp};
-use super::space::{SILENCE_DB, noise_ratio_db, octaves_of_brightness, tamed};
-use super::{Patch, Space};
-use crate::follow::Gesture;
+use super::patch::CyclePatch;
+use super::space::{SILENCE_DB, Space, noise_ratio_db, octaves_of_brightness, sanitised};
+use crate::base::math::lerp;
+use crate::base::smoothing::settled_share;
+use crate::gesture::Gesture;
 
 /// What counts as the source's loud until it has been heard, and the least that ever does, so that
 /// a room's noise is not raised to a note.
@@ -61,33 +62,34 @@ impl Transfer {
     /// noisiness become departures from the instrument's.
     pub fn map(
         &mut self,
-        patch: &Patch,
-        heard: Gesture,
+        patch: &CyclePatch,
+        input: Gesture,
         elapsed_s: f32,
         shift_octaves: f32,
     ) -> Gesture {
-        let heard = tamed(heard);
-        if heard.pitch_hz == 0.0 {
+        let input = sanitised(input);
+        if input.pitch_hz == 0.0 {
             // The centroid is kept, though it is counted from a pitch that was shifted.
             let shifted = if self.last_pitch_hz > 0.0 { shift_octaves.exp2() } else { 1.0 };
-            let loudness_db = self.loudness_db(patch, heard.loudness_db.min(self.loud_db));
-            return Gesture { loudness_db, brightness: heard.brightness / shifted, ..heard };
+            let loudness_db = self.loudness_db(patch, input.loudness_db.min(self.loud_db));
+            return Gesture { loudness_db, brightness: input.brightness / shifted, ..input };
         }
-        self.last_pitch_hz = heard.pitch_hz;
+        self.last_pitch_hz = input.pitch_hz;
         let brightness =
-            octaves_of_brightness(heard.brightness) + FORMANT_SHARE * heard.pitch_hz.log2();
-        let noisiness_db = noise_ratio_db(heard.noisiness);
-        self.listen(heard.loudness_db, brightness, noisiness_db, elapsed_s);
+            octaves_of_brightness(input.brightness) + FORMANT_SHARE * input.pitch_hz.log2();
+        let noisiness_db = noise_ratio_db(input.noisiness);
+        self.listen(input.loudness_db, brightness, noisiness_db, elapsed_s);
 
         let pitch_hz =
-            tamed(Gesture { pitch_hz: heard.pitch_hz * shift_octaves.exp2(), ..heard }).pitch_hz;
+            sanitised(Gesture { pitch_hz: input.pitch_hz * shift_octaves.exp2(), ..input })
+                .pitch_hz;
         // The source's own brightness already follows its loudness, so the manner is a middling one.
         let manner = patch.advisor.manner(pitch_hz.max(1.0), patch.advisor.loud_db - HEADROOM_DB);
         let spread = patch.brightness_spread_octaves.max(LEAST_SPREAD_OCTAVES);
         let scale = (spread / self.brightness_variance.sqrt()).min(MOST_MAGNIFICATION);
         let mut point = [0.0; _];
         point[Space::PITCH] = manner.pitch_hz.log2();
-        point[Space::LOUDNESS] = self.loudness_db(patch, heard.loudness_db);
+        point[Space::LOUDNESS] = self.loudness_db(patch, input.loudness_db);
         point[Space::NOISINESS] =
             manner.noisiness_db + NOISINESS_SHARE * (noisiness_db - self.noisiness_db);
         point[Space::BRIGHTNESS] = manner.brightness_octaves
@@ -97,7 +99,7 @@ impl Transfer {
 
     fn listen(&mut self, loudness_db: f32, brightness: f32, noisiness_db: f32, elapsed_s: f32) {
         self.loud_db = if loudness_db > self.loud_db {
-            lerp(self.loud_db, loudness_db, approach(elapsed_s, LOUD_RISE_S))
+            lerp(self.loud_db, loudness_db, settled_share(elapsed_s, LOUD_RISE_S))
         } else {
             (self.loud_db - LOUD_FALL_DB_PER_S * elapsed_s).max(LEAST_LOUD_DB)
         };
@@ -110,7 +112,7 @@ impl Transfer {
         self.brightness_variance = lerp(self.brightness_variance, departure, share).max(1e-4);
     }
 
-    fn loudness_db(&self, patch: &Patch, heard_db: f32) -> f32 {
+    fn loudness_db(&self, patch: &CyclePatch, heard_db: f32) -> f32 {
         let above_db = (heard_db - self.loud_db).min(HEADROOM_DB);
         (patch.advisor.loud_db + above_db + 2.0 * (above_db - GATE_DB).min(0.0)).max(SILENCE_DB)
     }

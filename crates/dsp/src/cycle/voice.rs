@@ -2,13 +2,17 @@
 
 use std::f32::consts::{FRAC_PI_4, SQRT_2};
 
-use super::engine::{Engine, Focus, STEPS_PER_SPAN};
-use super::fast::{self, Random, approach, bounded, lerp};
 use super::note::Note;
-use super::space::{SILENCE_DB, tamed};
-use super::{Patch, Shape};
-use crate::Expression;
-use crate::follow::Gesture;
+use super::oscillator::{Blending, Oscillator, STEPS_PER_SPAN};
+use super::patch::CyclePatch;
+use super::shape::Shape;
+use super::space::{SILENCE_DB, sanitised};
+use crate::base::math::{self, lerp, limit};
+use crate::base::random::Random;
+use crate::base::slices::add_scaled;
+use crate::base::smoothing::settled_share;
+use crate::expression::Expression;
+use crate::gesture::Gesture;
 
 /// The gain is read once a span, and gestures once a tick.
 const SPANS_PER_TICK: usize = 4;
@@ -27,10 +31,10 @@ const WIDEST: f32 = 0.7;
 /// It keeps its own clock from its first sample, so its output does not depend on how many frames
 /// are asked for at a time. Calls between one start and the next must pass the same patch.
 #[derive(Clone)]
-pub struct Voice {
+pub struct CycleVoice {
     arch: pulp::Arch,
     span_s: f32,
-    engine: Engine,
+    oscillator: Oscillator,
     note: Note,
     shape: Shape,
     gesture: Gesture,
@@ -53,15 +57,15 @@ pub struct Voice {
     played: usize,
 }
 
-impl Voice {
+impl CycleVoice {
     /// A silent voice.
     pub fn new(rate_hz: f32) -> Self {
-        let engine = Engine::new(rate_hz);
-        let span = engine.step * STEPS_PER_SPAN;
+        let oscillator = Oscillator::new(rate_hz);
+        let span = oscillator.step * STEPS_PER_SPAN;
         let mut voice = Self {
             arch: crate::Kernel::chosen().arch(),
             span_s: span as f32 / rate_hz,
-            engine,
+            oscillator,
             note: Note::default(),
             shape: Shape::default(),
             gesture: Gesture::SILENT,
@@ -84,7 +88,7 @@ impl Voice {
 
     /// Falls silent at once, ready for [`render_gesture`](Self::render_gesture).
     pub fn reset(&mut self, seed: u64) {
-        self.engine.reset(&mut Random(seed));
+        self.oscillator.reset(&mut Random(seed));
         self.mono.fill(0.0);
         (self.gesture, self.fresh, self.ended, self.left_over) =
             (Gesture::SILENT, true, false, 1.0);
@@ -93,7 +97,7 @@ impl Voice {
     }
 
     /// Begins a note. `velocity` runs from 0 to 1, and the `seed` decides its noise and its drift.
-    pub fn start(&mut self, patch: &Patch, expression: &Expression, velocity: f32, seed: u64) {
+    pub fn start(&mut self, patch: &CyclePatch, expression: &Expression, velocity: f32, seed: u64) {
         self.reset(seed);
         let mut random = Random(!seed);
         // First ticks differ in length, so that the voices of a chord blend in different blocks.
@@ -105,7 +109,7 @@ impl Voice {
     }
 
     /// Glides to the pitch of `expression` with no new attack.
-    pub fn legato(&mut self, patch: &Patch, expression: &Expression, velocity: f32) {
+    pub fn legato(&mut self, patch: &CyclePatch, expression: &Expression, velocity: f32) {
         self.note.slur(patch, expression, velocity);
         // What damping has taken comes back as smoothly as any change of gain.
         (self.gains, self.left_over) = (self.gains.map(|gain| gain * self.left_over), 1.0);
@@ -115,7 +119,7 @@ impl Voice {
     /// Adds the note to `left` and `right`. The advisor gives the gestures that `expression` does not.
     pub fn render(
         &mut self,
-        patch: &Patch,
+        patch: &CyclePatch,
         shape: &Shape,
         expression: &Expression,
         left: &mut [f32],
@@ -128,7 +132,7 @@ impl Voice {
     /// the pan and the damping count.
     pub fn render_gesture(
         &mut self,
-        patch: &Patch,
+        patch: &CyclePatch,
         shape: &Shape,
         expression: &Expression,
         gesture: Gesture,
@@ -148,9 +152,9 @@ impl Voice {
     pub fn level(&self) -> f32 {
         let rms = match self.fresh {
             true if self.gesture.loudness_db > SILENCE_DB => {
-                fast::amplitude(self.gesture.loudness_db)
+                math::amplitude(self.gesture.loudness_db)
             }
-            _ => self.engine.rms(),
+            _ => self.oscillator.rms(),
         };
         if self.ended { 0.0 } else { rms * self.applied[0].max(self.applied[1]) }
     }
@@ -168,9 +172,9 @@ impl Voice {
 
     /// Fills `out` with one period of the present cycle, at an RMS of 1, or of 0 with no pitch.
     pub fn cycle(&self, out: &mut [f32]) {
-        let (points, scale) = (out.len() as u64, 1.0 / self.engine.rms().max(1e-12));
+        let (points, scale) = (out.len() as u64, 1.0 / self.oscillator.rms().max(1e-12));
         for (n, value) in out.iter_mut().enumerate() {
-            *value = scale * self.engine.tone((((n as u64) << 32) / points) as u32);
+            *value = scale * self.oscillator.tone((((n as u64) << 32) / points) as u32);
         }
     }
 
@@ -185,7 +189,7 @@ impl Voice {
             }
             let count = (frames - done).min(self.stereo[0].len() - self.played);
             for (out, span) in [&mut *left, &mut *right].into_iter().zip(&self.stereo) {
-                fast::add_scaled(&mut out[done..done + count], 1.0, &span[self.played..]);
+                add_scaled(&mut out[done..done + count], 1.0, &span[self.played..]);
             }
             (done, self.played) = (done + count, self.played + count);
         }
@@ -200,14 +204,14 @@ impl Voice {
         let delay = self.mono.len() - span;
         self.mono.copy_within(span.., 0);
         let share = |spans: usize| spans as f32 / self.spans as f32;
-        self.engine.fill(
+        self.oscillator.fill(
             share(self.spans_made),
             share(self.spans_made + 1),
             &mut self.mono[delay..],
         );
         self.spans_made += 1;
         self.place(input.expression);
-        let over = input.gesture.is_none() && self.note.is_over() && self.engine.is_still();
+        let over = input.gesture.is_none() && self.note.is_over() && self.oscillator.is_still();
         (self.ended, self.fresh, self.played) = (over || self.left_over == 0.0, false, 0);
     }
 
@@ -218,11 +222,11 @@ impl Voice {
         if self.fresh {
             self.shape = Shape::default();
         }
-        self.shape.follow(shape, if self.fresh { 1.0 } else { approach(tick_s, SHAPE_S) });
-        let focus = if gesture.is_some() { Focus::HEARD } else { Focus::ADVISED };
+        self.shape.follow(shape, if self.fresh { 1.0 } else { settled_share(tick_s, SHAPE_S) });
+        let blending = if gesture.is_some() { Blending::MEASURED } else { Blending::ADVISED };
         let advised = || self.note.advance(patch, &self.shape, expression, tick_s);
-        self.gesture = tamed(gesture.unwrap_or_else(advised));
-        self.engine.tick(patch, &self.shape, self.gesture, focus, tick_s);
+        self.gesture = sanitised(gesture.unwrap_or_else(advised));
+        self.oscillator.tick(patch, &self.shape, self.gesture, blending, tick_s);
     }
 
     /// Turns the mono span into two sides.
@@ -230,16 +234,16 @@ impl Voice {
     fn place(&mut self, expression: &Expression) {
         let pan = if expression.pan.is_nan() { 0.0 } else { expression.pan.clamp(-1.0, 1.0) };
         let (sin, cos) = (FRAC_PI_4 * (1.0 + pan)).sin_cos();
-        let wanted = [cos, sin].map(|side| SQRT_2 * side * bounded(expression.gain, 0.0, 1e6));
+        let wanted = [cos, sin].map(|side| SQRT_2 * side * limit(expression.gain, 0.0, 1e6));
         let sides = (self.side, WIDEST * self.shape.width);
         if self.fresh {
             (self.gains, self.applied) = (wanted, wanted);
         }
-        self.left_over *= (-bounded(expression.damping_per_s, 0.0, 1e6) * self.span_s).exp();
+        self.left_over *= (-limit(expression.damping_per_s, 0.0, 1e6) * self.span_s).exp();
         if self.left_over < DAMPED_OUT {
             self.left_over = 0.0;
         }
-        let (span, share) = (self.stereo[0].len(), approach(self.span_s, GAIN_S));
+        let (span, share) = (self.stereo[0].len(), settled_share(self.span_s, GAIN_S));
         let (delayed, now) = (&self.mono[..span], &self.mono[self.mono.len() - span..]);
         for (channel, sign) in [1.0, -1.0].into_iter().enumerate() {
             let gain = lerp(self.gains[channel], wanted[channel], share);
@@ -259,7 +263,7 @@ impl Voice {
 
 /// What one call gives the voice to read.
 struct Input<'a> {
-    patch: &'a Patch,
+    patch: &'a CyclePatch,
     shape: &'a Shape,
     expression: &'a Expression,
     gesture: Option<Gesture>,
@@ -267,7 +271,7 @@ struct Input<'a> {
 
 /// The making of one span, compiled for each instruction set.
 struct Span<'a> {
-    voice: &'a mut Voice,
+    voice: &'a mut CycleVoice,
     input: &'a Input<'a>,
 }
 

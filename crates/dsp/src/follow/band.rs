@@ -3,9 +3,10 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
-use super::PitchRange;
-use super::history::{History, Overload};
-use super::resample::Resampler;
+use super::range::PitchRange;
+use crate::base::guard::Overload;
+use crate::base::history::History;
+use crate::base::resample::Resampler;
 
 /// The time from one step of the search to the next.
 pub(super) const STEP_S: f32 = 0.005;
@@ -63,7 +64,7 @@ impl<const STEP: usize> Band<STEP> {
             MIDDLE_STEP => (RUMBLE_HZ[1].into(), TILT_HZ),
             _ => (THUMP_HZ, TILT_HZ),
         };
-        let rumble_hz = (RUMBLE_SHARE * f64::from(range.lowest_hz)).clamp(floor_hz, THUMP_HZ);
+        let rumble_hz = (RUMBLE_SHARE * f64::from(range.lowest_hz())).clamp(floor_hz, THUMP_HZ);
         let radians = TAU / Self::RATE_HZ;
         self.coefficients = [radians * rumble_hz, 1.0 - (-radians * tilt_hz).exp()];
     }

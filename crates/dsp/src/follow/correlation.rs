@@ -7,8 +7,9 @@
 use std::ops::RangeInclusive;
 
 use super::band::STEP_S;
-use super::history::History;
-use super::vector::{Slide, arch, sum_of, vectorised};
+use crate::base::history::History;
+use crate::base::simd::{arch, vectorised};
+use crate::base::slices::{Slide, WIDE, sum_of};
 
 /// Room for the most lags and samples in a step that any band has.
 const SPAN: usize = 720;
@@ -126,7 +127,7 @@ impl<const STEP: usize, const LAGS: usize> Correlator<STEP, LAGS> {
         }
         let fresh = STEP.min(LAGS);
         let (mut leaving, mut entering) =
-            (sum_of(&taps[fresh..], &taps[fresh..], |x, _| x * x), 0.0);
+            (sum_of::<WIDE>(&taps[fresh..], &taps[fresh..], |x, _| x * x), 0.0);
         for lag in (0..fresh).rev() {
             leaving += backwards[lag] * backwards[lag];
             sums.energies[lag] = leaving;

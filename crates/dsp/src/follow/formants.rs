@@ -5,8 +5,9 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
-use super::stream::Stream;
-use super::vector::{hann, sum_of, vectorised};
+use crate::base::simd::vectorised;
+use crate::base::slices::{WIDE, hann, sum_of};
+use crate::base::stream::Stream;
 
 /// Five formants lie below half of this.
 const RATE_HZ: f64 = 11_000.0;
@@ -64,7 +65,7 @@ impl FormantFollower {
                 #[inline(always)]
                 || {
                     for (lag, r) in correlation.iter_mut().enumerate() {
-                        *r *= f64::from(sum_of(&frame, &frame[lag..], |a, b| a * b));
+                        *r *= f64::from(sum_of::<WIDE>(&frame, &frame[lag..], |a, b| a * b));
                     }
                 },
             );

@@ -1,9 +1,9 @@
 //! The harmony analyzer (Métois 1996, chapter 3): the notes that sound in a chord.
 
-use super::Gesture;
 use super::grouping::{MOST_PEAKS, group};
 use super::peaks::{Peak, PeakFinder};
-use super::stream::Stream;
+use crate::base::stream::Stream;
+use crate::gesture::Gesture;
 
 /// The samples of one frame: 171 ms, which parts a minor third on a guitar's lowest string.
 const FRAME: usize = 2048;

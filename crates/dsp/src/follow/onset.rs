@@ -1,6 +1,6 @@
 //! Onsets: a rise in level that is faster than any tremolo.
 
-use super::Gesture;
+use crate::gesture::Gesture;
 
 /// The frames over which a rise is measured.
 const SPAN: usize = 3;

@@ -9,8 +9,9 @@ use std::f32::consts::{PI, TAU};
 use std::sync::Arc;
 
 use num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+use realfft::RealToComplex;
 
+use crate::base::fft;
 /// A maximum whose frequency lies further than this from its own bin is a side lobe.
 const FURTHEST_BINS: f32 = 0.75;
 /// A bin beside the peak belongs to the same partial if its frequency is this close.
@@ -34,7 +35,7 @@ pub(super) struct PeakFinder {
 
 impl PeakFinder {
     pub fn new(rate_hz: f64, len: usize) -> Self {
-        let transform = RealFftPlanner::new().plan_fft_forward(len);
+        let transform = fft::forward(len);
         Self {
             frame: transform.make_input_vec(),
             plain: transform.make_output_vec(),

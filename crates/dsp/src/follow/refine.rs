@@ -2,8 +2,9 @@
 
 use super::band::Band;
 use super::correlation::crest;
-use super::history::History;
-use super::vector::{hann, sum_of, vectorised};
+use crate::base::history::History;
+use crate::base::simd::vectorised;
+use crate::base::slices::{WIDE, hann, sum_of};
 
 /// Short periods are measured over as many repeats as fill this many samples, which divides the
 /// error of the interpolation.
@@ -72,5 +73,6 @@ fn climb(band: &History, centre: i64, window: &[f32], lag: f32, period: f32) -> 
 /// The normalised correlation, but for a factor that all lags share.
 #[inline(always)]
 fn likeness(window: &[f32], weighted: &[f32], later: &[f32]) -> f32 {
-    sum_of(weighted, later, |a, b| a * b) / (sum_of(window, later, |w, x| w * x * x).sqrt() + 1e-20)
+    sum_of::<WIDE>(weighted, later, |a, b| a * b)
+        / (sum_of::<WIDE>(window, later, |w, x| w * x * x).sqrt() + 1e-20)
 }

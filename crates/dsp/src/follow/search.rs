@@ -2,12 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use super::PitchRange;
 use super::band::{Band, DEEP_STEP, HIGH_STEP, MIDDLE_STEP};
 use super::candidates::Candidates;
 use super::correlation::Correlator;
-use super::history::History;
+use super::range::PitchRange;
 use super::refine;
+use crate::base::history::History;
 
 /// The periods at which the high band gives way to the middle one, and that to the deep one.
 const CROSSOVERS_S: [f32; 2] = [0.0012, 0.007];

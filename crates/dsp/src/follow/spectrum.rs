@@ -3,19 +3,18 @@
 //! A Blackman-Harris window keeps leakage 92 dB down. Each band shows the highest point of a
 //! parabola through the nearest bins, so a sinusoid reads its true amplitude wherever it lies.
 
-use std::f32::consts::TAU;
 use std::sync::Arc;
 
 use num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+use realfft::RealToComplex;
 
-use super::Gesture;
-use super::stream::Stream;
+use crate::base::fft;
+use crate::base::stream::Stream;
+use crate::gesture::Gesture;
 
 const RATE_HZ: f64 = 48_000.0;
 const FRAME: usize = 8192;
 const HOP: usize = 960;
-const BLACKMAN_HARRIS: [f32; 4] = [0.358_75, -0.488_29, 0.141_28, -0.011_68];
 
 /// The peak amplitude in each band in dBFS, so that a full-scale sine reads 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,16 +62,13 @@ pub struct SpectrumFollower {
 impl SpectrumFollower {
     /// A follower for sound at `rate_hz`.
     pub fn new(rate_hz: f64) -> Self {
-        let transform = RealFftPlanner::new().plan_fft_forward(FRAME);
-        let gain = 2.0 / (BLACKMAN_HARRIS[0] * FRAME as f32);
-        let weight = |n: usize| {
-            let terms = (0..).zip(BLACKMAN_HARRIS);
-            gain * terms.map(|(k, a)| a * (TAU * (k * n) as f32 / FRAME as f32).cos()).sum::<f32>()
-        };
+        let transform = fft::forward(FRAME);
+        let window = fft::cosine_window(&fft::BLACKMAN_HARRIS, FRAME);
+        let gain = 2.0 / (fft::BLACKMAN_HARRIS[0] * FRAME as f64);
         let edge = |band| Spectrum::hz_at(band as f32 / Spectrum::BANDS as f32);
         Self {
             stream: Stream::new(rate_hz, RATE_HZ, HOP, FRAME),
-            window: (0..FRAME).map(weight).collect(),
+            window: window.iter().map(|weight| (gain * weight) as f32).collect(),
             frame: transform.make_input_vec(),
             bins: transform.make_output_vec(),
             scratch: transform.make_scratch_vec(),

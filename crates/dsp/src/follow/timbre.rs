@@ -9,11 +9,15 @@ use std::f32::consts::{PI, TAU};
 use std::sync::Arc;
 
 use num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+use realfft::RealToComplex;
 
-use super::history::History;
-use super::vector::{half_cosine, hann, sum_of, vectorised};
-use super::{Gesture, PitchRange};
+use super::range::PitchRange;
+use crate::base::fft;
+use crate::base::history::History;
+use crate::base::math::half_cosine;
+use crate::base::simd::vectorised;
+use crate::base::slices::{WIDE, hann, sum_of};
+use crate::gesture::Gesture;
 
 /// The window is at least this long, and so long where there is no pitch.
 const SHORTEST_WINDOW_S: f64 = 0.025;
@@ -48,13 +52,12 @@ pub(super) struct TimbreMeter {
 
 impl TimbreMeter {
     pub fn new(rate_hz: f64) -> Self {
-        let longest_period = 1.2 * rate_hz / f64::from(PitchRange::FULL.lowest_hz);
+        let longest_period = 1.2 * rate_hz / f64::from(PitchRange::FULL.lowest_hz());
         let longest = transform_length(FEWEST_PERIODS * longest_period, longest_period);
-        let mut planner = RealFftPlanner::new();
         let mut transforms = Vec::new();
         for len in (6..).flat_map(|power| [2_usize << power, 3 << power]) {
             if len as f64 >= SHORTEST_WINDOW_S * rate_hz {
-                transforms.push(planner.plan_fft_forward(len));
+                transforms.push(fft::forward(len));
             }
             if len >= longest {
                 break;
@@ -120,8 +123,9 @@ impl TimbreMeter {
         {
             (*power, *hz) = (x.norm_sqr(), bin as f32 * bin_hz);
         }
-        let total = sum_of(power, power, |p, _| p) + f32::MIN_POSITIVE;
-        let slope = sum_of(power, frequencies, |p, hz| p * (1e-3 * hz).min(8.0).powi(2)) / total;
+        let total = sum_of::<WIDE>(power, power, |p, _| p) + f32::MIN_POSITIVE;
+        let slope =
+            sum_of::<WIDE>(power, frequencies, |p, hz| p * (1e-3 * hz).min(8.0).powi(2)) / total;
         let (noisiness, centroid_hz) = match period {
             Some(period) => {
                 let spacing = (len as f64 / period) as f32;
@@ -130,8 +134,8 @@ impl TimbreMeter {
                 ((1.0 - periodic / total).clamp(0.0, 1.0), number * spacing * bin_hz)
             }
             None => {
-                let moment = sum_of(power, frequencies, |p, hz| p.sqrt() * hz);
-                (1.0, moment / (sum_of(power, power, |p, _| p.sqrt()) + f32::MIN_POSITIVE))
+                let moment = sum_of::<WIDE>(power, frequencies, |p, hz| p.sqrt() * hz);
+                (1.0, moment / (sum_of::<WIDE>(power, power, |p, _| p.sqrt()) + f32::MIN_POSITIVE))
             }
         };
         let (loudness_db, edge_db) = (decibels(mean_square), decibels(mean_square * slope));
@@ -174,11 +178,11 @@ fn weigh(samples: &[f32], centre: f32, width: f32, frame: &mut [f32]) -> f32 {
     hann(frame, centre, width);
     // Measuring from one of the samples makes plain DC exactly zero.
     let origin = samples.get(samples.len() / 2).copied().unwrap_or(0.0);
-    let mean = sum_of(frame, samples, |w, x| w * (x - origin)) / (0.5 * width);
+    let mean = sum_of::<WIDE>(frame, samples, |w, x| w * (x - origin)) / (0.5 * width);
     for (w, x) in frame.iter_mut().zip(samples) {
         *w *= x - origin - mean;
     }
-    sum_of(frame, frame, |x, _| x * x) / (0.375 * width)
+    sum_of::<WIDE>(frame, frame, |x, _| x * x) / (0.375 * width)
 }
 
 /// A Hann window's correlation with itself, shifted by `share` of its width.

@@ -8,10 +8,12 @@
 //! has too few. So the control acts alike on a single sine and on a cymbal, and brief modes do not
 //! drain it.
 
-use super::Mode;
-use super::lanes::{LANES, Lanes};
-use super::math::{cayley, random};
-use super::patch::{Group, audibility, audible_mean};
+use super::audibility::{audibility, audible_mean};
+use super::group::Group;
+use super::model::Mode;
+use crate::base::lanes::{LANES, Lanes};
+use crate::base::math::cayley;
+use crate::base::random::random;
 
 /// The number of bands, which is one more than the number of rotations.
 pub const BANDS: usize = 5;
@@ -20,7 +22,7 @@ const GROUPS_IN_BAND: usize = 2;
 /// The bands are spread so that the last ends near here.
 const TOP_HZ: f64 = 16_000.0;
 /// A mode takes part if it decays at most this many times faster than is usual at its frequency.
-const MAX_HASTE: f64 = 3.0;
+const MAX_DECAY_RATIO: f64 = 3.0;
 /// At full bloom, a band of one mode turns this many radians a second for each Hz of its top.
 const RATE_PER_HZ: f32 = 2.4;
 
@@ -66,7 +68,7 @@ impl Bands {
             let belongs = |&i: &usize| {
                 let Mode { hz, decay_per_s, .. } = modes[i];
                 self.band_at(hz) == band
-                    && f64::from(decay_per_s) <= MAX_HASTE * self.usual_decay_per_s(hz)
+                    && f64::from(decay_per_s) <= MAX_DECAY_RATIO * self.usual_decay_per_s(hz)
             };
             let mut members: Vec<usize> = candidates.iter().copied().filter(belongs).collect();
             members.truncate((members.len() / LANES).min(GROUPS_IN_BAND) * LANES);

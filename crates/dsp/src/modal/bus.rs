@@ -2,9 +2,9 @@
 
 use pulp::{Simd, WithSimd};
 
-use super::SPAN;
-use super::lanes::{Lanes, Part, Vector};
-use crate::Kernel;
+use crate::base::TICK;
+use crate::base::lanes::{Lanes, Part, Vector};
+use crate::base::simd::Kernel;
 
 /// One frame of the sum.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,7 +30,7 @@ impl Frame {
 /// The sum of the voices over one span.
 #[derive(Clone, Debug)]
 pub struct Bus {
-    pub(super) frames: Box<[Frame; SPAN]>,
+    pub(super) frames: Box<[Frame; TICK]>,
     /// The kernel of the voices that have added to it since it was drained.
     pub(super) filled_by: Option<Kernel>,
 }
@@ -44,7 +44,7 @@ impl Default for Bus {
 impl Bus {
     /// An empty bus.
     pub fn new() -> Self {
-        Self { frames: Box::new([Frame::default(); SPAN]), filled_by: None }
+        Self { frames: Box::new([Frame::default(); TICK]), filled_by: None }
     }
 
     /// Adds the sum to `left` and `right`, which are as long as the span, and empties the bus.

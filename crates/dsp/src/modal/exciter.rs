@@ -2,10 +2,11 @@
 
 use pulp::Simd;
 
-use super::Shape;
-use super::lanes::{Part, Vector};
-use super::math::{limit, random};
-use super::patch::{Group, Patch};
+use super::group::{Group, Reference};
+use super::shape::Shape;
+use crate::base::lanes::{Part, Vector};
+use crate::base::math::limit;
+use crate::base::random::random;
 
 /// One blow.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,7 +45,7 @@ pub(super) struct Blow {
 }
 
 impl Blow {
-    pub fn new(patch: &Patch, shape: &Shape, strike: Strike) -> Self {
+    pub fn new(reference: &Reference, shape: &Shape, strike: Strike) -> Self {
         let strength = limit(strike.strength, 0.0, MAX_STRENGTH);
         let chance = |which: u32| random(strike.seed.wrapping_mul(3).wrapping_add(which));
         Self {
@@ -52,9 +53,9 @@ impl Blow {
             softer_octaves: shape.softening * limit(strength.log2(), -12.0, MAX_HARDENING_OCTAVES),
 
             hardness: shape.hardness + 0.15 * shape.variation * chance(0),
-            knee_octaves: 0.5 * patch.centre_octaves,
+            knee_octaves: 0.5 * reference.centre_octaves,
             comb_turns: 0.25 * shape.position,
-            over_root_s: 1.0 / patch.root_hz,
+            over_root_s: 1.0 / reference.root_hz,
             ripple_octaves: 0.7 * shape.variation,
             ripple_turns: chance(1),
         }

@@ -7,10 +7,10 @@ use std::f32::consts::TAU;
 
 use pulp::Simd;
 
-use super::SPAN;
-use super::bank::Ring;
-use super::lanes::{Lanes, Part, Vector};
-use super::tuning::Tuning;
+use super::bank::Resonators;
+use super::settings::Settings;
+use crate::base::TICK;
+use crate::base::lanes::{Lanes, Part, Vector};
 
 /// The depth of phase modulation at full growl, for a mode that has all the energy.
 const FULL_DEPTH: f32 = 4.0;
@@ -30,30 +30,36 @@ impl Growl {
     /// Aims the angles at the end of the tick, and returns the factor that keeps each mode in tune:
     /// with half angles up to `ρ`, a pole at `ω` turns at `Ω`, where `cos(ω/2) = cos(Ω/2)·√(1 − ρ²)`.
     #[inline(always)]
-    pub fn aim<S: Simd>(&mut self, p: Part<S>, core: &Ring, tuning: &Tuning) -> Vector<S> {
-        let wanted = FULL_DEPTH * tuning.shape.growl * (0.25 + 0.75 * tuning.shape.growl);
-        let (hz, amplitude) = (p.get(&core.hz) * tuning.glide, core.energies(p).sqrt());
+    pub fn aim<S: Simd>(
+        &mut self,
+        p: Part<S>,
+        core: &Resonators,
+        settings: &Settings,
+    ) -> Vector<S> {
+        let wanted = FULL_DEPTH * settings.shape.growl * (0.25 + 0.75 * settings.shape.growl);
+        let (hz, amplitude) = (p.get(&core.hz) * settings.glide, core.energies(p).sqrt());
         // Harmonics may fall by this ratio, which leaves them 80 dB down where they would alias.
-        let ratio = (-13.3 * hz / (tuning.top_hz - hz).limit(1.0, 20_000.0)).exp2().limit(0.0, 0.9);
+        let ratio =
+            (-13.3 * hz / (settings.top_hz - hz).limit(1.0, 20_000.0)).exp2().limit(0.0, 0.9);
         let safe = 2.0 * ratio / (1.0 - ratio * ratio);
         let per_state = wanted * safe / (safe + wanted * amplitude.limit(0.25, 1e9) + 1e-9);
-        let half_angles = 0.5 * TAU * tuning.sample_s * hz * per_state;
+        let half_angles = 0.5 * TAU * settings.sample_s * hz * per_state;
         p.set(&mut self.half_angles, half_angles);
-        let (sin, cos) = tuning.turn(0.5 * hz);
+        let (sin, cos) = settings.turn(0.5 * hz);
         let swing = half_angles * amplitude * cos;
         arcsine((sin * sin + swing * swing).sqrt()) / arcsine(sin)
     }
 
     /// Starts the way to those angles, once the core has its new poles.
     #[inline(always)]
-    pub fn follow<S: Simd>(&mut self, p: Part<S>, core: &Ring) {
+    pub fn follow<S: Simd>(&mut self, p: Part<S>, core: &Resonators) {
         let gap = p.get(&self.half_angles) * p.get(&core.over_sin) - p.get(&self.depths);
-        p.set(&mut self.steps, gap * (1.0 / SPAN as f32));
+        p.set(&mut self.steps, gap * (1.0 / TICK as f32));
     }
 
     /// Turns each mode by an angle in step with its own imaginary part.
     #[inline(always)]
-    pub fn turn<S: Simd>(&mut self, p: Part<S>, core: &mut Ring) {
+    pub fn turn<S: Simd>(&mut self, p: Part<S>, core: &mut Resonators) {
         let (re, quad, depth) = (p.get(&core.re), p.get(&core.quad), p.get(&self.depths));
         p.set(&mut self.depths, depth + p.get(&self.steps));
         let im = quad * p.get(&core.over_sin);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use crate::InvalidModel;
+use crate::base::validate::{InvalidModel, check_all, is_default};
 
 /// The most modes that an instrument has.
 pub const MAX_MODES: usize = 512;
@@ -156,13 +156,13 @@ impl ModalModel {
             check_all("nonlinearity", &[e_delta_db, phi_db], -400.0, 400.0)?;
         }
         for (i, mode) in self.modes.iter().enumerate() {
-            mode.validate().map_err(|e| InvalidModel(format!("in mode {i}, {e}")))?;
+            mode.validate().map_err(|e| e.within(format_args!("mode {i}")))?;
         }
         for (i, triad) in self.triads.iter().enumerate() {
             let checked = triad.validate(self.modes.len());
-            checked.map_err(|e| InvalidModel(format!("in triad {i}, {e}")))?;
+            checked.map_err(|e| e.within(format_args!("triad {i}")))?;
         }
-        self.noise.validate().map_err(|e| InvalidModel(format!("in the noise layer, {e}")))
+        self.noise.validate().map_err(|e| e.within("the noise layer"))
     }
 }
 
@@ -187,7 +187,7 @@ impl Triad {
 }
 
 impl NoiseLayer {
-    fn validate(&self) -> Result<(), InvalidModel> {
+    pub(super) fn validate(&self) -> Result<(), InvalidModel> {
         InvalidModel::check("the number of bands", self.bands.len(), 0..=MAX_NOISE_BANDS)?;
         let (points, least) = (self.times_s.len(), self.bands.len().min(1));
         InvalidModel::check("the number of times", points, least..=MAX_NOISE_POINTS)?;
@@ -207,14 +207,6 @@ impl NoiseLayer {
         }
         Ok(())
     }
-}
-
-fn check_all(what: &str, values: &[f32], low: f32, high: f32) -> Result<(), InvalidModel> {
-    values.iter().try_for_each(|&value| InvalidModel::check(what, value, low..=high))
-}
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
 }
 
 fn one() -> f32 {

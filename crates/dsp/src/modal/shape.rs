@@ -1,6 +1,8 @@
 //! The controls that shape a modal instrument.
 
-use super::MAX_MODES;
+use super::model::MAX_MODES;
+use crate::base::math::limit;
+use crate::base::smoothing::approach;
 
 /// Defines [`Shape`] from one list of its fields, each with its default and range.
 macro_rules! shape {
@@ -21,12 +23,12 @@ macro_rules! shape {
         impl Shape {
             /// Every field within its range.
             pub(super) fn limited(&self) -> Self {
-                Self { $($field: super::math::limit(self.$field, $low, $high),)* }
+                Self { $($field: limit(self.$field, $low, $high),)* }
             }
 
             /// Moves every field `share` of the way to `target`.
             pub(super) fn approach(&mut self, target: &Self, share: f32) {
-                $(self.$field = super::math::approach(self.$field, target.$field, share);)*
+                $(self.$field = approach(self.$field, target.$field, share);)*
             }
         }
     };

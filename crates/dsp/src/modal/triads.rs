@@ -3,9 +3,9 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use super::Triad;
-use super::lanes::{LANES, Lanes};
-use super::math::cayley;
+use super::model::Triad;
+use crate::base::lanes::{LANES, Lanes};
+use crate::base::math::cayley;
 
 /// A triad in terms of the core's lanes and the patch's unit of state.
 #[derive(Clone, Copy, Debug)]
@@ -32,13 +32,13 @@ impl TriadPatch {
     }
 
     /// The triad for a core whose poles have the imaginary parts `sin`. It fades out with the least
-    /// `presence` among its modes. `seconds` is the scaled time that passes in one sample.
+    /// `in_range` among its modes. `seconds` is the scaled time that passes in one sample.
     #[inline(always)]
-    pub fn tuned(&self, sin: &Lanes, presence: &Lanes, seconds: f32) -> Rotation {
+    pub fn tuned(&self, sin: &Lanes, in_range: &Lanes, seconds: f32) -> Rotation {
         let mut strength = 1.0f32;
         let axes = std::array::from_fn(|i| {
             let (lane, (along_im, along_re)) = (self.lanes[i] % LANES, self.directions[i]);
-            strength = strength.min(presence[lane]);
+            strength = strength.min(in_range[lane]);
             let (read_quad, write_quad) = (along_im / sin[lane], along_im * sin[lane]);
             Axis { lane, along_re, read_quad, write_quad }
         });

@@ -3,12 +3,19 @@
 use std::mem;
 use std::sync::Arc;
 
+use super::controls::Control;
+use super::controls::Controls;
+use super::event::Event;
 use super::keyboard::Keyboard;
 use super::output::Output;
+use super::prepared::Prepared;
 use super::sidechain::{Mode, Sidechain};
+use super::snapshot::Snapshot;
 use super::sound::Span;
+use super::tuning::Tuning;
 use super::voices::SLOTS;
-use super::{Control, Controls, Event, Prepared, Snapshot, TICK, Tuning, gain_of_db};
+use crate::base::TICK;
+use crate::base::math::{gain_of_db, usable_rate};
 use crate::modal::Bus;
 
 /// A meter falls by a factor of e in this time.
@@ -39,7 +46,7 @@ pub struct Engine {
 impl Engine {
     /// An engine with default controls and equal temperament.
     pub fn new(rate_hz: f32, instrument: Arc<Prepared>) -> Self {
-        let rate_hz = crate::follow::usable_rate(rate_hz.into()) as f32;
+        let rate_hz = usable_rate(rate_hz.into()) as f32;
         let mut engine = Self {
             rate_hz,
             tail_s: instrument.tail_s(&Controls::default()),

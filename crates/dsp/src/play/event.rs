@@ -1,6 +1,6 @@
 //! What a player, a host or a MIDI file tells the engine.
 
-use crate::follow::Gesture;
+use crate::gesture::Gesture;
 
 /// One thing that happens. Channels count from 0, and values run from 0 to 1 unless stated.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -114,9 +114,4 @@ impl Event {
             _ => return None,
         })
     }
-}
-
-/// `value` within `low` and `high`. NaN counts as 0.
-pub(super) fn bounded(value: f32, low: f32, high: f32) -> f32 {
-    if value.is_nan() { 0.0 } else { value }.clamp(low, high)
 }

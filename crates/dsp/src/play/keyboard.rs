@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use super::channels::cc;
-use super::event::bounded;
+use super::controls::Control;
+use super::event::{Event, Notes};
 use super::note::{Key, Note, Source};
+use super::prepared::Prepared;
 use super::sound::Attack;
-use super::tuning::KEYS;
+use super::tuning::{KEYS, Tuning};
 use super::voices::{Stage, Voice, Voices};
-use super::{Control, Event, Notes, Prepared, Tuning};
-use crate::follow::Gesture;
+use crate::base::math::limit_or_zero;
+use crate::gesture::Gesture;
 
 /// A ringing note that is bent further than this from a new one is not the same object.
 const SAME_PITCH_SEMITONES: f32 = 0.5;
@@ -55,7 +57,7 @@ impl Keyboard {
         let channels = &mut self.stage.channels;
         match event {
             Event::NoteOn { channel, key: number, id, velocity } => {
-                let velocity = bounded(velocity, 0.0, 1.0);
+                let velocity = limit_or_zero(velocity, 0.0, 1.0);
                 self.press(Key { channel: channel % 16, number, id, velocity });
             }
             Event::NoteOff(notes) => self.lift(notes),
@@ -67,15 +69,15 @@ impl Keyboard {
                 among(&mut self.voices, notes).for_each(|voice| voice.note.express(expression));
             }
             Event::Bend { channel, amount } => {
-                channels.controllers(channel).bend = bounded(amount, -1.0, 1.0);
+                channels.controllers(channel).bend = limit_or_zero(amount, -1.0, 1.0);
             }
             Event::Pressure { channel, amount } => {
-                channels.controllers(channel).pressure = Some(bounded(amount, 0.0, 1.0));
+                channels.controllers(channel).pressure = Some(limit_or_zero(amount, 0.0, 1.0));
             }
             Event::Controller { channel, number, value } => {
-                self.control(channel % 16, number, bounded(value, 0.0, 1.0));
+                self.control(channel % 16, number, limit_or_zero(value, 0.0, 1.0));
             }
-            Event::Strike(strength) => self.strike(bounded(strength, 0.0, MAX_STRENGTH)),
+            Event::Strike(strength) => self.strike(limit_or_zero(strength, 0.0, MAX_STRENGTH)),
             Event::Gesture(Some(gesture)) => self.point(Source::Point, gesture),
             Event::Gesture(None) => self.let_go(Source::Point),
         }

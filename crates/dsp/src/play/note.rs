@@ -1,12 +1,12 @@
 //! One note as the player holds it: key, pedals and expression, whatever instrument sounds it.
 
 use super::channels::{Channels, Touch};
-use super::event::bounded;
-use super::{Control, Controls, NoteExpression, Notes};
-use crate::Expression;
+use super::controls::Control;
+use super::controls::Controls;
+use super::event::{NoteExpression, Notes};
+use crate::base::math::{FALL_60_DB, limit_or_zero};
+use crate::expression::Expression;
 
-/// A fall of 60 dB, in nepers.
-pub(super) const FALL_60_DB: f32 = 6.907_755;
 /// How fast a player's note dies under a pedal that has only begun to lift.
 const HALF_PEDAL_RELEASE_S: f32 = 0.25;
 /// Wide enough for any key and bend to leave hearing, and narrow enough to stay finite.
@@ -116,12 +116,14 @@ impl Note {
     }
 
     pub fn express(&mut self, expression: NoteExpression) {
-        let (own, share) = (&mut self.own, |value| Some(bounded(value, 0.0, 1.0)));
+        let (own, share) = (&mut self.own, |value| Some(limit_or_zero(value, 0.0, 1.0)));
         match expression {
             NoteExpression::Pressure(value) => own.pressure = share(value),
-            NoteExpression::Gain(gain) => own.gain = bounded(gain, 0.0, 4.0),
-            NoteExpression::Pan(pan) => own.pan = bounded(pan, -1.0, 1.0),
-            NoteExpression::Tuning(semitones) => own.semitones = bounded(semitones, -120.0, 120.0),
+            NoteExpression::Gain(gain) => own.gain = limit_or_zero(gain, 0.0, 4.0),
+            NoteExpression::Pan(pan) => own.pan = limit_or_zero(pan, -1.0, 1.0),
+            NoteExpression::Tuning(semitones) => {
+                own.semitones = limit_or_zero(semitones, -120.0, 120.0)
+            }
             NoteExpression::Vibrato(value) => own.mod_wheel = share(value),
             NoteExpression::Expression(value) => own.breath = share(value),
             NoteExpression::Brightness(value) => own.timbre = share(value),

@@ -1,63 +1,16 @@
 //! The last stage: dry and wet mix, output level, and a soft limiter without latency.
 
+use crate::base::smoothing::SmoothedGain;
+
 /// Below this peak the limiter changes nothing.
 const KNEE: f32 = 0.8;
 /// A peak holds the gain down for one period of the lowest audible pitch, so no tone is distorted.
 const HOLD_S: f32 = 0.05;
 const RECOVERY_S: f32 = 0.03;
-/// The time constant of each of the two poles that smooth a gain.
-const SMOOTHING_S: f32 = 0.003;
-/// A gain this near its target has arrived.
-const ARRIVED: f32 = 1e-7;
-
-/// A gain that glides to its target without a corner.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Smoothed {
-    target: f32,
-    /// How far each pole is from the target. Offsets decay all the way, where values would stall.
-    offsets: [f32; 2],
-    keep: f32,
-}
-
-impl Smoothed {
-    pub fn new(rate_hz: f32, value: f32) -> Self {
-        Self { target: value, offsets: [0.0; 2], keep: (-1.0 / (SMOOTHING_S * rate_hz)).exp() }
-    }
-
-    pub fn aim(&mut self, target: f32) {
-        self.offsets = self.offsets.map(|offset| offset + (self.target - target));
-        self.target = target;
-    }
-
-    pub fn arrive(&mut self) {
-        self.offsets = [0.0; 2];
-    }
-
-    fn is_moving(&self) -> bool {
-        self.offsets != [0.0; 2]
-    }
-
-    pub fn is_zero(&self) -> bool {
-        self.target == 0.0 && !self.is_moving()
-    }
-
-    pub fn next(&mut self) -> f32 {
-        if self.is_moving() {
-            let [first, second] = &mut self.offsets;
-            *first *= self.keep;
-            *second = *first + self.keep * (*second - *first);
-            if first.abs() + second.abs() < ARRIVED {
-                self.arrive();
-            }
-        }
-        self.target + self.offsets[1]
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(super) struct Output {
-    pub wet: Smoothed,
-    pub dry: Smoothed,
+    pub wet: SmoothedGain,
+    pub dry: SmoothedGain,
     /// No sample passes this.
     ceiling: f32,
     /// The recent peak over the ceiling, or 0 once it has fallen below the knee.
@@ -72,8 +25,8 @@ pub(super) struct Output {
 impl Output {
     pub fn new(rate_hz: f32) -> Self {
         Self {
-            wet: Smoothed::new(rate_hz, 1.0),
-            dry: Smoothed::new(rate_hz, 0.0),
+            wet: SmoothedGain::new(rate_hz, 1.0),
+            dry: SmoothedGain::new(rate_hz, 0.0),
             ceiling: 1.0,
             envelope: 0.0,
             hold_left: 0,

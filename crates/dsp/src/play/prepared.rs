@@ -1,7 +1,10 @@
 //! An instrument made ready to play.
 
-use super::{Control, Controls};
-use crate::{Instrument, Model, cycle, modal};
+use super::controls::Control;
+use super::controls::Controls;
+use crate::cycle;
+use crate::instrument::{Instrument, Model};
+use crate::modal;
 
 /// The RMS of a note of velocity 100, −23 dBFS. It leaves room for the peak of a strike.
 const NOTE_RMS: f32 = 0.07;
@@ -18,8 +21,8 @@ pub struct Prepared {
 }
 
 pub(super) enum Patch {
-    Modal(Box<modal::Patch>),
-    Cycle(Box<cycle::Patch>),
+    Modal(Box<modal::ModalPatch>),
+    Cycle(Box<cycle::CyclePatch>),
 }
 
 impl Prepared {
@@ -28,8 +31,8 @@ impl Prepared {
     pub fn new(instrument: &Instrument) -> Self {
         let root_hz = instrument.root_hz;
         let patch = match &instrument.model {
-            Model::Modal(model) => Patch::Modal(Box::new(modal::Patch::new(model, root_hz))),
-            Model::Cycle(model) => Patch::Cycle(Box::new(cycle::Patch::new(model, root_hz))),
+            Model::Modal(model) => Patch::Modal(Box::new(modal::ModalPatch::new(model, root_hz))),
+            Model::Cycle(model) => Patch::Cycle(Box::new(cycle::CyclePatch::new(model, root_hz))),
         };
         Self { patch, root_hz }
     }

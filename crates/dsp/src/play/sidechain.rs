@@ -1,14 +1,17 @@
 //! The sidechain: it drives a modal instrument as a resonator, and plays a cycle instrument through
 //! the gesture follower.
 
-use super::event::bounded;
+use super::controls::Control;
+use super::controls::Controls;
 use super::keyboard::Keyboard;
 use super::note::Source;
-use super::output::Smoothed;
 use super::prepared::Patch;
-use super::{Control, Controls, TICK, gain_of_db};
+use crate::base::TICK;
+use crate::base::math::{gain_of_db, limit_or_zero};
+use crate::base::smoothing::SmoothedGain;
 use crate::cycle::{self, Transfer};
-use crate::follow::{Follower, Gesture, HOP_S, PitchRange};
+use crate::follow::{Follower, HOP_S, PitchRange};
+use crate::gesture::Gesture;
 
 /// Input is clipped at +6 dBFS, so that a burst cannot keep the limiter down for long.
 const MAX_INPUT: f32 = 2.0;
@@ -50,22 +53,22 @@ impl Breath {
     const NONE: Self = Self { breath: 0.0, timbre: 0.5 };
 
     /// Full breath is 6 dB above a loud note and follows 40·log10; CC 74 spans three octaves.
-    fn of(patch: &cycle::Patch, gesture: Gesture, last: Self) -> Self {
+    fn of(patch: &cycle::CyclePatch, gesture: Gesture, last: Self) -> Self {
         let above_loud = gain_of_db(gesture.loudness_db) / patch.loudness_rms();
         let brighter =
             || gesture.brightness / patch.usual(gesture.pitch_hz, gesture.loudness_db).brightness;
         let timbre =
             if gesture.pitch_hz > 0.0 { 0.5 + brighter().log2() / 3.0 } else { last.timbre };
         Self {
-            breath: bounded((0.5 * above_loud).sqrt(), 0.0, 1.0),
-            timbre: bounded(timbre, 0.0, 1.0),
+            breath: limit_or_zero((0.5 * above_loud).sqrt(), 0.0, 1.0),
+            timbre: limit_or_zero(timbre, 0.0, 1.0),
         }
     }
 }
 
 pub(super) struct Sidechain {
     mode: Mode,
-    gain: Smoothed,
+    gain: SmoothedGain,
     /// The present span: each side as it came, and their mean after the gain.
     dry: [[f32; TICK]; 2],
     drive: [f32; TICK],
@@ -90,7 +93,7 @@ impl Sidechain {
         let rest_frames = (REST_S * rate_hz) as usize;
         Self {
             mode: Mode::Off,
-            gain: Smoothed::new(rate_hz, 0.0),
+            gain: SmoothedGain::new(rate_hz, 0.0),
             dry: [[0.0; TICK]; 2],
             drive: [0.0; TICK],
             frames: 0,

@@ -1,6 +1,6 @@
 //! What an editor draws.
 
-use crate::follow::Gesture;
+use crate::gesture::Gesture;
 use crate::modal::MAX_MODES;
 
 const CYCLE_POINTS: usize = 256;

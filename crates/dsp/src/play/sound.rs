@@ -1,12 +1,15 @@
 //! Joins notes and controls to the two kinds of voice.
 
+use super::controls::Control;
+use super::controls::Controls;
 use super::note::{Note, Source};
-use super::prepared::Patch;
+use super::prepared::{Patch, Prepared};
 use super::sidechain::{Breath, Mode};
-use super::{Control, Controls, Prepared, Snapshot};
-use crate::follow::Gesture;
+use super::snapshot::Snapshot;
+use crate::cycle;
+use crate::expression::Expression;
+use crate::gesture::Gesture;
 use crate::modal::{self, Strike};
-use crate::{Expression, cycle};
 
 /// The velocity that is as hard as the hardest recorded take.
 const RECORDED_VELOCITY: f32 = 100.0 / 127.0;
@@ -134,15 +137,15 @@ pub(super) struct Span<'a> {
 
 /// A voice of each kind, of which its instrument uses one.
 pub(super) struct Sound {
-    modal: Box<modal::Voice>,
-    cycle: Box<cycle::Voice>,
+    modal: Box<modal::ModalVoice>,
+    cycle: Box<cycle::CycleVoice>,
     /// The point in gesture space that a note without a key plays.
     pub point: Gesture,
 }
 
 impl Sound {
     pub fn new(rate_hz: f32) -> Self {
-        let (modal, cycle) = (modal::Voice::new(rate_hz), cycle::Voice::new(rate_hz));
+        let (modal, cycle) = (modal::ModalVoice::new(rate_hz), cycle::CycleVoice::new(rate_hz));
         Self { modal: Box::new(modal), cycle: Box::new(cycle), point: Gesture::SILENT }
     }
 

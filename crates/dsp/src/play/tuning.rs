@@ -1,5 +1,7 @@
 //! The pitch of every key.
 
+use crate::base::math::{note_number, pitch_class_name};
+
 /// The number of MIDI notes.
 pub(super) const KEYS: usize = 128;
 
@@ -32,9 +34,8 @@ impl Tuning {
 
 /// The nearest note in equal temperament and the cents from it, such as `C#4 +12 ct`. Middle C is C4.
 pub fn note_name(pitch_hz: f32) -> String {
-    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
-    let place = 69.0 + 12.0 * (pitch_hz / 440.0).log2();
+    let place = note_number(pitch_hz);
     let (key, cents) = (place.round() as i32, (100.0 * (place - place.round())).round());
-    let name = format!("{}{}", NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1);
+    let name = format!("{}{}", pitch_class_name(key.rem_euclid(12) as u8), key.div_euclid(12) - 1);
     if cents == 0.0 { name } else { format!("{name} {cents:+} ct") }
 }

@@ -3,9 +3,12 @@
 use std::sync::Arc;
 
 use super::channels::Channels;
-use super::note::{FALL_60_DB, Note, Setting, Source};
+use super::controls::Control;
+use super::controls::Controls;
+use super::note::{Note, Setting, Source};
+use super::prepared::Prepared;
 use super::sound::{Cue, Sound, Span};
-use super::{Control, Controls, Prepared};
+use crate::base::math::FALL_60_DB;
 
 /// Twice the highest voice limit, so that a whole chord can fade out under the next.
 pub(super) const SLOTS: usize = 2 * Control::Voices.info().max as usize;

@@ -1,5 +1,8 @@
 //! The delays of an embedding (Cerbu and Cella 2024, equation 1).
 
+/// The rate at which delays are counted. All sound is brought to it, so it draws alike at any rate.
+pub(super) const RATE_HZ: f64 = 48_000.0;
+
 /// From 2 to [`Delays::MOST`] rising delays, the first of them 0, in samples at 48 kHz.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Delays {
@@ -55,8 +58,7 @@ impl Delays {
     /// `size` delays that lie `lag_s` apart, or the nearest to that which is allowed.
     pub fn evenly(lag_s: f64, size: usize) -> Self {
         let len = size.clamp(2, Self::MOST);
-        let lag =
-            ((lag_s * super::RATE_HZ).round() as u16).clamp(1, Self::LONGEST / (len as u16 - 1));
+        let lag = ((lag_s * RATE_HZ).round() as u16).clamp(1, Self::LONGEST / (len as u16 - 1));
         Self { samples: std::array::from_fn(|n| if n < len { n as u16 * lag } else { 0 }), len }
     }
 

@@ -7,8 +7,9 @@
 
 use pulp::{Simd, WithSimd};
 
-use super::{Delays, RATE_HZ};
-use crate::follow::vector::{arch, dot};
+use super::delays::{Delays, RATE_HZ};
+use crate::base::simd::arch;
+use crate::base::slices::dot;
 
 /// The samples between updates of the frame.
 pub(super) const HOP: usize = 64;

@@ -6,7 +6,7 @@ use eigentone_dsp::follow::{Follower, Frame, Gesture, PitchRange, table};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::signals::*;
+use eigentone_signals::tones::*;
 
 fn follow(sound: &[f32]) -> Vec<Frame> {
     table(sound, RATE, PitchRange::FULL)

@@ -2,7 +2,7 @@
 
 use eigentone_dsp::follow::{FormantFollower, Harmony, HarmonyFollower};
 
-use crate::signals::*;
+use eigentone_signals::tones::*;
 
 fn last_harmony(sound: &[f32]) -> Harmony {
     let mut last = Harmony::default();

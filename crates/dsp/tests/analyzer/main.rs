@@ -5,4 +5,3 @@ mod harmony;
 mod midi;
 mod misleading;
 mod pictures;
-mod signals;

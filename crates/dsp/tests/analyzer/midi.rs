@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use eigentone_dsp::analyzer::{Analyzer, MidiMessage, MidiMode, MidiSettings, Settings};
 
-use crate::signals::*;
+use eigentone_signals::tones::*;
 
 fn settings(mode: MidiMode) -> Settings {
     Settings { midi: MidiSettings { mode, ..MidiSettings::default() }, ..Settings::default() }

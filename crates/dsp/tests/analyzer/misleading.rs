@@ -2,7 +2,7 @@
 
 use eigentone_dsp::follow::{PitchRange, table};
 
-use crate::signals::*;
+use eigentone_signals::tones::*;
 
 /// The share of the frames in `span_s` that lie within 50 cents of `truth`, which is 0 for no pitch.
 fn share_right(sound: &[f32], span_s: std::ops::Range<f64>, truth: impl Fn(f64) -> f64) -> f64 {

@@ -5,7 +5,7 @@ use eigentone_dsp::analyzer::{Analyzer, Settings, Snapshot};
 use eigentone_dsp::follow::{Spectrum, SpectrumFollower};
 use eigentone_dsp::subspace::{Delays, Figure, Scope};
 
-use crate::signals::*;
+use eigentone_signals::tones::*;
 
 fn figure(scope: &Scope) -> Figure {
     let mut figure = Figure::default();

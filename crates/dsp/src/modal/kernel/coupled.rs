@@ -3,12 +3,12 @@
 
 use pulp::Simd;
 
-use super::Modes;
-use crate::modal::bank::{Ring, members};
+use super::resonator::Modes;
+use crate::base::lanes::{Lanes, Vector, parts};
+use crate::modal::bank::{Resonators, members};
 use crate::modal::bloom::{BANDS, Bloom, BloomLayout};
 use crate::modal::bus::Frame;
 use crate::modal::growl::Growl;
-use crate::modal::lanes::{Lanes, Vector, parts};
 use crate::modal::triads::{Rotation, rotate};
 
 /// The nonlinear terms that are in force.
@@ -19,16 +19,16 @@ pub struct Terms<'a> {
     pub layout: &'a BloomLayout,
 }
 
-/// Runs the core over `out`, and with a bloom its other rings too.
+/// Runs the core over `out`, and with a bloom its other resonators too.
 #[inline(always)]
-pub fn run<S: Simd, const BUSY: bool>(
+pub fn run<S: Simd, const BUSY: bool, const STEREO: bool>(
     simd: S,
-    rings: &mut [Ring],
+    resonators: &mut [Resonators],
     mut terms: Terms,
     input: &[f32],
     out: &mut [Frame],
 ) {
-    let Some((core, others)) = rings.split_first_mut() else { return };
+    let Some((core, others)) = resonators.split_first_mut() else { return };
     let (zero, layout) = (Vector::splat(simd, 0.0), terms.layout);
     let mut projections = [zero; BANDS];
     for (projection, set) in projections.iter_mut().zip(layout.groups) {
@@ -57,10 +57,10 @@ pub fn run<S: Simd, const BUSY: bool>(
                         let (mut modes, weight) =
                             (Modes::load(p, &others[ring]), p.get(&others[ring].bloom));
                         // Halfway through its push, a state carries no DC.
-                        let heard = modes.state.0.plus(weight, half_push);
-                        modes.state.0 = heard.plus(weight, half_push);
-                        modes.step::<BUSY>(heard, input, &mut sums);
-                        modes.store::<BUSY>(p, &mut others[ring]);
+                        let output = modes.state.0.plus(weight, half_push);
+                        modes.state.0 = output.plus(weight, half_push);
+                        modes.step::<BUSY, STEREO>(output, input, &mut sums);
+                        modes.store::<BUSY, STEREO>(p, &mut others[ring]);
                         projection = projection.plus(weight, modes.state.0);
                     }
                 }
@@ -70,10 +70,10 @@ pub fn run<S: Simd, const BUSY: bool>(
         for p in parts(simd) {
             let mut modes = Modes::load(p, core);
             let (re, quad) = modes.state;
-            let heard = re.plus(p.get(&offsets.0), p.get(&before.0) - re);
-            let heard = heard.plus(p.get(&offsets.1), p.get(&before.1) - quad);
-            modes.step::<BUSY>(heard, input, &mut sums);
-            modes.store::<BUSY>(p, core);
+            let output = re.plus(p.get(&offsets.0), p.get(&before.0) - re);
+            let output = output.plus(p.get(&offsets.1), p.get(&before.1) - quad);
+            modes.step::<BUSY, STEREO>(output, input, &mut sums);
+            modes.store::<BUSY, STEREO>(p, core);
         }
         frame.set(simd, sums);
     }
@@ -82,7 +82,7 @@ pub fn run<S: Simd, const BUSY: bool>(
 /// A steady push on `re`, and one on `quad`, would offset what is heard by this many times itself.
 /// Taking that out leaves no DC on the output.
 #[inline(always)]
-fn offsets<S: Simd>(simd: S, core: &Ring) -> (Lanes, Lanes) {
+fn offsets<S: Simd>(simd: S, core: &Resonators) -> (Lanes, Lanes) {
     let mut offsets = <(Lanes, Lanes)>::default();
     for p in parts(simd) {
         let near = 1.0 - p.get(&core.cos);
@@ -98,7 +98,7 @@ fn offsets<S: Simd>(simd: S, core: &Ring) -> (Lanes, Lanes) {
 #[inline(always)]
 fn push_core<S: Simd>(
     simd: S,
-    core: &mut Ring,
+    core: &mut Resonators,
     bloom: &Bloom,
     masks: &[Lanes; BANDS],
     projections: &[Vector<S>; BANDS],

@@ -2,19 +2,19 @@
 
 use pulp::Simd;
 
-use super::Modes;
-use crate::modal::bank::{Ring, members};
+use super::resonator::Modes;
+use crate::base::lanes::{Part, Vector, parts};
+use crate::modal::bank::{Resonators, members};
 use crate::modal::bus::Frame;
-use crate::modal::lanes::{Part, Vector, parts};
 
 /// Four vectors hide the latency of the recursion, and fit in the registers.
 const BATCH: usize = 4;
 
-/// Runs the rings in `set` over `out`. `input` is as long, and is read only if `BUSY`.
+/// Runs the resonators in `set` over `out`. `input` is as long, and is read only if `BUSY`.
 #[inline(always)]
-pub fn run<S: Simd, const BUSY: bool>(
+pub fn run<S: Simd, const BUSY: bool, const STEREO: bool>(
     simd: S,
-    rings: &mut [Ring],
+    resonators: &mut [Resonators],
     set: u64,
     input: &[f32],
     out: &mut [Frame],
@@ -24,35 +24,35 @@ pub fn run<S: Simd, const BUSY: bool>(
         let [b, c, d] = [pending.next(), pending.next(), pending.next()];
         let places = [first, b.unwrap_or(first), c.unwrap_or(first), d.unwrap_or(first)];
         match (b, c, d) {
-            (None, ..) => batch::<S, BUSY, 1>(simd, rings, places, input, out),
-            (_, None, _) => batch::<S, BUSY, 2>(simd, rings, places, input, out),
-            (.., None) => batch::<S, BUSY, 3>(simd, rings, places, input, out),
-            _ => batch::<S, BUSY, BATCH>(simd, rings, places, input, out),
+            (None, ..) => batch::<S, BUSY, STEREO, 1>(simd, resonators, places, input, out),
+            (_, None, _) => batch::<S, BUSY, STEREO, 2>(simd, resonators, places, input, out),
+            (.., None) => batch::<S, BUSY, STEREO, 3>(simd, resonators, places, input, out),
+            _ => batch::<S, BUSY, STEREO, BATCH>(simd, resonators, places, input, out),
         }
     }
 }
 
 /// Runs the first `N` places. Each has a variable of its own, since an array would live in memory.
 #[inline(always)]
-fn batch<S: Simd, const BUSY: bool, const N: usize>(
+fn batch<S: Simd, const BUSY: bool, const STEREO: bool, const N: usize>(
     simd: S,
-    rings: &mut [Ring],
+    resonators: &mut [Resonators],
     places: [(usize, Part<S>); BATCH],
     input: &[f32],
     out: &mut [Frame],
 ) {
     macro_rules! side_by_side {
         ($($modes:ident $k:literal),*) => {
-            $(let mut $modes = Modes::load(places[$k].1, &rings[places[$k].0]);)*
+            $(let mut $modes = Modes::load(places[$k].1, &resonators[places[$k].0]);)*
             for (frame, &input) in out.iter_mut().zip(input) {
                 let (mut sums, input) = (frame.get(simd), Vector::splat(simd, input));
                 $(if $k < N {
-                    $modes.step::<BUSY>($modes.state.0, input, &mut sums);
+                    $modes.step::<BUSY, STEREO>($modes.state.0, input, &mut sums);
                 })*
                 frame.set(simd, sums);
             }
             $(if $k < N {
-                $modes.store::<BUSY>(places[$k].1, &mut rings[places[$k].0]);
+                $modes.store::<BUSY, STEREO>(places[$k].1, &mut resonators[places[$k].0]);
             })*
         };
     }

@@ -4,14 +4,19 @@ use std::f32::consts::LOG2_E;
 
 use pulp::Simd;
 
-use super::GROUPS;
+use crate::base::lanes::{LANES, Lanes, Part, Vector, parts};
 use crate::modal::exciter::Blow;
-use crate::modal::lanes::{LANES, Lanes, Part, Vector, parts};
-use crate::modal::patch::SILENT_ENERGY;
-use crate::modal::{NoiseBand, NoiseLayer};
+use crate::modal::group::SILENT_ENERGY;
+use crate::modal::model::{MAX_NOISE_BANDS, NoiseBand, NoiseLayer};
 
+/// The groups of lanes that hold all the bands.
+pub(super) const GROUPS: usize = MAX_NOISE_BANDS / LANES;
 /// The base-2 logarithm of a level that is not there.
 const ABSENT: f32 = -50.0;
+
+/// Without a stereo image, neighbouring bands lie on opposite sides.
+const SIDES: [f32; LANES] =
+    [1., -1., 1., -1., 1., -1., 1., -1., 1., -1., 1., -1., 1., -1., 1., -1.];
 
 type Bands = [Lanes; GROUPS];
 
@@ -30,6 +35,10 @@ pub struct NoisePatch {
     pub octaves: Bands,
     pub width_hz: Bands,
     pub decay_per_s: Bands,
+    /// The gain that both sides share, and each band's that full width adds to the left and takes
+    /// from the right.
+    pub mid: f32,
+    pub sides: Bands,
     points: Vec<Point>,
     /// After this the layer as a whole only falls.
     pub peak_s: f32,
@@ -62,7 +71,21 @@ impl NoisePatch {
             octaves: gather(0.0, &|band| Some((band.hz / root_hz).log2())),
             width_hz: gather(100.0, &|band| Some(band.width_hz)),
             decay_per_s: gather(100.0, &|band| Some(band.decay_per_s)),
+            mid: 1.0,
+            sides: [Lanes(SIDES); GROUPS],
             points,
+        }
+    }
+
+    /// A layer that is all in the side signal, at its own level at half width.
+    pub fn side(layer: &NoiseLayer, root_hz: f32, level: f32) -> Self {
+        Self { mid: 0.0, sides: [Lanes([2.0; LANES]); GROUPS], ..Self::new(layer, root_hz, level) }
+    }
+
+    /// Puts the bands at `pans` at half width, and any further ones in the middle.
+    pub fn pan(&mut self, pans: &[f32]) {
+        for (band, side) in self.sides.iter_mut().flat_map(|lanes| &mut lanes.0).enumerate() {
+            *side = 2.0 * pans.get(band).unwrap_or(&0.0);
         }
     }
 

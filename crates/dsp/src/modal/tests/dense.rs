@@ -4,8 +4,8 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::base::lanes::LANES;
 use crate::modal::bloom::BANDS;
-use crate::modal::lanes::LANES;
 
 struct Dense {
     poles: Vec<Complex64>,
@@ -151,8 +151,8 @@ fn bloom_follows_the_dense_form() {
     };
     let mut dense = Dense::linear(&model);
     for low in 0..BANDS - 1 {
-        let rate_per_s =
-            crate::modal::bloom::depth(shape.bloom) * patch.bloom.rates_per_s[low] / patch.level;
+        let rate_per_s = crate::modal::bloom::depth(shape.bloom) * patch.bloom.rates_per_s[low]
+            / patch.reference.level;
         dense.couple([&band(low + 1), &band(low), &band(low)], rate_per_s.into());
     }
     assert_follows(dense, &model, player, 40);
@@ -176,11 +176,14 @@ fn the_self_term_has_the_sidebands_of_the_one_and_two_pole_forms() {
     let line =
         |k: f64| 0.5 * (phasor(&re, k * turns) + Complex64::I * phasor(&im, k * turns)).norm();
     let two_pole = Player::new(&model, Shape::default()).struck(1.0).play(0.2);
-    let heard = |k: f64| phasor(&two_pole, k * turns).norm();
+    let output = |k: f64| phasor(&two_pole, k * turns).norm();
     for k in [2.0, 3.0, 4.0] {
         assert!(db(line(k) / line(k - 1.0) / ratio).abs() < 0.3);
         assert!(db(line(-k) / line(k)) < -30.0);
         // The engine hears the nonlinear step as a velocity, which has no DC and tilts by `k`.
-        assert!(db(heard(k) / heard(1.0) / (k * ratio.powf(k - 1.0))).abs() < 0.5, "sideband {k}");
+        assert!(
+            db(output(k) / output(1.0) / (k * ratio.powf(k - 1.0))).abs() < 0.5,
+            "sideband {k}"
+        );
     }
 }

@@ -2,13 +2,13 @@
 
 use pulp::{Simd, WithSimd};
 
-use super::Voice;
-use crate::modal::SPAN;
+use super::state::ModalVoice;
+use crate::base::TICK;
+use crate::base::math::limit;
 use crate::modal::bus::Frame;
 use crate::modal::kernel::{coupled, linear};
-use crate::modal::math::limit;
 use crate::modal::noise::white;
-use crate::modal::patch::Patch;
+use crate::modal::patch::ModalPatch;
 
 /// The sidechain is clipped here, 6 dB above full scale.
 const MAX_INPUT: f32 = 2.0;
@@ -17,8 +17,8 @@ const FRICTION: f32 = 0.08;
 
 /// The samples up to the next tick or the end of the span, compiled for each instruction set.
 pub struct Run<'a> {
-    pub voice: &'a mut Voice,
-    pub patch: &'a Patch,
+    pub voice: &'a mut ModalVoice,
+    pub patch: &'a ModalPatch,
     pub drive: Option<&'a [f32]>,
     pub out: &'a mut [Frame],
 }
@@ -28,12 +28,12 @@ impl WithSimd for Run<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        static SILENCE: [f32; SPAN] = [0.0; SPAN];
+        static SILENCE: [f32; TICK] = [0.0; TICK];
         let voice = &*self.voice;
         if voice.mode.ramping || voice.mode.driven || voice.shape.bow > 0.0 {
             let friction = FRICTION * voice.shape.bow * (voice.rate_hz / 48_000.0).sqrt();
-            let mut input = [0.0; SPAN];
-            for (input, noise) in input.iter_mut().zip(&white(voice.ticks, SPAN)[voice.done..]) {
+            let mut input = [0.0; TICK];
+            for (input, noise) in input.iter_mut().zip(&white(voice.ticks, TICK)[voice.done..]) {
                 *input = friction * noise;
             }
             for (input, &x) in input.iter_mut().zip(self.drive.unwrap_or_default()) {
@@ -44,7 +44,9 @@ impl WithSimd for Run<'_> {
             self.modes::<S, false>(simd, &SILENCE);
         }
         let Self { voice, out, .. } = self;
-        voice.noise.render(simd, voice.done, out);
+        for noise in [&mut voice.noise, &mut voice.side_noise] {
+            noise.render(simd, voice.done, out);
+        }
         if voice.jump != [0.0; 2] {
             for frame in out {
                 frame.left[0] += voice.jump[0];
@@ -58,7 +60,15 @@ impl WithSimd for Run<'_> {
 impl Run<'_> {
     #[inline(always)]
     fn modes<S: Simd, const BUSY: bool>(&mut self, simd: S, input: &[f32]) {
-        let Voice { rings, awake, mode, growl, rotations, bloom, .. } = &mut *self.voice;
+        match self.patch.reference.is_stereo {
+            true => self.kernels::<S, BUSY, true>(simd, input),
+            false => self.kernels::<S, BUSY, false>(simd, input),
+        }
+    }
+
+    #[inline(always)]
+    fn kernels<S: Simd, const BUSY: bool, const STEREO: bool>(&mut self, simd: S, input: &[f32]) {
+        let ModalVoice { resonators, awake, mode, growl, rotations, bloom, .. } = &mut *self.voice;
         let layout = &self.patch.bloom;
         let coupled =
             if mode.blooms { layout.all } else { u64::from(mode.growls || mode.triads > 0) };
@@ -66,8 +76,14 @@ impl Run<'_> {
             let (growl, bloom) = (mode.growls.then_some(growl), mode.blooms.then_some(&*bloom));
             let terms =
                 coupled::Terms { growl, rotations: &rotations[..mode.triads], bloom, layout };
-            coupled::run::<S, BUSY>(simd, &mut rings[..], terms, input, self.out);
+            coupled::run::<S, BUSY, STEREO>(simd, &mut resonators[..], terms, input, self.out);
         }
-        linear::run::<S, BUSY>(simd, &mut rings[..], *awake & !coupled, input, self.out);
+        linear::run::<S, BUSY, STEREO>(
+            simd,
+            &mut resonators[..],
+            *awake & !coupled,
+            input,
+            self.out,
+        );
     }
 }

@@ -4,17 +4,21 @@ use std::f32::consts::TAU;
 
 use pulp::{Simd, WithSimd};
 
-use super::{TickMode, Voice, limited};
-use crate::Expression;
+use super::state::{ModalVoice, TickMode, limited};
+use crate::base::lanes::{Vector, parts};
+use crate::base::math::limit;
+use crate::base::smoothing::approach;
+use crate::expression::Expression;
 use crate::modal::bank::members;
 use crate::modal::bloom::{BANDS, depth};
 use crate::modal::exciter::{Blow, Strike};
+use crate::modal::group::SILENT_ENERGY;
 use crate::modal::growl::Growl;
-use crate::modal::lanes::{Vector, parts};
-use crate::modal::math::{approach, limit};
-use crate::modal::patch::{Patch, SILENT_ENERGY};
-use crate::modal::tuning::Tuning;
-use crate::modal::{MAX_TRIADS, Shape};
+use crate::modal::model::MAX_TRIADS;
+use crate::modal::noise::NoiseTick;
+use crate::modal::patch::ModalPatch;
+use crate::modal::settings::Settings;
+use crate::modal::shape::Shape;
 
 /// The time constant with which controls, gain and pan follow their targets.
 const SMOOTHING_S: f32 = 0.008;
@@ -29,8 +33,8 @@ const IDLE_BLOOM: f32 = 2e-4;
 
 /// One tick. It is compiled for each instruction set.
 pub struct Tick<'a> {
-    pub voice: &'a mut Voice,
-    pub patch: &'a Patch,
+    pub voice: &'a mut ModalVoice,
+    pub patch: &'a ModalPatch,
     pub shape: &'a Shape,
     pub note: &'a Expression,
     pub strike: Option<Strike>,
@@ -45,12 +49,14 @@ impl WithSimd for Tick<'_> {
         let Self { voice, patch, shape, note, strike, driven } = self;
         let (before, elapsed_s) = (voice.mode, voice.done as f32 / voice.rate_hz);
         let was_awake = voice.awake & ((1 << patch.groups.len()) - 1);
-        let sounding = voice.survey(simd, patch, was_awake);
+        let sounding = voice.measure(simd, patch, was_awake);
         let moved = voice.follow(shape, note, elapsed_s) || strike.is_some();
         if moved {
-            voice.tuning = Tuning::new(patch, &voice.shape, &voice.note, voice.rate_hz);
+            voice.settings =
+                Settings::new(&patch.reference, &voice.shape, &voice.note, voice.rate_hz);
         }
-        let blow = strike.map(|strike| (Blow::new(patch, &shape.limited(), strike), strike.seed));
+        let blow = strike
+            .map(|strike| (Blow::new(&patch.reference, &shape.limited(), strike), strike.seed));
         let blow = blow.filter(|(blow, _)| blow.strength > 0.0);
         voice.plan(patch, sounding, driven, blow.map_or(0.0, |(blow, _)| blow.strength));
 
@@ -58,13 +64,13 @@ impl WithSimd for Tick<'_> {
         let reshaped = moved || fresh != 0;
         for g in members(if reshaped { voice.awake } else { 0 }) {
             if fresh >> g & 1 == 1 {
-                voice.rings[g].rest();
+                voice.resonators[g].rest();
             }
             for p in parts(simd) {
-                voice.rings[g].shape(p, &patch.groups[g], &voice.tuning);
+                voice.resonators[g].shape(p, &patch.groups[g], &voice.settings);
             }
         }
-        if reshaped || fed || voice.mode != before || before.ramping || before.restless {
+        if reshaped || fed || voice.mode != before || before.ramping || before.state_dependent {
             // A strike needs the poles, and if they depend on the state it changes them again.
             let mut pending = blow;
             loop {
@@ -75,21 +81,18 @@ impl WithSimd for Tick<'_> {
                     break;
                 }
             }
-            if fed && (reshaped || before.restless || driven != before.driven) {
-                voice.open(simd, patch);
+            if fed && (reshaped || before.state_dependent || driven != before.driven) {
+                voice.admit_input(simd, patch);
             }
             voice.couple(simd, patch);
         }
 
-        if let Some((blow, seed)) = &blow {
-            voice.noise.strike(simd, &patch.noise, blow, *seed);
-        }
-        if voice.noise.running {
-            if moved {
-                voice.noise.tune(simd, &patch.noise, &voice.tuning);
-            }
-            let elapsed_s = if blow.is_some() { 0.0 } else { elapsed_s };
-            voice.noise.tick(simd, &patch.noise, &voice.tuning, elapsed_s, voice.silence());
+        let silence = voice.silence();
+        let mut tick = NoiseTick { settings: &voice.settings, blow, moved, elapsed_s, silence };
+        voice.noise.update(simd, &patch.noise, &tick);
+        if let Some(side_noise) = &patch.side_noise {
+            tick.blow = blow.map(|(blow, seed)| (blow, !seed));
+            voice.side_noise.update(simd, side_noise, &tick);
         }
         if voice.jump[0].abs() + voice.jump[1].abs() < 1e-7 * voice.level() + 1e-20 {
             voice.jump = [0.0; 2];
@@ -98,16 +101,16 @@ impl WithSimd for Tick<'_> {
     }
 }
 
-impl Voice {
-    /// Starts a new tick: measures the energy of the rings in `set`, and returns those still heard.
+impl ModalVoice {
+    /// Starts a new tick: measures the energy of the resonators in `set`, and returns those still heard.
     #[inline(always)]
-    fn survey<S: Simd>(&mut self, simd: S, patch: &Patch, set: u64) -> u64 {
+    fn measure<S: Simd>(&mut self, simd: S, patch: &ModalPatch, set: u64) -> u64 {
         let (frames, zero) = (std::mem::take(&mut self.done) as f32, Vector::splat(simd, 0.0));
         let (mut sounding, silence, mut total, mut tension) = (0, self.silence(), 0.0, zero);
         for g in members(set) {
             let mut energies = zero;
             for p in parts(simd) {
-                let part = self.rings[g].survey(p, frames);
+                let part = self.resonators[g].measure(p, frames);
                 (energies, tension) =
                     (energies + part, tension.plus(part, p.get(&patch.groups[g].tension)));
             }
@@ -118,7 +121,7 @@ impl Voice {
         (self.energy, self.tension) = (total, tension.sum());
         // Nothing that is valid can overflow, but if it did the voice would fall silent and recover.
         if !total.is_finite() {
-            members(set).for_each(|g| self.rings[g].rest());
+            members(set).for_each(|g| self.resonators[g].rest());
             (self.energy, self.tension) = (0.0, 0.0);
         }
         sounding
@@ -149,7 +152,7 @@ impl Voice {
 
     /// Decides which rings and terms run in this tick. `struck` is the strength of its strike.
     #[inline(always)]
-    fn plan(&mut self, patch: &Patch, sounding: u64, driven: bool, struck: f32) {
+    fn plan(&mut self, patch: &ModalPatch, sounding: u64, driven: bool, struck: f32) {
         let amplitude = self.energy.sqrt() + struck;
         let blooms = self.bloom_depth(patch) * amplitude > IDLE_BLOOM;
         let coupled =
@@ -167,12 +170,12 @@ impl Voice {
         self.mode = TickMode { driven, growls, blooms, triads, ..self.mode };
     }
 
-    fn bloom_depth(&self, patch: &Patch) -> f32 {
+    fn bloom_depth(&self, patch: &ModalPatch) -> f32 {
         depth(self.shape.bloom) + depth(patch.learned_bloom) * self.shape.coupling
     }
 
     /// How far the energy bends every frequency just now.
-    fn glide(&self, patch: &Patch) -> f32 {
+    fn glide(&self, patch: &ModalPatch) -> f32 {
         let added = match self.shape.glide_cents {
             0.0 => 0.0,
             cents => (cents / 1200.0).exp2() - 1.0,
@@ -182,53 +185,53 @@ impl Voice {
         if rise.abs() < 1e-6 { 1.0 } else { limit(1.0 + rise, 0.4, 2.5) }
     }
 
-    /// Sets the poles and gains of every ring that is awake. The `fresh` ones were at rest.
+    /// Sets the poles and gains of every group that is awake. The `fresh` ones were at rest.
     #[inline(always)]
-    fn tune<S: Simd>(&mut self, simd: S, patch: &Patch, fresh: u64) {
+    fn tune<S: Simd>(&mut self, simd: S, patch: &ModalPatch, fresh: u64) {
         let ceiling = MAX_ENERGY * patch.energy.max(1.0) * self.struck_energy.max(1.0);
-        self.tuning.glide = self.glide(patch);
-        let mut tuning = self.tuning;
-        tuning.damping_per_s += 200.0 * limit(self.energy / ceiling - 1.0, 0.0, 5.0);
+        self.settings.glide = self.glide(patch);
+        let mut settings = self.settings;
+        settings.damping_per_s += 200.0 * limit(self.energy / ceiling - 1.0, 0.0, 5.0);
         let mut distance = Vector::splat(simd, 0.0);
         for g in members(self.awake) {
-            let (ring, group) = (&mut self.rings[g], &patch.groups[g]);
+            let (ring, group) = (&mut self.resonators[g], &patch.groups[g]);
             for p in parts(simd) {
                 let growls = g == 0 && self.mode.growls;
                 let sharpening =
-                    if growls { self.growl.aim(p, ring, &tuning) } else { distance.all(1.0) };
-                ring.tune(p, group, &tuning, sharpening);
+                    if growls { self.growl.aim(p, ring, &settings) } else { distance.all(1.0) };
+                ring.tune(p, group, &settings, sharpening);
                 if growls {
                     self.growl.follow(p, ring);
                 }
-                distance = distance + ring.aim(p, group, &tuning, fresh >> g & 1 == 1);
+                distance = distance + ring.aim(p, group, &settings, fresh >> g & 1 == 1);
             }
         }
         self.mode.ramping = distance.sum() > 0.0;
-        self.mode.restless = tuning.glide != 1.0
+        self.mode.state_dependent = settings.glide != 1.0
             || self.energy > ceiling
             || self.mode.growls
             || self.shape.bow > 0.0;
     }
 
-    /// Lets the sidechain or a bow's friction into every ring.
+    /// Lets the sidechain or a bow's friction into every group.
     #[inline(always)]
-    fn open<S: Simd>(&mut self, simd: S, patch: &Patch) {
-        let blow = Blow::new(patch, &self.shape, Strike { strength: 1.0, seed: 0 });
-        let scale = patch.drive_per_s * self.tuning.haste.sqrt() * self.tuning.sample_s;
+    fn admit_input<S: Simd>(&mut self, simd: S, patch: &ModalPatch) {
+        let blow = Blow::new(&patch.reference, &self.shape, Strike { strength: 1.0, seed: 0 });
+        let scale = patch.drive_per_s * self.settings.decay_factor.sqrt() * self.settings.sample_s;
         for g in members(self.awake) {
             for p in parts(simd) {
-                self.rings[g].open(p, &patch.groups[g], &blow, scale);
+                self.resonators[g].admit_input(p, &patch.groups[g], &blow, scale);
             }
         }
     }
 
     /// Fits the triads and the bloom to the present poles.
     #[inline(always)]
-    fn couple<S: Simd>(&mut self, simd: S, patch: &Patch) {
-        let (core, tuning) = (&self.rings[0], &self.tuning);
-        let seconds = tuning.sample_s * tuning.transposition * tuning.glide;
+    fn couple<S: Simd>(&mut self, simd: S, patch: &ModalPatch) {
+        let (core, settings) = (&self.resonators[0], &self.settings);
+        let seconds = settings.sample_s * settings.transposition * settings.glide;
         for (rotation, triad) in self.rotations[..self.mode.triads].iter_mut().zip(&patch.triads) {
-            *rotation = triad.tuned(&core.sin, &core.presence, seconds * self.shape.coupling);
+            *rotation = triad.tuned(&core.sin, &core.in_range, seconds * self.shape.coupling);
         }
         if !self.mode.blooms {
             return;
@@ -239,39 +242,63 @@ impl Voice {
                 squares = squares
                     .plus(p.get(&patch.bloom.core[band]) * p.get(&core.bloom), p.get(&core.bloom));
                 for g in members(patch.bloom.groups[band]) {
-                    squares =
-                        squares.plus(p.get(&self.rings[g].bloom), p.get(&self.rings[g].bloom));
+                    squares = squares
+                        .plus(p.get(&self.resonators[g].bloom), p.get(&self.resonators[g].bloom));
                 }
             }
             let norm = squares.sum().sqrt();
             self.bloom.scales[band] = if norm > 0.1 { 1.0 / norm } else { 0.0 };
         }
         // Energy flows as the square of the rate over the bandwidth, so this keeps the swell's timing.
-        let half_step = 0.5 * seconds * self.bloom_depth(patch) / tuning.transposition.sqrt();
+        let half_step = 0.5 * seconds * self.bloom_depth(patch) / settings.transposition.sqrt();
         for (low, rate_per_s) in patch.bloom.rates_per_s.iter().enumerate() {
             let open = self.bloom.scales[low + 1] > 0.0;
             self.bloom.half_angles[low] = if open { half_step * rate_per_s } else { 0.0 };
         }
     }
 
-    /// Strikes the rings, which must be tuned.
+    /// The next sample of the modes, left and right.
     #[inline(always)]
-    fn strike<S: Simd>(&mut self, simd: S, patch: &Patch, blow: &Blow) {
+    fn output<S: Simd>(&self, simd: S) -> (f32, f32) {
         let (mut left, mut right) = (Vector::splat(simd, 0.0), Vector::splat(simd, 0.0));
         for g in members(self.awake) {
-            let ring = &mut self.rings[g];
             for p in parts(simd) {
-                let jump = ring.strike(p, &patch.groups[g], &self.tuning, blow);
-                (left, right) = (
-                    left.plus(p.get(&ring.gains[0]), jump),
-                    right.plus(p.get(&ring.gains[1]), jump),
-                );
+                left = left + self.resonators[g].output(p, 0);
+                right = right + self.resonators[g].output(p, 1);
             }
         }
+        (left.sum(), right.sum())
+    }
+
+    /// Whether `blow`, added to what still rings, would be quieter than on an object at rest.
+    #[inline(always)]
+    fn would_cancel<S: Simd>(&self, simd: S, patch: &ModalPatch, blow: &Blow) -> bool {
+        let mut gain = Vector::splat(simd, 0.0);
+        for g in members(self.awake) {
+            for p in parts(simd) {
+                gain = gain
+                    + self.resonators[g].ringing_adds(p, &patch.groups[g], &self.settings, blow);
+            }
+        }
+        gain.sum() < 0.0
+    }
+
+    /// Strikes the resonators, which must be tuned. The blow adds to what still rings, unless that
+    /// swings against the mallet and would cancel it: then the mallet stops the object first.
+    #[inline(always)]
+    fn strike<S: Simd>(&mut self, simd: S, patch: &ModalPatch, blow: &Blow) {
+        let (left_before, right_before) = self.output(simd);
+        let is_stopped = self.energy > 0.0 && self.would_cancel(simd, patch, blow);
+        for g in members(self.awake) {
+            for p in parts(simd) {
+                self.resonators[g].strike(p, &patch.groups[g], &self.settings, blow, is_stopped);
+            }
+        }
+        let (left, right) = self.output(simd);
         self.struck_energy = self.struck_energy.max(blow.strength.powi(2));
-        self.survey(simd, patch, self.awake);
-        self.jump = [self.jump[0] - left.sum(), self.jump[1] - right.sum()];
-        let centre_hz = self.note.pitch_hz * patch.centre_octaves.exp2();
-        self.jump_decay = (-TAU * centre_hz.clamp(100.0, 2000.0) * self.tuning.sample_s).exp();
+        self.measure(simd, patch, self.awake);
+        self.jump = [self.jump[0] - (left - left_before), self.jump[1] - (right - right_before)];
+        let centre_hz = self.note.pitch_hz * patch.reference.centre_octaves.exp2();
+        self.jump_decay = (-TAU * centre_hz.clamp(100.0, 2000.0) * self.settings.sample_s).exp();
     }
 }

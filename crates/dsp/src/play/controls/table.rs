@@ -1,7 +1,7 @@
 //! The definition of every control.
 
-use super::Taper::{Centred, Choice, Linear, Whole};
-use super::{ControlInfo, Group, Scope, Unit};
+use super::info::Taper::{Centred, Choice, Linear, Whole};
+use super::info::{ControlInfo, Group, Scope, Unit};
 
 macro_rules! controls {
     ($(
@@ -123,4 +123,18 @@ controls! {
         "Spreads the partials between left and right. Their sum stays the same.";
     Level, "level", "Level", Output, Both, -48.0..=12.0, 0.0, Db, Centred(-9.0),
         "The output level, before the limiter.";
+}
+
+impl Control {
+    /// The control with this id.
+    pub fn from_id(id: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|control| control.info().id == id)
+    }
+
+    /// Whether it belongs to the sound, and so is saved in a preset and reset by choosing one.
+    /// The others describe the player's rig and session, and stay as they are.
+    pub fn is_preset(self) -> bool {
+        let rig = [Self::Voices, Self::BendRange, Self::Mpe, Self::Reference, Self::Level];
+        !rig.contains(&self) && self.info().group != Group::Sidechain
+    }
 }

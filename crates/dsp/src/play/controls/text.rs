@@ -1,6 +1,6 @@
 //! Control values as people read and type them.
 
-use super::{ControlInfo, Taper, Unit};
+use super::info::{ControlInfo, Taper, Unit};
 
 const RING: &str = "Ring on";
 

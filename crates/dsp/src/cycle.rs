@@ -1,0 +1,39 @@
+//! Cycle instruments: pitch-synchronous embedding synthesis (Métois 1996, chapter 7).
+//!
+//! A [`CycleModel`] holds period tables spread over gesture space. A [`CyclePatch`] is that model made
+//! ready to play, and a [`CycleVoice`] plays it, from a note or from gestures.
+
+mod advisor;
+mod blend;
+mod lag_state;
+pub mod layout;
+mod model;
+mod noise;
+mod note;
+mod oscillator;
+mod packed;
+mod patch;
+mod perform;
+mod shape;
+mod space;
+mod spectrum;
+mod table;
+#[cfg(test)]
+mod tests;
+mod timbre;
+mod transfer;
+mod voice;
+
+pub use advisor::{Advisor, Curves, Manner, Vibrato, Wander};
+pub use layout::Point;
+pub use model::{Cluster, CycleModel, Mixture};
+pub use packed::Packed;
+pub use patch::{ClusterView, CyclePatch};
+pub use perform::{between, perform};
+pub use shape::Shape;
+pub use space::{Locator, Space};
+pub(crate) use transfer::Transfer;
+pub use voice::CycleVoice;
+
+#[doc(hidden)]
+pub use {patch::CyclePatch as Patch, voice::CycleVoice as Voice};

@@ -1,0 +1,105 @@
+//! A whole instrument: its zones, its name and its control settings.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::validate::InvalidModel;
+use crate::instrument::{Instrument, Model, check_settings};
+use crate::zone::Zone;
+
+/// Everything that an instrument file of any version holds.
+///
+/// An [`Instrument`] is the special case of one plain zone.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Preset {
+    /// What the user calls it.
+    pub name: String,
+    /// Who made the recordings it was measured from, and under what licence.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub credit: String,
+    /// Control values by id, in plain units.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub settings: BTreeMap<String, f32>,
+    /// From 1 to [`Self::MAX_ZONES`] zones of one kind of model, in any order, each on its own key.
+    pub zones: Vec<Zone>,
+}
+
+impl Preset {
+    /// The most zones that an instrument has: one for each MIDI key.
+    pub const MAX_ZONES: usize = 128;
+
+    /// A preset with no name, credit or settings.
+    pub fn new(zones: Vec<Zone>) -> Self {
+        Self { name: String::new(), credit: String::new(), settings: BTreeMap::new(), zones }
+    }
+
+    /// The index of the zone whose key lies in the middle. It stands for the whole wherever only
+    /// one can be shown or played.
+    pub fn middle_index(&self) -> usize {
+        let by_key = self.indices_by_key();
+        by_key.get(by_key.len() / 2).copied().unwrap_or(0)
+    }
+
+    /// The zone at [`Self::middle_index`]. It panics if there are no zones, which is not valid.
+    pub fn middle(&self) -> &Zone {
+        &self.zones[self.middle_index()]
+    }
+
+    /// The indices of the zones, from the lowest key up.
+    pub fn indices_by_key(&self) -> Vec<usize> {
+        let mut indices: Vec<usize> = (0..self.zones.len()).collect();
+        indices.sort_by_key(|&index| self.zones[index].key);
+        indices
+    }
+
+    /// Whether [`Self::to_instrument`] loses nothing.
+    pub fn is_plain(&self) -> bool {
+        matches!(&self.zones[..], [zone] if zone.is_plain())
+    }
+
+    /// The middle zone's root and model alone.
+    pub fn to_instrument(&self) -> Instrument {
+        let zone = self.middle();
+        Instrument {
+            name: self.name.clone(),
+            credit: self.credit.clone(),
+            root_hz: zone.root_hz,
+            settings: self.settings.clone(),
+            mismatch_db: zone.mismatch_db,
+            model: zone.model.clone(),
+        }
+    }
+
+    /// Checks every size and value. The engine stays finite and bounded on whatever passes.
+    pub fn validate(&self) -> Result<(), InvalidModel> {
+        InvalidModel::check("the number of zones", self.zones.len(), 1..=Self::MAX_ZONES)?;
+        check_settings(&self.settings)?;
+        if let [zone] = &self.zones[..] {
+            return zone.validate();
+        }
+        let is_modal = |zone: &Zone| matches!(zone.model, Model::Modal(_));
+        for (index, zone) in self.zones.iter().enumerate() {
+            zone.validate().map_err(|e| e.within(format_args!("zone {index}")))?;
+            if is_modal(zone) != is_modal(&self.zones[0]) {
+                let problem = format!("zones 0 and {index} have different kinds of model");
+                return Err(InvalidModel(problem));
+            }
+            if let Some(other) = self.zones[..index].iter().position(|other| other.key == zone.key)
+            {
+                let problem = format!("zones {other} and {index} are both on key {}", zone.key);
+                return Err(InvalidModel(problem));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl From<Instrument> for Preset {
+    fn from(instrument: Instrument) -> Self {
+        let Instrument { name, credit, root_hz, settings, mismatch_db, model } = instrument;
+        let zones = vec![Zone { mismatch_db, ..Zone::new(root_hz, model) }];
+        Self { name, credit, settings, zones }
+    }
+}

@@ -1,0 +1,83 @@
+//! Levels, spectra and pitches of a sound. Where no rate is asked for, it is [`RATE`].
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
+use crate::tones::RATE;
+
+/// A sample of either precision.
+pub trait Sample: Copy + Into<f64> {}
+impl Sample for f32 {}
+impl Sample for f64 {}
+
+fn widened<T: Sample>(samples: &[T]) -> impl Iterator<Item = f64> {
+    samples.iter().map(|&x| x.into())
+}
+
+/// The root of the mean square.
+pub fn rms<T: Sample>(samples: &[T]) -> f64 {
+    (widened(samples).map(|x| x * x).sum::<f64>() / samples.len() as f64).sqrt()
+}
+
+/// The greatest magnitude. It panics on a sample that is not finite.
+pub fn peak<T: Sample>(samples: &[T]) -> f64 {
+    assert!(widened(samples).all(f64::is_finite));
+    widened(samples).fold(0.0, |peak, x| x.abs().max(peak))
+}
+
+/// A ratio of amplitudes in decibels. Zero gives −300.
+pub fn db(ratio: f64) -> f64 {
+    20.0 * if ratio == 0.0 { -15.0 } else { ratio.log10() }
+}
+
+/// The RMS level in dBFS.
+pub fn rms_db<T: Sample>(samples: &[T]) -> f64 {
+    db(rms(samples))
+}
+
+/// The RMS of the difference, against that of `reference`.
+pub fn difference_db<T: Sample>(reference: &[T], other: &[T]) -> f64 {
+    let gaps: Vec<f64> = widened(reference).zip(widened(other)).map(|(a, b)| a - b).collect();
+    db(rms(&gaps) / rms(reference))
+}
+
+/// The samples under a window whose side lobes fall away fast, and whose mean is 1.
+fn tapered<T: Sample>(samples: &[T]) -> impl Iterator<Item = f64> {
+    let taper = |n: usize| (0.5 * TAU * (n as f64 + 0.5) / samples.len() as f64).sin().powi(4);
+    widened(samples).enumerate().map(move |(n, x)| x * taper(n) / 0.375)
+}
+
+/// The complex amplitude at `turns` of a cycle a sample.
+pub fn phasor<T: Sample>(samples: &[T], turns: f64) -> Complex64 {
+    let term = |(n, x): (usize, f64)| Complex64::from_polar(x, -TAU * turns * n as f64);
+    tapered(samples).enumerate().map(term).sum::<Complex64>() * (2.0 / samples.len() as f64)
+}
+
+/// The amplitude of the partial at `hz`.
+pub fn amplitude_at<T: Sample>(samples: &[T], hz: f64) -> f64 {
+    phasor(samples, hz / RATE).norm()
+}
+
+/// The frequency and power of each bin.
+pub fn spectrum<T: Sample>(samples: &[T], rate_hz: f32) -> Vec<(f64, f64)> {
+    let plan = realfft::RealFftPlanner::new().plan_fft_forward(samples.len());
+    let (mut input, mut bins) = (tapered(samples).collect::<Vec<_>>(), plan.make_output_vec());
+    plan.process(&mut input, &mut bins).expect("both buffers have the plan's size");
+    let bin_hz = f64::from(rate_hz) / samples.len() as f64;
+    bins.iter().enumerate().map(|(k, x)| (k as f64 * bin_hz, x.norm_sqr())).collect()
+}
+
+/// The mean frequency by power.
+pub fn centroid_hz<T: Sample>(samples: &[T], rate_hz: f32) -> f64 {
+    let bins = spectrum(samples, rate_hz);
+    bins.iter().map(|(hz, power)| hz * power).sum::<f64>()
+        / bins.iter().map(|bin| bin.1).sum::<f64>()
+}
+
+/// The share of the power in the bins that `counts` picks.
+pub fn share_db<T: Sample>(samples: &[T], counts: impl Fn(f64) -> bool) -> f64 {
+    let bins = spectrum(samples, RATE as f32);
+    let picked: f64 = bins.iter().filter(|bin| counts(bin.0)).map(|bin| bin.1).sum();
+    0.5 * db(picked / bins.iter().map(|bin| bin.1).sum::<f64>())
+}
