@@ -1,11 +1,11 @@
 //! Recordings in, instruments out: pure functions with progress and cancel.
 
-mod coupling;
 mod cycles;
 pub mod dynamics;
 mod error;
 mod fourier;
 mod levels;
+mod mixdown;
 pub mod modes;
 pub mod partials;
 mod progress;
@@ -66,7 +66,7 @@ pub fn learn(takes: &[Recording], options: Options, progress: &Progress) -> Resu
         true => cycles::learn(takes, progress)?,
         false => strike::learn(takes, options.linear, progress)?,
     };
-    let [heard, rendered] = [&learned.heard, &learned.rendered].map(strike::heard);
+    let [heard, rendered] = [&learned.heard, &learned.rendered].map(mixdown::mixdown);
     let mismatch_db = levels::mismatch_db(&heard, &rendered, learned.heard.rate_hz);
     learned.instrument.mismatch_db = Some((100.0 * mismatch_db).round() as f32 / 100.0);
     learned.instrument.validate().map_err(|cause| {

@@ -118,13 +118,13 @@ impl<'a> BandFit<'a> {
             Complex64::new(-decay, u.im.clamp(*angle.start(), *angle.end()))
         };
         self.exponents.iter_mut().for_each(|u| *u = limited(*u));
-        let (mut cost, mut caution, count) = (self.solve(), 1e-4, self.exponents.len());
+        let (mut cost, mut damping, count) = (self.solve(), 1e-4, self.exponents.len());
         for _ in 0..steps.min(steps * count) {
             let (gram, slope) = self.normal_equations();
             let mut attempt = || {
                 let mut damped = gram.clone();
-                (count..2 * count).for_each(|k| damped[(k, k)] *= 1.0 + caution);
-                caution *= 10.0;
+                (count..2 * count).for_each(|k| damped[(k, k)] *= 1.0 + damping);
+                damping *= 10.0;
                 let step = complex::solve_positive(damped.as_ref(), slope.as_ref())?;
                 let moved =
                     |k: usize| self.exponents[k] + step[(count + k, 0)] / self.amplitudes[k];
@@ -134,7 +134,7 @@ impl<'a> BandFit<'a> {
             };
             let Some((exponents, new_cost)) = (0..5).find_map(|_| attempt()) else { break };
             let settled = new_cost > 0.99 * cost;
-            (self.exponents, caution) = (exponents, caution / 40.0);
+            (self.exponents, damping) = (exponents, damping / 40.0);
             cost = self.solve();
             if settled {
                 break;

@@ -9,6 +9,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::band_fit::{BandFit, Worth};
+use super::classical::PoleFinder;
 use super::esprit::Subspace;
 use super::filterbank::Filterbank;
 use super::sinusoid::Sinusoid;
@@ -30,17 +31,17 @@ pub struct Goal<'a> {
     /// Nothing this far below the loudest band's peak is modelled, as a ratio of powers.
     pub floor: f64,
     pub min_decay_per_s: f64,
-    /// Fit as an ear would judge, or else by plain least squares.
-    pub hearing: Option<Hearing>,
+    /// Perceptual weighting of the errors. Without it the fit is plain least squares.
+    pub weighting: Option<Weighting>,
     /// Finds the poles of a band in place of ESPRIT, given their number. They are not refined.
-    pub method: Option<super::PoleFinder>,
+    pub method: Option<PoleFinder>,
     /// The sound whose levels and noise count, if the samples are only a part of it.
     pub whole: Option<&'a [f64]>,
 }
 
 /// Errors count against the level of the ear's band around them at the time.
 #[derive(Clone, Copy)]
-pub struct Hearing {
+pub struct Weighting {
     /// A mode must explain as much as one of the ear's bands holds in this time.
     pub least_worth_s: f64,
     /// The modes of a band may together start with this many times its peak power. More would
@@ -115,11 +116,11 @@ fn survey(bank: &Filterbank, goal: &Goal) -> Vec<Band> {
         let reach = erb_hz(index as f64 * bank.spacing_hz()) / bank.spacing_hz();
         let near =
             index.saturating_sub(reach as usize)..(index + reach as usize + 1).min(levels.len());
-        let heard = |t: usize| -> f64 {
+        let masking = |t: usize| -> f64 {
             near.clone().map(|b| levels[b][t] * (1.0 - b.abs_diff(index) as f64 / reach)).sum()
         };
-        let scale = |t: usize| match goal.hearing {
-            Some(_) => (heard(t) + HEARD_FLOOR * floor).sqrt().recip(),
+        let scale = |t: usize| match goal.weighting {
+            Some(_) => (masking(t) + WEIGHT_FLOOR * floor).sqrt().recip(),
             None => 1.0,
         };
         let low_hz = index.checked_sub(1).map_or(0.0, |below| borders[below]);
@@ -134,8 +135,8 @@ fn survey(bank: &Filterbank, goal: &Goal) -> Vec<Band> {
     (0..levels.len()).into_par_iter().map(band).collect()
 }
 
-/// Errors stop counting for more at this many times the floor, so that the floor itself is no goal.
-const HEARD_FLOOR: f64 = 30.0;
+/// Weights stop growing at this many times the floor, or the fit would chase the floor itself.
+const WEIGHT_FLOOR: f64 = 30.0;
 
 /// The power around each frame, over a stretch that grows with the time since the strike.
 fn smoothed_power(signal: &[Complex64]) -> Vec<f64> {
@@ -192,7 +193,7 @@ impl Fitter<'_> {
     fn poles(&self, band: &Band, signal: &[Complex64], first: bool) -> Vec<Complex64> {
         // High up, one of the ear's bands spans many of these, and each needs fewer modes.
         let spacings = erb_hz(band.own_hz.end) / self.bank.spacing_hz();
-        let most = match self.goal.hearing {
+        let most = match self.goal.weighting {
             Some(_) => (56.0 / spacings.max(1.0)).clamp(10.0, 40.0) as usize,
             None => 48,
         };
@@ -234,25 +235,25 @@ impl Fitter<'_> {
     }
 
     fn start<'b>(&self, band: &'b Band, signal: &[Complex64]) -> BandFit<'b> {
-        let cancelling = self.goal.hearing.map_or(1e6, |hearing| hearing.max_cancelling);
+        let cancelling = self.goal.weighting.map_or(1e6, |weighting| weighting.max_cancelling);
         BandFit::new(signal, &band.scales, cancelling * band.peak)
     }
 
     /// The decay that one frame may bring.
     fn decays(&self) -> std::ops::RangeInclusive<f64> {
-        let most_per_s = if self.goal.hearing.is_some() { 1.0 } else { 3.0 } * MAX_DECAY_PER_S;
+        let most_per_s = if self.goal.weighting.is_some() { 1.0 } else { 3.0 } * MAX_DECAY_PER_S;
         self.goal.min_decay_per_s.min(most_per_s) * self.bank.hop_s()
             ..=most_per_s * self.bank.hop_s()
     }
 
-    /// Below 1, a sinusoid is noise or cannot be heard. Above, it ranks it.
+    /// Below 1, a sinusoid is noise or inaudible. Above 1, the score ranks it against the others.
     fn score(&self, band: &Band, worth: Worth) -> f64 {
         let hop_s = self.bank.hop_s();
         let gain = self.bank.gain(band.index, worth.exponent.im / (TAU * hop_s)).max(0.05);
         let significance = worth.energy / (gain * SIGNIFICANCE * band.noise);
-        match self.goal.hearing {
-            Some(hearing) if significance >= 1.0 => {
-                worth.weighted * hop_s / (gain * hearing.least_worth_s)
+        match self.goal.weighting {
+            Some(weighting) if significance >= 1.0 => {
+                worth.weighted * hop_s / (gain * weighting.least_worth_s)
             }
             None if significance >= 1.0 => 1.0 + worth.energy / gain,
             _ => significance,

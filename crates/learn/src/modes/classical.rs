@@ -9,6 +9,9 @@ use super::esprit::Subspace;
 use super::sinusoid::powers;
 use crate::fourier::inverse;
 
+/// Finds a given number of poles in a complex signal.
+pub type PoleFinder = fn(&[Complex64], usize) -> Option<Vec<Complex64>>;
+
 /// MUSIC's covariance has this many rows if the order allows; its polynomial has twice the degree.
 const MUSIC_ROWS: usize = 48;
 

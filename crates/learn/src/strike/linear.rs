@@ -6,7 +6,7 @@ use eigentone_dsp::modal::Mode;
 
 use crate::levels::{Analysis, audible_cells};
 use crate::modes::attack;
-use crate::modes::bandwise::{self, Goal, Hearing};
+use crate::modes::bandwise::{self, Goal, Weighting};
 use crate::modes::sinusoid::{Sinusoid, synthesise};
 use crate::{Error, Progress};
 
@@ -19,7 +19,7 @@ const ATTACK_S: f64 = 0.1;
 const ATTACK_FAVOUR: f64 = 1.3;
 /// Nothing more than 62 dB below the loudest band's peak is modelled.
 const FLOOR: f64 = 6e-7;
-const HEARING: Hearing = Hearing { least_worth_s: 1e-3, max_cancelling: 10.0 };
+const WEIGHTING: Weighting = Weighting { least_worth_s: 1e-3, max_cancelling: 10.0 };
 
 /// At most `most` modes that explain `part`, which is `whole` less what other terms explain.
 /// A mode that only shapes the attack has no tension.
@@ -66,7 +66,7 @@ pub fn ringing(
         most,
         floor: FLOOR,
         min_decay_per_s: min_decay_per_s(whole.unwrap_or(part), rate_hz),
-        hearing: Some(HEARING),
+        weighting: Some(WEIGHTING),
         method: None,
         whole,
     };

@@ -1,4 +1,4 @@
-//! Strikes a model with the Synth's own voice, so that a fit is judged by what will be heard.
+//! Strikes a model with the Synth's own voice, so that a fit is judged on the sound that it will make.
 
 use eigentone_dsp::Expression;
 use eigentone_dsp::modal::{Bus, ModalModel, Patch, SPAN, Shape, Strike, Voice};

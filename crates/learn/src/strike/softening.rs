@@ -7,7 +7,9 @@
 
 use eigentone_dsp::modal::{ModalModel, NoiseLayer, Shape};
 
-use super::{Object, Take, linear, render};
+use super::object::Object;
+use super::takes::Take;
+use super::{linear, render};
 use crate::levels::Analysis;
 use crate::{Error, Progress};
 

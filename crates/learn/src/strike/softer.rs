@@ -9,7 +9,9 @@ use eigentone_dsp::modal::{ModalModel, Mode, NoiseLayer, Shape, Strike};
 use eigentone_linalg::{Mat, real};
 use num_complex::Complex64;
 
-use super::{Object, Take, noise, render};
+use super::object::Object;
+use super::takes::Take;
+use super::{noise, render};
 use crate::levels::{Analysis, FRAME_S, Levels, stretches};
 use crate::modes::sinusoid::Sinusoid;
 use crate::{Error, Progress};

@@ -5,6 +5,7 @@ use eigentone_dsp::Recording;
 use super::tidy;
 use crate::Error;
 use crate::fourier::quantile;
+use crate::mixdown::mixdown;
 
 const FRAME_S: f64 = 0.005;
 /// A strike's first 20 ms have this many times the power of any in the 150 ms before.
@@ -51,24 +52,9 @@ impl Take {
     }
 }
 
-/// The channels heard as one. If they cancel, as with a reversed microphone, it is the loudest.
-pub fn heard(recording: &Recording) -> Vec<f64> {
-    let finite = |x: &f32| if x.is_finite() { f64::from(*x) } else { 0.0 };
-    let energy = |samples: &[f32]| samples.iter().map(|x| finite(x).powi(2)).sum::<f64>();
-    let mix = recording.mixed();
-    let loudest = recording.channels.iter().max_by(|a, b| energy(a).total_cmp(&energy(b)));
-    let sum_energy = energy(&mix) * recording.channels.len().pow(2) as f64;
-    loudest
-        .filter(|one| sum_energy < 0.25 * energy(one))
-        .unwrap_or(&mix)
-        .iter()
-        .map(finite)
-        .collect()
-}
-
 /// Every strike in recording number `index`.
 pub fn split(recording: &Recording, index: usize) -> Result<Vec<Take>, Error> {
-    let (mut samples, rate_hz) = (heard(recording), recording.rate_hz);
+    let (mut samples, rate_hz) = (mixdown(recording), recording.rate_hz);
     let rails = tidy::rails(&samples);
     let offset = tidy::remove_dc(&mut samples);
     if samples.iter().all(|x| x.abs() < SILENT_PEAK) {

@@ -5,6 +5,8 @@ use std::f64::consts::TAU;
 use eigentone_dsp::modal::{Mode, Shape};
 
 use super::*;
+use crate::levels::mismatch_db;
+use crate::mixdown::mixdown;
 use crate::signals::*;
 
 fn struck_bar(strength: f64) -> Vec<f64> {
@@ -41,7 +43,7 @@ fn a_clean_bar_comes_back_linear_and_without_noise() {
     assert!(model_of(&learned).is_linear() && says(&learned, "linear"));
     assert!(!says(&learned, "clipped") && !says(&learned, "hum") && !says(&learned, "strikes"));
     assert!(learned.instrument.mismatch_db.unwrap() < 0.2);
-    assert!(match_db(&heard(&learned.heard), &heard(&learned.rendered)) > 35.0);
+    assert!(match_db(&mixdown(&learned.heard), &mixdown(&learned.rendered)) > 35.0);
 }
 
 #[test]
@@ -241,7 +243,7 @@ fn short_and_odd_sounds_never_panic() {
     for (samples, rate_hz) in sounds.zip([RATE_HZ, 4000.0, 96_000.0, 1000.0].into_iter().cycle()) {
         let channels = vec![recording(&samples).channels.remove(0), vec![0.01; samples.len()]];
         if let Ok(learned) = learn_modal(&[Recording { rate_hz, channels }], false) {
-            assert!(heard(&learned.rendered).iter().any(|&x| x != 0.0));
+            assert!(mixdown(&learned.rendered).iter().any(|&x| x != 0.0));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The slow complex envelopes of a few partials, as measured and as coupled modes would make them.
 //!
-//! Of a triad's products only the nearly resonant ones last. For heard envelopes `y`, they give
+//! Of a triad's products only the nearly resonant ones last. For measured envelopes `y`, they give
 //! `y_a' = s_a·y_a + K·y_b·y_c` and `y_b' = s_b·y_b − ρ·K*·y_a·y_c*`, where `ρ` is the square of
 //! `b`'s pickup over `a`'s. That is the demand that the exchange conserves energy.
 

@@ -122,7 +122,7 @@ fn a_swell_is_explained_by_a_bloom_of_about_its_strength() {
         linear::fit(&object.hardest().samples, None, RATE_HZ, MAX_MODES, &Progress::default())
             .unwrap();
     let evidence = bloom::find(&object, &modes, &Progress::default()).unwrap().unwrap();
-    let Term::Bloom(model) = evidence.term else { panic!("it is no bloom") };
+    let model = &evidence.term;
     assert!(
         (0.4..0.9).contains(&model.bloom) && evidence.e_delta_db > 3.0,
         "{} {}",
@@ -184,13 +184,13 @@ impl Bench {
 
     /// The fit's tensor's distance from the true one, as a share of that.
     fn error(&self, fit: &block::BlockFit) -> f64 {
-        // The fit turns each mode so that the mean of the channels hears its real part.
+        // The fit turns each mode so that the mean of the channels holds only its real part.
         let states = self.mix.nrows();
-        let heard = |m: usize| {
+        let pickup = |m: usize| {
             Complex64::new(self.mix.col(2 * m).sum(), self.mix.col(2 * m + 1).sum()) / states as f64
         };
         let turn = Mat::from_fn(states, states, |a, i| {
-            let axis = Complex64::cis(heard(a / 2).arg()) * [Complex64::ONE, Complex64::I][a % 2];
+            let axis = Complex64::cis(pickup(a / 2).arg()) * [Complex64::ONE, Complex64::I][a % 2];
             if a / 2 == i / 2 { [axis.re, axis.im][i % 2] } else { 0.0 }
         });
 
@@ -205,7 +205,7 @@ impl Bench {
         };
         let truth: Vec<f64> = indices().map(turned).collect();
         let found: Vec<f64> =
-            indices().map(|(a, b, c)| fit.tensor.at(a, b, c) * heard(0).norm()).collect();
+            indices().map(|(a, b, c)| fit.tensor.at(a, b, c) * pickup(0).norm()).collect();
         10f64.powf(-match_db(&truth, &found) / 20.0)
     }
 }
@@ -232,7 +232,7 @@ fn what_the_block_fit_finds_plays_a_softer_strike() {
         learned.notes
     );
     let (truth, guess) =
-        (crate::strike::heard(&bench.record(0.4, 0.0, 8000)), played(model, 0.4, 8000));
+        (crate::mixdown::mixdown(&bench.record(0.4, 0.0, 8000)), played(model, 0.4, 8000));
     assert!(match_db(&truth, &guess) > 20.0, "{}", match_db(&truth, &guess));
 }
 

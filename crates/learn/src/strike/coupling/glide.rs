@@ -9,14 +9,16 @@ use eigentone_dsp::modal::{ModalModel, Mode};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::evidence::{Evidence, decibels};
 use super::solve::descend;
-use super::{Evidence, Term, decibels};
 use crate::fourier::{fast_size, spectrum, waveform};
 use crate::modes::sinusoid::{Sinusoid, synthesise};
-use crate::strike::{Object, Take, linear, root};
+use crate::strike::object::Object;
+use crate::strike::takes::Take;
+use crate::strike::{linear, root};
 use crate::{Error, Progress};
 
-/// The search hears this much of a take, up to this many times its root.
+/// The search uses this much of a take, up to this many times its root.
 const SPAN_S: f64 = 1.6;
 const TOP_OVER_ROOT: f64 = 5.0;
 /// The least and the greatest glide that is looked for: 7 and 1000 cents.
@@ -43,12 +45,12 @@ pub(super) fn find(
     object: &Object,
     modes: &[Mode],
     progress: &Progress,
-) -> Result<Option<Evidence>, Error> {
+) -> Result<Option<Evidence<Glide>>, Error> {
     let (root_hz, hardest) = (f64::from(root::root_hz(modes)), object.hardest());
     let decay_per_s = linear::early_decay_per_s(&hardest.samples, hardest.rate_hz);
     let takes = [(hardest, 1.0)].into_iter().chain(object.softer().last());
     let lows: Vec<_> =
-        takes.map(|(take, strength)| Low::new(take, strength, root_hz, decay_per_s)).collect();
+        takes.map(|(take, strength)| LowBand::new(take, strength, root_hz, decay_per_s)).collect();
     // The energy falls at twice the decay rate, but not every mode adds to the tension alike.
     let at = |point: &[f64]| Glide {
         rise: (point[0].signum() * point[0].abs().exp() * RISES.start())
@@ -80,7 +82,7 @@ pub(super) fn find(
     let count = 2 * partials.iter().filter(strong).count().clamp(1, JUDGED_PARTIALS);
     let left = |samples: &[f64]| low.unexplained(samples, count, &progress.part(0.5, 0.5));
     let e_delta_db = decibels(left(&low.samples)?, left(&glide.unwarp(&low.samples, low.rate_hz))?);
-    let evidence = Evidence { name: "A glide", term: Term::Glide(glide), e_delta_db, phi_db: None };
+    let evidence = Evidence { term: glide, e_delta_db };
     Ok((e_delta_db >= LEAST_GAIN_DB).then_some(evidence))
 }
 
@@ -168,7 +170,7 @@ impl Glide {
 }
 
 /// The low partials of a take's start, at a rate that they fill a fifth of.
-struct Low {
+struct LowBand {
     samples: Vec<f64>,
     rate_hz: f64,
     /// The same with its partials and its course evened out halfway, so that all of it counts.
@@ -178,7 +180,7 @@ struct Low {
     sharpness: f64,
 }
 
-impl Low {
+impl LowBand {
     fn new(take: &Take, strength: f64, root_hz: f64, decay_per_s: f64) -> Self {
         let span_s = take.seconds().min(SPAN_S).min(6.0 / decay_per_s);
         let size = fast_size((1.3 * span_s * take.rate_hz) as usize);

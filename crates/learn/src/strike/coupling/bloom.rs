@@ -6,10 +6,11 @@
 use eigentone_dsp::modal::{ModalModel, Mode};
 use rayon::prelude::*;
 
+use super::evidence::{Evidence, decibels};
 use super::solve::descend;
-use super::{Evidence, Term};
 use crate::levels::{Analysis, Levels, gap_db, mean};
-use crate::strike::{Object, render};
+use crate::strike::object::Object;
+use crate::strike::render;
 use crate::{Error, Progress};
 
 /// The comparison covers this much of the strike.
@@ -28,7 +29,7 @@ pub(super) fn find(
     object: &Object,
     modes: &[Mode],
     progress: &Progress,
-) -> Result<Option<Evidence>, Error> {
+) -> Result<Option<Evidence<ModalModel>>, Error> {
     let take = object.hardest();
     let samples = &take.samples[..take.samples.len().min((SPAN_S * take.rate_hz) as usize)];
     let analysis = Analysis::for_comparing(take.rate_hz);
@@ -73,13 +74,8 @@ pub(super) fn find(
     // A cancelled fit makes every further step look the same, which ends the search.
     let with =
         descend(&mut point, 0.25, 0.1, |p| progress.report(0.5).map_or(f64::MAX, |()| gap(p)));
-    let e_delta_db = 2.0 * super::decibels(without, with);
-    Ok(Some(Evidence {
-        name: "A bloom",
-        term: Term::Bloom(model(&point)),
-        e_delta_db,
-        phi_db: None,
-    }))
+    let e_delta_db = 2.0 * decibels(without, with);
+    Ok(Some(Evidence { term: model(&point), e_delta_db }))
 }
 
 /// Whether the centre of the spectrum rises after the strike, while the sound is still loud.

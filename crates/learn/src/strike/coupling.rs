@@ -7,6 +7,7 @@
 mod block;
 mod bloom;
 mod envelope;
+mod evidence;
 mod glide;
 mod solve;
 mod tensor;
@@ -14,10 +15,13 @@ mod tensor;
 mod tests;
 mod triads;
 
-use eigentone_dsp::modal::{MAX_MODES, ModalModel, Nonlinearity, Shape};
+use eigentone_dsp::modal::{MAX_MODES, ModalModel, Shape};
 
-use crate::strike::{Fitted, Object, linear, render};
+use super::fitted::Fitted;
+use super::object::Object;
+use super::{linear, render};
 use crate::{Error, Progress};
+use evidence::{Evidence, decibels, nonlinearity};
 
 /// How much further from the recording the finished instrument may be than the linear one: a part
 /// that the noise layer's chance accounts for, and a share.
@@ -35,11 +39,18 @@ enum Term {
     Bloom(ModalModel),
 }
 
-struct Evidence {
+/// A term to build an instrument around.
+struct Candidate {
     name: &'static str,
     term: Term,
     e_delta_db: f64,
     phi_db: Option<f64>,
+}
+
+impl Candidate {
+    fn new<T>(name: &'static str, evidence: Evidence<T>, term: fn(T) -> Term) -> Self {
+        Self { name, term: term(evidence.term), e_delta_db: evidence.e_delta_db, phi_db: None }
+    }
 }
 
 /// The instrument with its nonlinear terms, or `linear` if none helps. Adds what it found to `notes`.
@@ -52,15 +63,15 @@ pub fn improve(
     let mut found = Vec::new();
     if let Some(fit) = object.channels.as_ref().and_then(block::fit) {
         match fit.verdict(object.hardest()) {
-            block::Verdict::Driven(model) => return Ok(Fitted::as_it_is(object, model)),
-            block::Verdict::Struck(core) => found.push(Evidence {
+            block::Verdict::Driven(model) => return Ok(Fitted::new(object, model)),
+            block::Verdict::Struck(core) => found.push(Candidate {
                 name: "The couplings that the channels show",
                 term: Term::Core(core),
                 e_delta_db: fit.e_delta_db,
                 phi_db: Some(fit.phi_db),
             }),
             block::Verdict::NoHelp => notes.push(format!(
-                "The channels together show no coupling (e_Δ {:.1} dB, Φ {:.1} dB), so they were heard as one.",
+                "The channels together show no coupling (e_Δ {:.1} dB, Φ {:.1} dB), so they were mixed to one.",
                 fit.e_delta_db, fit.phi_db
             )),
         }
@@ -70,20 +81,23 @@ pub fn improve(
         || triads::find(object, modes, &progress.part(0.0, 0.3)),
         || glide::find(object, modes, &progress.part(0.0, 0.3)),
     );
-    let mut by_ear: Vec<Evidence> = [triads?, glide?].into_iter().flatten().collect();
-    by_ear.sort_by(|a, b| b.e_delta_db.total_cmp(&a.e_delta_db));
-    found.extend(by_ear);
+    let triads = triads?.map(|found| Candidate::new("A triad", found, Term::Core));
+    let glide = glide?.map(|found| Candidate::new("A glide", found, Term::Glide));
+    let mut from_mixdown: Vec<Candidate> = [triads, glide].into_iter().flatten().collect();
+    from_mixdown.sort_by(|a, b| b.e_delta_db.total_cmp(&a.e_delta_db));
+    found.extend(from_mixdown);
     if found.is_empty() {
-        found.extend(bloom::find(object, modes, &progress.part(0.3, 0.5))?);
+        let bloom = bloom::find(object, modes, &progress.part(0.3, 0.5))?;
+        found.extend(bloom.map(|found| Candidate::new("A bloom", found, Term::Bloom)));
     }
 
     let mut verdict =
         "No nonlinear term brought it closer, so the instrument is linear.".to_owned();
-    for Evidence { name, term, e_delta_db, phi_db } in found {
+    for Candidate { name, term, e_delta_db, phi_db } in found {
         for mut model in complete(term, object, &progress.part(0.5, 1.0))? {
             let phi_db = phi_db.unwrap_or_else(|| index_db(&model, object.hardest().rate_hz));
-            model.nonlinearity = Some(measured(e_delta_db, phi_db));
-            let fitted = Fitted::new(object, model);
+            model.nonlinearity = Some(nonlinearity(e_delta_db, phi_db));
+            let fitted = Fitted::with_noise(object, model);
             if fitted.mismatch_db <= (1.0 + SLACK_SHARE) * linear.mismatch_db + SLACK_DB {
                 return Ok(fitted);
             }
@@ -97,7 +111,7 @@ pub fn improve(
     Ok(linear)
 }
 
-/// Models with the term and linear modes for everything else, the most telling first.
+/// Models with the term and linear modes for everything else, the one with the most terms first.
 fn complete(term: Term, object: &Object, progress: &Progress) -> Result<Vec<ModalModel>, Error> {
     let take = object.hardest();
     match term {
@@ -121,7 +135,9 @@ fn complete(term: Term, object: &Object, progress: &Progress) -> Result<Vec<Moda
             let modes =
                 linear::fit(samples, None, take.rate_hz, MAX_MODES, &progress.part(0.0, 0.5))?;
             let mut models = match triads::find(&steady, &modes, &progress.part(0.5, 0.6))? {
-                Some(evidence) => complete(evidence.term, &steady, &progress.part(0.6, 1.0))?,
+                Some(evidence) => {
+                    complete(Term::Core(evidence.term), &steady, &progress.part(0.6, 1.0))?
+                }
                 None => Vec::new(),
             };
             models.push(ModalModel { modes, ..ModalModel::default() });
@@ -140,14 +156,4 @@ fn index_db(model: &ModalModel, rate_hz: f64) -> f64 {
     let parted: f64 = with.iter().zip(&without).map(|(a, b)| (a - b).powi(2)).sum();
     let steps: f64 = without.iter().enumerate().map(|(n, x)| (n as f64 * x).powi(2)).sum();
     decibels(parted, steps)
-}
-
-fn measured(e_delta_db: f64, phi_db: f64) -> Nonlinearity {
-    let [e_delta_db, phi_db] = [e_delta_db, phi_db].map(|db| (10.0 * db).round() as f32 / 10.0);
-    Nonlinearity { e_delta_db, phi_db }
-}
-
-/// A ratio of powers in dB, within ±300.
-fn decibels(power: f64, against: f64) -> f64 {
-    10.0 * (power.max(0.0) / against.max(1e-300)).clamp(1e-30, 1e30).log10()
 }

@@ -3,15 +3,17 @@
 //! A regression on the measured envelopes proposes each triad. The envelope equations are then
 //! fitted by simulation, and at last against the engine's own rendering of them.
 
-use eigentone_dsp::modal::Mode;
+use eigentone_dsp::modal::{ModalModel, Mode};
 use eigentone_linalg::{Mat, complex};
 use num_complex::Complex64;
 
 use super::envelope::{Filter, Link, MAX_PARTIALS, STEP_S, System};
+use super::evidence::{Evidence, decibels};
 use super::solve::minimise;
-use super::{Evidence, Term, decibels};
 use crate::modes::fit_envelope;
-use crate::strike::{Object, Take, render, root};
+use crate::strike::object::Object;
+use crate::strike::takes::Take;
+use crate::strike::{render, root};
 use crate::{Error, Progress};
 
 const MAX_SECONDS: f64 = 3.0;
@@ -44,7 +46,7 @@ pub(super) fn find(
     object: &Object,
     modes: &[Mode],
     progress: &Progress,
-) -> Result<Option<Evidence>, Error> {
+) -> Result<Option<Evidence<ModalModel>>, Error> {
     let mut partials = root::partials(modes, |hz| MAX_DETUNING_HZ.max(0.01 * hz));
     let least = WEAKEST * partials.first().map_or(0.0, |partial| partial.energy);
     partials.retain(|partial| partial.energy > least);
@@ -78,8 +80,7 @@ pub(super) fn find(
     let (before, after) =
         costs.fold((0.0, 0.0), |sums, costs| (sums.0 + costs.0, sums.1 + costs.1));
     envelopes.fit_through_engine(&mut system);
-    let (term, e_delta_db) = (Term::Core(system.model(0)), decibels(before, after));
-    Ok(Some(Evidence { name: "A triad", term, e_delta_db, phi_db: None }))
+    Ok(Some(Evidence { term: system.model(0), e_delta_db: decibels(before, after) }))
 }
 
 /// Each `[a, b, c]` with `b ≤ c` whose frequencies nearly add up.

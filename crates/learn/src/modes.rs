@@ -17,9 +17,11 @@ use eigentone_dsp::modal::{MAX_MODES, Mode};
 use num_complex::Complex64;
 
 use crate::fourier::quantile;
+use crate::mixdown::mixdown;
 use crate::{Error, Progress};
 use band_fit::BandFit;
 use bandwise::Goal;
+use classical::PoleFinder;
 use esprit::Subspace;
 use sinusoid::{Sinusoid, with_amplitudes};
 
@@ -49,8 +51,6 @@ pub enum Method {
     /// From a tracked subspace, with no Fourier transform (Cerbu and Cella 2024, appendix B).
     Subspace,
 }
-
-pub(crate) type PoleFinder = fn(&[Complex64], usize) -> Option<Vec<Complex64>>;
 
 impl Method {
     fn classical(self) -> Option<PoleFinder> {
@@ -82,7 +82,7 @@ pub fn estimate(
             most: count.unwrap_or(MAX_MODES),
             floor: 3e-9,
             min_decay_per_s: 0.0,
-            hearing: None,
+            weighting: None,
             method: method.classical(),
             whole: None,
         };
@@ -118,7 +118,7 @@ fn checked(recording: &Recording) -> Result<Vec<f64>, Error> {
     if recording.frames() < MIN_SAMPLES {
         return Err(Error::TooShort { seconds, needed_s: MIN_SAMPLES as f64 / recording.rate_hz });
     }
-    let samples = crate::strike::heard(recording);
+    let samples = mixdown(recording);
     if samples.iter().all(|&x| x == samples[0]) { Err(Error::Silent) } else { Ok(samples) }
 }
 

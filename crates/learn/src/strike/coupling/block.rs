@@ -11,10 +11,11 @@ use eigentone_dsp::modal::{ModalModel, Mode, Triad};
 use eigentone_linalg::{Mat, complex, real};
 use num_complex::Complex64;
 
+use super::evidence::{decibels, nonlinearity};
 use super::solve::descend;
 use super::tensor::Tensor;
-use super::{decibels, measured};
-use crate::strike::{Take, render};
+use crate::strike::render;
+use crate::strike::takes::Take;
 
 const MAX_STATES: usize = 8;
 const MAX_FRAMES: usize = 30_000;
@@ -55,7 +56,7 @@ pub fn fit(recording: &Recording) -> Option<BlockFit> {
     let (poles, basis) = modal_basis(&whitened)?;
     let mix = Mat::from_fn(frames, 1, |t, _| channels.row(t).sum() / channels.ncols() as f64);
     let (mut states, mut pickups) =
-        heard_first(&real::product(whitened.as_ref(), basis.as_ref()), &mix)?;
+        aligned_with_mix(&real::product(whitened.as_ref(), basis.as_ref()), &mix)?;
 
     let regression = Regression::new(&states, &poles)?;
     let scales_of = |logs: &[f64]| -> Vec<f64> {
@@ -65,7 +66,7 @@ pub fn fit(recording: &Recording) -> Option<BlockFit> {
     descend(&mut logs, 1.0, 1e-3, |logs| {
         regression.constrained(&scales_of(logs)).map_or(f64::MAX, |(cost, _)| cost)
     });
-    // The states are rescaled so that the first mode's is what is heard of it.
+    // The states are rescaled so that the first mode has a pickup of 1.
     let scales: Vec<f64> = scales_of(&logs).iter().map(|scale| scale * pickups[0]).collect();
     let (_, tensor) = regression.constrained(&scales)?;
     states = Mat::from_fn(frames, scales.len(), |t, a| states[(t, a)] * scales[a]);
@@ -138,10 +139,10 @@ fn modal_basis(signals: &Mat<f64>) -> Option<(Vec<Complex64>, Mat<f64>)> {
     (2 * poles.len() == count).then_some((poles, basis))
 }
 
-/// The states, each mode turned so that `mix` hears its real part, and what it hears of each.
-fn heard_first(states: &Mat<f64>, mix: &Mat<f64>) -> Option<(Mat<f64>, Vec<f64>)> {
-    let (heard, _) = regress(states, mix)?;
-    let gain = |m: usize| Complex64::new(heard[(2 * m, 0)], -heard[(2 * m + 1, 0)]);
+/// The states, each mode rotated so that only its real part is in `mix`, and its gain there.
+fn aligned_with_mix(states: &Mat<f64>, mix: &Mat<f64>) -> Option<(Mat<f64>, Vec<f64>)> {
+    let (weights, _) = regress(states, mix)?;
+    let gain = |m: usize| Complex64::new(weights[(2 * m, 0)], -weights[(2 * m + 1, 0)]);
     let turned = Mat::from_fn(states.nrows(), states.ncols(), |t, a| {
         let m = a / 2;
         let state = Complex64::new(states[(t, 2 * m)], states[(t, 2 * m + 1)])
@@ -280,7 +281,7 @@ impl BlockFit {
             self.states.subcols(2 * m, 2).norm_l2() / (self.states.nrows() as f64).sqrt()
         };
         model = self.model(|m| Complex64::new(0.0, -mean(m)));
-        model.nonlinearity = Some(measured(self.e_delta_db, self.phi_db));
+        model.nonlinearity = Some(nonlinearity(self.e_delta_db, self.phi_db));
         Verdict::Driven(model)
     }
 

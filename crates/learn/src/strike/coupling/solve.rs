@@ -7,7 +7,7 @@ const DIFFERENCE: f64 = 1e-6;
 /// Moves `values`, each of order 1, to lower the sum of the squared `errors`. Returns that sum.
 pub fn minimise(values: &mut [f64], steps: usize, errors: impl Fn(&[f64]) -> Vec<f64>) -> f64 {
     let cost_of = |errors: &[f64]| errors.iter().map(|e| e * e).sum::<f64>();
-    let (mut now, mut caution) = (errors(values), 1e-3);
+    let (mut now, mut damping) = (errors(values), 1e-3);
     for _ in 0..steps {
         let mut jacobian = Mat::<f64>::zeros(now.len(), values.len());
         for k in 0..values.len() {
@@ -24,8 +24,8 @@ pub fn minimise(values: &mut [f64], steps: usize, errors: impl Fn(&[f64]) -> Vec
         let cost = cost_of(&now);
         let mut attempt = || {
             let mut damped = gram.clone();
-            (0..values.len()).for_each(|k| damped[(k, k)] += caution * (gram[(k, k)] + 1e-6));
-            caution *= 8.0;
+            (0..values.len()).for_each(|k| damped[(k, k)] += damping * (gram[(k, k)] + 1e-6));
+            damping *= 8.0;
             let step = real::solve_positive(damped.as_ref(), slope.as_ref())?;
             let tried: Vec<f64> =
                 values.iter().zip(step.col_as_slice(0)).map(|(x, s)| x - s).collect();
@@ -34,7 +34,7 @@ pub fn minimise(values: &mut [f64], steps: usize, errors: impl Fn(&[f64]) -> Vec
         };
         let Some((better, errors)) = (0..8).find_map(|_| attempt()) else { break };
         values.copy_from_slice(&better);
-        (now, caution) = (errors, caution / 40.0);
+        (now, damping) = (errors, damping / 40.0);
         if cost_of(&now) > 0.998 * cost {
             break;
         }
