@@ -21,16 +21,11 @@ pub struct Object {
 
 impl Object {
     /// Adds to `notes` what the user should know of the takes.
-    pub fn new(recordings: &[Recording], notes: &mut Vec<String>) -> Result<Self, Error> {
-        let mut found = Vec::new();
-        for (index, recording) in recordings.iter().enumerate() {
-            found.extend(takes::split(recording, index).map_err(
-                |cause| match recordings.len() {
-                    1 => cause,
-                    _ => Error::Unsuitable(format!("in take {}, {cause}", index + 1)),
-                },
-            )?);
-        }
+    pub fn new(
+        found: Vec<Take>,
+        recordings: &[Recording],
+        notes: &mut Vec<String>,
+    ) -> Result<Self, Error> {
         let count = found.len();
         let takes = choose(found);
         let hardest = takes.first().ok_or(Error::Silent)?;
@@ -80,6 +75,18 @@ impl Object {
     pub fn softer(&self) -> impl Iterator<Item = (&Take, f64)> {
         self.takes.iter().zip(self.strengths.iter().copied()).skip(1)
     }
+}
+
+/// Every strike in the recordings.
+pub fn all_takes(recordings: &[Recording]) -> Result<Vec<Take>, Error> {
+    let mut found = Vec::new();
+    for (index, recording) in recordings.iter().enumerate() {
+        found.extend(takes::split(recording, index).map_err(|cause| match recordings.len() {
+            1 => cause,
+            _ => Error::Unsuitable(format!("in take {}, {cause}", index + 1)),
+        })?);
+    }
+    Ok(found)
 }
 
 /// One take for each clearly different strength, the longest of its kind. If there are too many,

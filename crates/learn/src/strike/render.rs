@@ -1,7 +1,7 @@
 //! Strikes a model with the Synth's own voice, so that a fit is judged on the sound that it will make.
 
 use eigentone_dsp::Expression;
-use eigentone_dsp::modal::{Bus, ModalModel, Patch, SPAN, Shape, Strike, Voice};
+use eigentone_dsp::modal::{Bus, ModalModel, ModalPatch, ModalVoice, SPAN, Shape, Strike};
 
 /// The first `frames` samples of a strike at the recorded pitch, in one channel.
 pub fn strike(model: &ModalModel, strength: f64, rate_hz: f64, frames: usize) -> Vec<f64> {
@@ -17,8 +17,8 @@ pub fn shaped(
     frames: usize,
 ) -> Vec<f64> {
     const ANY_ROOT_HZ: f32 = 440.0;
-    let (patch, note) = (Patch::new(model, ANY_ROOT_HZ), Expression::plain(ANY_ROOT_HZ));
-    let (mut voice, mut bus) = (Voice::new(rate_hz as f32), Bus::new());
+    let (patch, note) = (ModalPatch::new(model, ANY_ROOT_HZ), Expression::plain(ANY_ROOT_HZ));
+    let (mut voice, mut bus) = (ModalVoice::new(rate_hz as f32), Bus::new());
     voice.start(&patch, shape, &note, Strike { strength: strength as f32, seed: 0 });
     let mut samples = vec![0.0; frames];
     for span in samples.chunks_mut(SPAN) {

@@ -5,7 +5,6 @@ use std::f64::consts::TAU;
 use eigentone_dsp::modal::{Mode, Shape};
 
 use super::*;
-use crate::levels::mismatch_db;
 use crate::mixdown::mixdown;
 use crate::signals::*;
 

@@ -11,6 +11,7 @@ use proptest::prelude::*;
 use super::tensor::Tensor;
 use super::*;
 use crate::signals::*;
+use crate::strike::object::all_takes;
 
 /// A strike that only scales the blow.
 fn played(model: &ModalModel, strength: f64, frames: usize) -> Vec<f64> {
@@ -117,7 +118,9 @@ fn a_swell_is_explained_by_a_bloom_of_about_its_strength() {
     };
     let gong =
         ModalModel { modes: (0..180).map(mode).collect(), bloom: 0.6, ..ModalModel::default() };
-    let object = Object::new(&[recording(&played(&gong, 1.0, 24_000))], &mut Vec::new()).unwrap();
+    let recordings = [recording(&played(&gong, 1.0, 24_000))];
+    let object =
+        Object::new(all_takes(&recordings).unwrap(), &recordings, &mut Vec::new()).unwrap();
     let modes =
         linear::fit(&object.hardest().samples, None, RATE_HZ, MAX_MODES, &Progress::default())
             .unwrap();
