@@ -19,7 +19,7 @@ pub(crate) fn open_ordinary(path: &Path) -> Result<File, Error> {
 }
 
 /// Reads a whole file of at most `max_bytes`. `kind` is what it should be: "a MIDI file".
-pub fn read_limited(path: &Path, max_bytes: usize, kind: &str) -> Result<Vec<u8>, Error> {
+pub(crate) fn read_limited(path: &Path, max_bytes: usize, kind: &str) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     let mut file = open_ordinary(path)?.take(max_bytes as u64 + 1);
     file.read_to_end(&mut bytes).map_err(|e| Error::reading(path, e))?;

@@ -8,8 +8,8 @@ use std::path::Path;
 use eigentone_dsp::{Instrument, InvalidModel};
 use serde::{Deserialize, Serialize};
 
-use crate::input::open_ordinary;
-use crate::{Error, write_atomically};
+use crate::input::{open_ordinary, read_limited};
+use crate::{Error, text, write_atomically};
 
 /// The extension of instrument files, without the dot.
 pub const EXTENSION: &str = "eigentone";
@@ -82,8 +82,7 @@ pub fn to_bytes(instrument: &Instrument) -> Result<Vec<u8>, FormatError> {
 
 /// Reads and validates the contents of an instrument file.
 pub fn from_bytes(bytes: &[u8]) -> Result<Instrument, FormatError> {
-    // Follows a byte-order mark. Only a name or a credit can hold what is not ASCII.
-    let (text, ..) = encoding_rs::UTF_8.decode(&bytes[..bytes.len().min(MAX_READ_BYTES)]);
+    let (text, _) = text::characters(&bytes[..bytes.len().min(MAX_READ_BYTES)]);
     match text.trim_start().chars().next() {
         None => return Err(FormatError::Empty),
         Some('{') if bytes.len() > MAX_READ_BYTES => return Err(FormatError::TooLarge),
@@ -108,6 +107,15 @@ pub fn read(path: &Path) -> Result<Instrument, Error> {
         instrument.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     }
     Ok(instrument)
+}
+
+/// A sentence for the user if the file is not Unicode, so that [`read`] guessed its code page.
+pub fn encoding_note(path: &Path) -> Option<String> {
+    let bytes = read_limited(path, MAX_READ_BYTES, "an instrument").ok()?;
+    let code_page = text::characters(&bytes).1?.name();
+    Some(format!(
+        "It is not Unicode, and was read as {code_page}. If its name or credit looks wrong, save it as UTF-8."
+    ))
 }
 
 /// Replaces `path` with the instrument, or leaves it as it was.

@@ -14,4 +14,3 @@ mod text;
 
 pub use atomic::{AtomicFile, write_atomically};
 pub use error::Error;
-use input::read_limited;

@@ -1,12 +1,15 @@
 //! Reads a text file however it was saved: any common encoding, and any line ending.
 
+use std::borrow::Cow;
 use std::path::Path;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{Error, read_limited};
+use crate::Error;
+use crate::input::read_limited;
 
-/// How much of a file without a byte-order mark is looked at to tell UTF-16.
+/// How much of a file without a byte-order mark is looked at to tell its encoding.
 const SNIFFED_BYTES: usize = 4096;
 
 /// The text of `path`, as [`decode`] gives it. The other arguments are those of [`read_limited`].
@@ -14,12 +17,13 @@ pub(crate) fn read(path: &Path, max_bytes: usize, kind: &str) -> Result<String, 
     decode(&read_limited(path, max_bytes, kind)?).map_err(|problem| Error::new(path, problem))
 }
 
-/// Text with no byte-order mark, in which every line ends in `\n`.
+/// The characters in `bytes`, without a byte-order mark or padding at the end.
 ///
-/// What is not Unicode is read as Windows-1252. Digits and punctuation are the same in all the
-/// legacy code pages, so only letters in names and comments can come out wrong.
-pub(crate) fn decode(bytes: &[u8]) -> Result<String, &'static str> {
-    let text = if let Some(rest) = bytes.strip_prefix(b"\xFF\xFE\0\0") {
+/// If they are not Unicode, the legacy code page is guessed and given too. Digits and punctuation
+/// are the same in all of those, so only letters in names and comments can come out wrong.
+pub(crate) fn characters(bytes: &[u8]) -> (Cow<'_, str>, Option<&'static Encoding>) {
+    let mut guess = None;
+    let mut text = if let Some(rest) = bytes.strip_prefix(b"\xFF\xFE\0\0") {
         utf32(rest, u32::from_le_bytes).into()
     } else if let Some(rest) = bytes.strip_prefix(b"\0\0\xFE\xFF") {
         utf32(rest, u32::from_be_bytes).into()
@@ -28,17 +32,37 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     } else if let Ok(text) = str::from_utf8(bytes) {
         text.into()
     } else {
-        WINDOWS_1252.decode_without_bom_handling(bytes).0
+        guess.insert(code_page(bytes)).decode_without_bom_handling(bytes).0
     };
     // DOS ends a file with Ctrl-Z, and some programs pad with zeros.
-    let text = text.trim_end_matches(['\u{1A}', '\0']);
+    let length = text.trim_end_matches(['\u{1A}', '\0']).len();
+    if length < text.len() {
+        text.to_mut().truncate(length);
+    }
+    (text, guess)
+}
+
+/// The legacy code page in which the lines that are not ASCII look most like a language.
+fn code_page(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+    let sample: Vec<u8> = lines.flatten().copied().take(SNIFFED_BYTES).collect();
+    detector.feed(&sample, false);
+    // A table's only such bytes may be spaces and dashes within numbers, which are no language.
+    let has_letters = sample.iter().any(|byte| !byte.is_ascii() && !b"\x96\x97\xA0".contains(byte));
+    if has_letters { detector.guess(None, Utf8Detection::Deny) } else { WINDOWS_1252 }
+}
+
+/// The [`characters`] of a text in which every line ends in `\n`.
+pub(crate) fn decode(bytes: &[u8]) -> Result<String, &'static str> {
+    let (text, _) = characters(bytes);
     if text.starts_with("PK\u{3}\u{4}") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
         return Err("this is a workbook or an archive, not text; save it as CSV or plain text");
     }
     if text.contains('\0') {
         return Err("this is not a text file; save it as plain text, or choose another file");
     }
-    Ok(with_plain_line_ends(text))
+    Ok(with_plain_line_ends(&text))
 }
 
 fn utf32(bytes: &[u8], word: fn([u8; 4]) -> u32) -> String {

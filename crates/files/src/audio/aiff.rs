@@ -2,8 +2,11 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
-use super::Fault;
-use super::pcm::{Encoding, Layout, MAX_CHUNKS, Order, chunk_head};
+use super::chunks::{MAX_CHUNKS, Order, bytes_at, chunk_head, is_id, search};
+use super::fault::Fault;
+use super::pcm::{Encoding, Layout};
+
+const NEEDED: [&[u8]; 2] = [b"COMM", b"SSND"];
 
 /// Finds the samples.
 pub(super) fn layout(file: &mut (impl Read + Seek)) -> Result<Layout, Fault> {
@@ -16,7 +19,7 @@ pub(super) fn layout(file: &mut (impl Read + Seek)) -> Result<Layout, Fault> {
         file.read_exact(&mut header)?;
         let size = Order::Big.number(&header[4..]);
         match &header[..4] {
-            b"COMM" => common = Some(chunk_head(file, size)?),
+            b"COMM" => common = Some(chunk_head(file, at + 8, size)),
             b"SSND" => {
                 let mut offset = [0; 4];
                 file.read_exact(&mut offset)?;
@@ -29,9 +32,21 @@ pub(super) fn layout(file: &mut (impl Read + Seek)) -> Result<Layout, Fault> {
         if let (Some(common), Some(data)) = (&common, data) {
             return parse_common(common, &form[8..] == b"AIFC", data);
         }
-        at += 8 + size.next_multiple_of(2);
+        let next = at + 8 + size.next_multiple_of(2);
+        let id = bytes_at(file, next, 4);
+        // A chunk of metadata may have the wrong size, or lack its padding.
+        at = match id.len() == 4 && is_id(&id) && fits(file, next) || NEEDED.contains(&&id[..]) {
+            true => next,
+            false => search(file, at + 8, &NEEDED).unwrap_or(next),
+        };
     }
     Err(Fault::damaged("it has no sound data"))
+}
+
+/// Whether the chunk at `at` ends within the file.
+fn fits(file: &mut (impl Read + Seek), at: u64) -> bool {
+    let size = Order::Big.number(&bytes_at(file, at + 4, 4));
+    !bytes_at(file, at + 7 + size, 1).is_empty()
 }
 
 fn parse_common(common: &[u8], is_aifc: bool, (start, bytes): (u64, u64)) -> Result<Layout, Fault> {

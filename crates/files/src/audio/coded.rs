@@ -1,17 +1,28 @@
 //! Compressed audio and the rarer containers, through `symphonia`.
 
 use std::fs::File;
-use std::io::{ErrorKind, Seek};
+use std::io::ErrorKind;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use symphonia::core::codecs::audio::AudioDecoder;
-use symphonia::core::codecs::audio::well_known::CODEC_ID_OPUS;
+use symphonia::core::audio::Channels;
+use symphonia::core::codecs::audio::well_known::{
+    CODEC_ID_AAC, CODEC_ID_AC3, CODEC_ID_DCA, CODEC_ID_EAC3, CODEC_ID_OPUS,
+};
+use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
 use symphonia::core::errors::Error;
+use symphonia::core::formats::probe::Probe;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
+use symphonia::default::formats;
 
-use super::{Fault, Spec};
+use super::fault::Fault;
+use super::limits::Spec;
+use super::mp4::Movie;
+use super::spliced::{Piece, Spliced};
+use super::untagged;
 
+/// So many sound tracks of a film are tried.
+const MAX_TRACKS: usize = 8;
 /// After this many bad packets in a row, the rest of the file is taken to be lost.
 const MAX_BAD_PACKETS: usize = 1000;
 
@@ -28,13 +39,36 @@ pub(super) struct Stream {
 }
 
 impl Stream {
+    /// Opens the first sound track that can be read.
+    pub(super) fn open(file: &mut File) -> Result<(Self, Spec), Fault> {
+        let length = file.metadata()?.len();
+        let Some(movie) = Movie::open(file, length) else {
+            let pieces = untagged::pieces(file, length);
+            // A container that is laid out unusually may need what was hidden.
+            return Self::of_pieces(file, pieces, 0.0).or_else(|fault| {
+                Self::of_pieces(file, vec![Piece::File(0..length)], 0.0).map_err(|_| fault)
+            });
+        };
+        let mut first_fault = None;
+        for (pieces, delay_s) in movie.sound_tracks().take(MAX_TRACKS) {
+            match Self::of_pieces(file, pieces, delay_s) {
+                Ok(opened) => return Ok(opened),
+                Err(fault) => first_fault.get_or_insert(fault),
+            };
+        }
+        Err(first_fault.unwrap_or_else(no_sound))
+    }
+
     /// Also decodes the first packet, because only that gives the rate and channels for certain.
-    pub(super) fn open(mut file: File) -> Result<(Self, Spec), Fault> {
-        let delay_s = super::mp4::delay_s(&mut file).unwrap_or(0.0);
-        file.rewind()?;
+    pub(super) fn of_pieces(
+        file: &File,
+        pieces: Vec<Piece>,
+        delay_s: f64,
+    ) -> Result<(Self, Spec), Fault> {
+        let source = Box::new(Spliced::new(file.try_clone()?, pieces));
         guarded(|| {
-            let source = MediaSourceStream::new(Box::new(file), Default::default());
-            let format = symphonia::default::get_probe()
+            let source = MediaSourceStream::new(source, Default::default());
+            let format = containers()
                 .probe(&Default::default(), source, Default::default(), Default::default())
                 .map_err(probe_fault)?;
             let (decoder, track_id, frames) = audio_track(&*format)?;
@@ -108,16 +142,48 @@ impl Stream {
 /// A decoder, with its track's id and length.
 type Track = (Box<dyn AudioDecoder>, u32, Option<u64>);
 
+/// Knows the containers, and no kind of tag.
+fn containers() -> Probe {
+    let mut probe = Probe::new();
+    probe.register_format::<formats::AdtsReader<'_>>();
+    probe.register_format::<formats::AiffReader<'_>>();
+    probe.register_format::<formats::CafReader<'_>>();
+    probe.register_format::<formats::FlacReader<'_>>();
+    probe.register_format::<formats::IsoMp4Reader<'_>>();
+    probe.register_format::<formats::MkvReader<'_>>();
+    probe.register_format::<formats::MpaReader<'_>>();
+    probe.register_format::<formats::OggReader<'_>>();
+    probe.register_format::<formats::WavReader<'_>>();
+    probe
+}
+
+fn no_sound() -> Fault {
+    Fault::Unsupported("a file without a sound track of a known kind".into())
+}
+
 fn audio_track(format: &dyn FormatReader) -> Result<Track, Fault> {
-    let no_sound = || Fault::Unsupported("a file without a sound track of a known kind".into());
     let track = format.default_track(TrackType::Audio).ok_or_else(no_sound)?;
     let params = track.codec_params.as_ref().and_then(|p| p.audio()).ok_or_else(no_sound)?;
-    if params.codec == CODEC_ID_OPUS {
-        return Err(Fault::Unsupported("Opus audio".into()));
-    }
     let decoder = symphonia::default::get_codecs().make_audio_decoder(params, &Default::default());
-    let decoder = decoder.map_err(|cause| Fault::Unsupported(format!("its codec ({cause})")))?;
+    let decoder = decoder.map_err(|cause| Fault::Unsupported(refused_codec(params, &cause)))?;
     Ok((decoder, track.id, track.num_frames))
+}
+
+/// What it is that no decoder takes, in a user's words.
+fn refused_codec(params: &AudioCodecParameters, cause: &Error) -> String {
+    let channels = params.channels.as_ref().map(Channels::count);
+    match (params.codec, channels) {
+        (CODEC_ID_AAC, Some(count @ 3..)) => format!("AAC with more than two channels ({count})"),
+        // Only unusual layouts, such as four channels, are spelled out in a program element.
+        (CODEC_ID_AAC, _) if cause.to_string().contains("program config") || channels.is_none() => {
+            "AAC with more than two channels, or a layout of its own,".into()
+        }
+        (CODEC_ID_AAC, _) => "AAC other than the usual AAC-LC, such as HE-AAC,".into(),
+        (CODEC_ID_OPUS, _) => "Opus audio".into(),
+        (CODEC_ID_AC3 | CODEC_ID_EAC3, _) => "Dolby Digital (AC-3) audio".into(),
+        (CODEC_ID_DCA, _) => "DTS audio".into(),
+        _ => format!("its codec ({cause})"),
+    }
 }
 
 fn probe_fault(error: Error) -> Fault {

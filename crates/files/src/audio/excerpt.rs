@@ -5,7 +5,7 @@ use std::path::Path;
 
 use eigentone_dsp::Recording;
 
-use super::Reader;
+use super::reader::Reader;
 use crate::Error;
 
 /// The resolution of the search.

@@ -8,32 +8,15 @@ use std::io::{BufReader, Read, Seek, SeekFrom};
 
 use audio_codec_algorithms::{AdpcmImaState, decode_adpcm_ima_ima4, decode_alaw, decode_ulaw};
 
-use super::{Fault, MAX_CHANNELS, Spec};
+use super::chunks::Order;
+use super::fault::Fault;
+use super::limits::{MAX_CHANNELS, Spec};
 
 /// Frames in each block that is handed on.
 const BLOCK_FRAMES: usize = 4096;
 /// Apple's IMA ADPCM packs 64 samples of one channel into 34 bytes.
 const IMA4_FRAMES: usize = 64;
 const IMA4_BYTES: usize = 34;
-/// A header with more chunks than this before its sound is taken to be damaged.
-pub(super) const MAX_CHUNKS: usize = 100_000;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Order {
-    Little,
-    Big,
-}
-
-impl Order {
-    /// The unsigned number in up to eight `bytes`.
-    pub(super) fn number(self, bytes: &[u8]) -> u64 {
-        let shift_in = |number, &byte| number << 8 | u64::from(byte);
-        match self {
-            Self::Little => bytes.iter().rev().fold(0, shift_in),
-            Self::Big => bytes.iter().fold(0, shift_in),
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Encoding {
@@ -69,13 +52,6 @@ pub(super) struct Layout {
     pub start: u64,
     /// As the header has it, which may be more than the file holds.
     pub bytes: u64,
-}
-
-/// Reads a chunk's first bytes, and no more than a header could need.
-pub(super) fn chunk_head(file: &mut impl Read, size: u64) -> Result<Vec<u8>, Fault> {
-    let mut head = Vec::new();
-    file.take(size.min(64)).read_to_end(&mut head)?;
-    Ok(head)
 }
 
 pub(super) struct Stream {

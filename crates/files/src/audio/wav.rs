@@ -2,14 +2,29 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
-use super::Fault;
-use super::pcm::{Encoding, Layout, MAX_CHUNKS, Order, chunk_head};
+use super::chunks::{MAX_CHUNKS, Order, chunk_head, is_id, search};
+use super::fault::Fault;
+use super::pcm::{Encoding, Layout};
+use super::spliced::Piece;
 
 const PCM: u64 = 1;
+const MS_ADPCM: u64 = 2;
 const FLOAT: u64 = 3;
 const A_LAW: u64 = 6;
 const MU_LAW: u64 = 7;
+const IMA_ADPCM: u64 = 0x11;
+const MP2: u64 = 0x50;
+const MP3: u64 = 0x55;
 const EXTENSIBLE: u64 = 0xfffe;
+
+const NEEDED: [&[u8]; 2] = [b"fmt ", b"data"];
+
+/// How a file's samples are stored.
+pub(super) enum Sound {
+    Pcm(Layout),
+    /// Compressed, as the plainest file that holds them.
+    Coded(Vec<Piece>),
+}
 
 /// How a dialect frames its chunks.
 #[derive(Clone, Copy)]
@@ -44,14 +59,13 @@ impl Framing {
     }
 
     fn is_chunk(self, file: &mut (impl Read + Seek), at: u64, length: u64) -> bool {
-        self.chunk(file, at).is_ok_and(|(id, size)| {
-            id.iter().all(|byte| (b' '..=b'~').contains(byte)) && size <= length - at
-        })
+        self.chunk(file, at)
+            .is_ok_and(|(id, size)| is_id(&id) && size <= length - at || NEEDED.contains(&&id[..]))
     }
 }
 
-/// Finds the samples, or gives `None` if they are compressed.
-pub(super) fn layout(file: &mut (impl Read + Seek)) -> Result<Option<Layout>, Fault> {
+/// Finds the samples.
+pub(super) fn sound(file: &mut (impl Read + Seek)) -> Result<Sound, Fault> {
     let mut magic = [0; 4];
     file.read_exact(&mut magic)?;
     let (framing, length) = (Framing::of(&magic), file.seek(SeekFrom::End(0))?);
@@ -62,9 +76,9 @@ pub(super) fn layout(file: &mut (impl Read + Seek)) -> Result<Option<Layout>, Fa
         let (id, mut size) = framing.chunk(file, at)?;
         let body = at + header_bytes;
         match &id {
-            b"fmt " => format = Some(chunk_head(file, size)?),
+            b"fmt " => format = Some(chunk_head(file, body, size)),
             b"ds64" => {
-                long_size = chunk_head(file, size)?.get(8..16).map(|b| Order::Little.number(b))
+                long_size = chunk_head(file, body, size).get(8..16).map(|b| Order::Little.number(b))
             }
             b"data" => {
                 if size == u64::from(u32::MAX) {
@@ -74,7 +88,7 @@ pub(super) fn layout(file: &mut (impl Read + Seek)) -> Result<Option<Layout>, Fa
                 if size == 0 && !framing.is_chunk(file, body, length) {
                     size = u64::MAX;
                 }
-                data = Some((body, size));
+                data = Some((body, size.min(length - body)));
             }
             _ => {}
         }
@@ -83,19 +97,18 @@ pub(super) fn layout(file: &mut (impl Read + Seek)) -> Result<Option<Layout>, Fa
         }
         let end = body.saturating_add(size).min(length);
         at = end.next_multiple_of(framing.alignment);
-        // Some writers leave out the byte that pads a chunk of odd size.
-        if at != end && !framing.is_chunk(file, at, length) && framing.is_chunk(file, end, length) {
-            at = end;
+        if !framing.is_chunk(file, at, length) {
+            // Some writers leave out the byte that pads a chunk, or give metadata the wrong size.
+            at = match framing.is_chunk(file, end, length) {
+                true => end,
+                false => search(file, body, &NEEDED).unwrap_or(at),
+            };
         }
     }
     Err(Fault::damaged("it has no sound data"))
 }
 
-fn parse_format(
-    format: &[u8],
-    order: Order,
-    (start, bytes): (u64, u64),
-) -> Result<Option<Layout>, Fault> {
+fn parse_format(format: &[u8], order: Order, (start, bytes): (u64, u64)) -> Result<Sound, Fault> {
     let field = |at: usize, bytes: usize| {
         let field = format.get(at..at + bytes).map(|field| order.number(field));
         field.ok_or_else(|| Fault::damaged("its format chunk is cut off"))
@@ -116,7 +129,29 @@ fn parse_format(
         (FLOAT, 8) => Encoding::Float64,
         (A_LAW, _) => Encoding::ALaw,
         (MU_LAW, _) => Encoding::MuLaw,
-        _ => return Ok(None),
+        (MP2 | MP3, _) => return Ok(Sound::Coded(vec![Piece::File(start..start + bytes)])),
+        (MS_ADPCM | IMA_ADPCM, _) if channels > 2 => {
+            return Err(Fault::Unsupported(format!("ADPCM with {channels} channels")));
+        }
+        (MS_ADPCM | IMA_ADPCM, _) => {
+            let header = adpcm_header(tag, &format[2..16], bytes);
+            return Ok(Sound::Coded(vec![Piece::Bytes(header), Piece::File(start..start + bytes)]));
+        }
+        _ => return Err(Fault::Unsupported(format!("WAV compressed with codec {tag:#06x}"))),
     };
-    Ok(Some(Layout { rate_hz: field(4, 4)? as f64, channels, encoding, order, start, bytes }))
+    Ok(Sound::Pcm(Layout { rate_hz: field(4, 4)? as f64, channels, encoding, order, start, bytes }))
+}
+
+/// The only header under which `symphonia` reads ADPCM. Writers use the extensible one above 48 kHz.
+///
+/// `fields` are those from the channels to the bits a sample.
+fn adpcm_header(tag: u64, fields: &[u8], data_bytes: u64) -> Vec<u8> {
+    // The extension must have its usual size, but the decoder does not look into it.
+    let extension = vec![0; if tag == MS_ADPCM { 32 } else { 2 }];
+    let short = |number: usize| (number as u16).to_le_bytes();
+    let long = |number: u64| u32::try_from(number).unwrap_or(u32::MAX).to_le_bytes();
+    let format = [&short(tag as usize), fields, &short(extension.len()), &extension].concat();
+    let format_bytes = long(format.len() as u64);
+    [&b"RIFF\xff\xff\xff\xffWAVEfmt "[..], &format_bytes, &format, b"data", &long(data_bytes)]
+        .concat()
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use eigentone_dsp::Recording;
 
-use super::{Spec, check_spec};
+use super::limits::{Spec, check_spec};
 use crate::{AtomicFile, Error};
 
 /// A WAV file counts its bytes in 32 bits, and some go to the header.

@@ -42,6 +42,27 @@ fn a_file_saved_by_another_editor_is_the_same_instrument() {
 }
 
 #[test]
+fn a_name_in_a_legacy_code_page_is_read_and_the_guess_is_told() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("old.eigentone");
+    for (name, encoding) in [
+        ("Glöckchen", encoding_rs::WINDOWS_1252),
+        ("Piano à queue – “été”", encoding_rs::WINDOWS_1252),
+        ("Dzwon kościelny żółty", encoding_rs::WINDOWS_1250),
+        ("Большой колокол", encoding_rs::WINDOWS_1251),
+        // The second byte of ソ is that of a backslash.
+        ("お寺の鐘のソロ", encoding_rs::SHIFT_JIS),
+    ] {
+        let named = Instrument { name: name.into(), ..bell(3) };
+        write(&path, &named).unwrap();
+        assert_eq!(encoding_note(&path), None);
+        std::fs::write(&path, encoding.encode(&text(&named)).0).unwrap();
+        assert_eq!(read(&path).unwrap(), named);
+        assert!(encoding_note(&path).unwrap().contains(encoding.name()));
+    }
+}
+
+#[test]
 fn every_cut_is_called_a_cut() {
     let bytes = to_bytes(&bell(3)).unwrap();
     assert_eq!(from_bytes(&[]), Err(FormatError::Empty));

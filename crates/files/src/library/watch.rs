@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::time::SystemTime;
 
-use super::{Entry, Library};
+use super::folder::{Entry, Library};
 
 /// Reports each capture in a library once.
 #[derive(Debug)]

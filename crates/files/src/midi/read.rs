@@ -4,24 +4,26 @@ use std::path::Path;
 
 use midly::{EventIter, Format, MetaMessage, Timing, TrackEventKind};
 
-use super::{Message, USUAL_TEMPO_US, message_len};
-use crate::{Error, read_limited};
+use super::merge::{Item, Kind, merge};
+use super::message::{Message, USUAL_TEMPO_US, message_len};
+use crate::Error;
+use crate::input::read_limited;
 
 /// Some five million events: many hours of the densest MPE.
 const MAX_BYTES: usize = 16 << 20;
 const END_OF_TRACK: &[u8] = &[0xff, 0x2f];
 
-enum Item {
-    Message([u8; 3]),
-    Tempo { us_per_beat: u32 },
-}
-
 /// The channel messages of every track, in the order in which they are played.
 pub fn read(path: &Path) -> Result<Vec<Message>, Error> {
+    Ok(read_tracks(path)?.into_iter().map(|(_, message)| message).collect())
+}
+
+/// The same, each with the number of its track, counted from 1.
+pub(super) fn read_tracks(path: &Path) -> Result<Vec<(usize, Message)>, Error> {
     parse(&read_limited(path, MAX_BYTES, "a MIDI file")?).map_err(|cause| Error::new(path, cause))
 }
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Vec<Message>, String> {
+pub(super) fn parse(bytes: &[u8]) -> Result<Vec<(usize, Message)>, String> {
     if !bytes.starts_with(b"MThd") && bytes.get(8..12) != Some(b"RMID") {
         return Err("it is not a Standard MIDI file; export it as one, with the ending .mid".into());
     }
@@ -39,13 +41,13 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Vec<Message>, String> {
     for track in tracks.flatten() {
         found += 1;
         let start_tick = if header.format == Format::Sequential { end_tick } else { 0 };
-        end_tick = read_track(bytes, track, start_tick, &mut items)
+        end_tick = read_track(bytes, track, found, start_tick, &mut items)
             .map_err(|what| damaged(&format!("track {found} {what}")))?;
     }
     if found < promised {
         return Err(damaged(&format!("it is cut off after {found} of its {promised} tracks")));
     }
-    items.sort_by_key(|&(tick, _)| tick);
+    merge(&mut items);
     timed(items, header.timing).ok_or_else(bad_header)
 }
 
@@ -53,8 +55,9 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Vec<Message>, String> {
 fn read_track(
     file: &[u8],
     track: EventIter,
+    number: usize,
     mut tick: u64,
-    items: &mut Vec<(u64, Item)>,
+    items: &mut Vec<Item>,
 ) -> Result<u64, String> {
     let offset = |part: &[u8]| part.as_ptr().addr().saturating_sub(file.as_ptr().addr());
     let length =
@@ -74,14 +77,15 @@ fn read_track(
         tick += u64::from(event.delta.as_int());
         // The standard ends running status at a meta event, but many programs write on through it.
         *events.running_status_mut() = events.running_status().or(status);
+        let mut add = |kind| items.push(Item { tick, track: number, kind });
         match (event.kind, events.running_status()) {
             (TrackEventKind::Midi { .. }, Some(status)) => {
                 let (mut message, data) = ([status, 0, 0], message_len(status) - 1);
                 message[1..=data].copy_from_slice(&bytes[bytes.len() - data..]);
-                items.push((tick, Item::Message(message)));
+                add(Kind::Message(message));
             }
             (TrackEventKind::Meta(MetaMessage::Tempo(us)), _) if us > 0 => {
-                items.push((tick, Item::Tempo { us_per_beat: us.as_int() }));
+                add(Kind::Tempo { us_per_beat: us.as_int() });
             }
             (TrackEventKind::Meta(MetaMessage::EndOfTrack), _) => return Ok(tick),
             _ => {}
@@ -90,18 +94,18 @@ fn read_track(
 }
 
 /// Follows the tempo map. It fails if the header gives ticks no length.
-fn timed(items: Vec<(u64, Item)>, timing: Timing) -> Option<Vec<Message>> {
+fn timed(items: Vec<Item>, timing: Timing) -> Option<Vec<(usize, Message)>> {
     let tick_s = |us_per_beat: u32| match timing {
         Timing::Metrical(ticks) => 1e-6 * f64::from(us_per_beat) / f64::from(ticks.as_int()),
         Timing::Timecode(fps, ticks) => 1.0 / (f64::from(fps.as_f32()) * f64::from(ticks)),
     };
     let mut pace_s = Some(tick_s(USUAL_TEMPO_US)).filter(|seconds| seconds.is_finite())?;
     let (mut messages, mut since_tick, mut since_s) = (Vec::with_capacity(items.len()), 0, 0.0);
-    for (tick, item) in items {
+    for Item { tick, track, kind } in items {
         let time_s = since_s + pace_s * (tick - since_tick) as f64;
-        match item {
-            Item::Message(bytes) => messages.push(Message { time_s, bytes }),
-            Item::Tempo { us_per_beat } => {
+        match kind {
+            Kind::Message(bytes) => messages.push((track, Message { time_s, bytes })),
+            Kind::Tempo { us_per_beat } => {
                 (since_tick, since_s, pace_s) = (tick, time_s, tick_s(us_per_beat));
             }
         }

@@ -1,5 +1,6 @@
 use proptest::prelude::*;
 
+use super::parts::select;
 use super::read::parse;
 use super::*;
 
@@ -18,7 +19,7 @@ fn file(format: u8, division: [u8; 2], tracks: &[&[u8]]) -> Vec<u8> {
 }
 
 fn times_ms(bytes: &[u8]) -> Vec<u32> {
-    parse(bytes).unwrap().iter().map(|message| (1e3 * message.time_s).round() as u32).collect()
+    parse(bytes).unwrap().iter().map(|(_, message)| (1e3 * message.time_s).round() as u32).collect()
 }
 
 #[test]
@@ -72,6 +73,60 @@ fn what_is_written_is_read_back() {
     }
 }
 
+fn played(tracks: &[&[u8]], selection: &Selection) -> Result<(Vec<[u8; 3]>, String), String> {
+    let parts = select(parse(&file(1, [0, 96], tracks))?, selection)?;
+    Ok((parts.messages.iter().map(|message| message.bytes).collect(), parts.notes.join(" ")))
+}
+
+#[test]
+fn a_repeated_note_begins_after_the_earlier_one_ends() {
+    let (on, off, other) = ([0x90, 60, 100], [0x90, 60, 0], [0x90, 64, 100]);
+    let order = |tracks: &[&[u8]]| played(tracks, &Selection::default()).unwrap().0;
+    let again = b"\x60\x90\x3c\x64\x60\x3c\0";
+    assert_eq!(order(&[again, NOTE]), [on, off, on, off]);
+    assert_eq!(order(&[NOTE, again]), [on, off, on, off]);
+    assert_eq!(order(&[b"\0\x90\x3c\x64\x60\x3c\x64\0\x3c\0\x60\x3c\0"]), [on, off, on, off]);
+    let ends_after_another_begins = b"\0\x90\x3c\x64\x60\x40\x64\0\x3c\0";
+    assert_eq!(order(&[again, ends_after_another_begins]), [on, off, on, other, off]);
+    assert_eq!(order(&[ends_after_another_begins]), [on, other, off], "legato stays legato");
+    assert_eq!(order(&[b"\0\x90\x3c\x64\0\x3c\0"]), [on, off], "a note of no length must end");
+    assert_eq!(order(&[NOTE, b"\0\xb0\x07\x20"]), [[0xb0, 7, 32], on, off]);
+}
+
+#[test]
+fn drums_are_never_played_as_pitches_without_a_word() {
+    let drums = b"\0\x99\x24\x64\x60\x24\0";
+    let count = |tracks: &[&[u8]], selection: Selection| {
+        let (messages, said) = played(tracks, &selection).unwrap();
+        (messages.iter().filter(|bytes| bytes[0] >> 4 == 9).count(), said)
+    };
+    let all = Selection::default;
+    assert!(matches!(count(&[NOTE, drums], all()), (2, said) if said.contains("left out")));
+    assert!(matches!(count(&[drums], all()), (2, said) if said.contains("as pitches")));
+    let kit_on_3 = b"\0\xb2\0\x78\0\x92\x24\x64\x60\x24\0";
+    assert!(matches!(count(&[NOTE, kit_on_3], all()), (2, said) if said.contains("channel 3")));
+    let mpe = b"\0\xb0\x65\0\0\x64\x06\0\x06\x0f";
+    assert_eq!(count(&[mpe, NOTE, drums], all()), (4, String::new()));
+    for selection in [
+        Selection { channels: vec![1, 10], ..all() },
+        Selection { plays_drums: true, ..all() },
+        Selection { mpe: true, ..all() },
+    ] {
+        assert_eq!(count(&[NOTE, drums], selection), (4, String::new()));
+    }
+}
+
+#[test]
+fn a_chosen_track_keeps_the_pedal_that_another_sends_to_its_channel() {
+    let left_hand = b"\0\xc0\x05\0\xb0\x40\x7f\0\x90\x30\x64\x10\x30\0\0\xb1\x40\x7f";
+    let track = |number| Selection { tracks: vec![number], ..Selection::default() };
+    let (messages, said) = played(&[NOTE, left_hand], &track(1)).unwrap();
+    assert_eq!(messages, [[0xc0, 5, 0], [0xb0, 64, 127], [0x90, 60, 100], [0x90, 60, 0]]);
+    assert!(said.starts_with("Program changes are ignored"));
+    let problem = played(&[NOTE, left_hand], &track(3)).unwrap_err();
+    assert_eq!(problem, "track 3 has no notes to play; choose from 1, 2");
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 4000, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
 
@@ -79,7 +134,7 @@ proptest! {
     fn what_survives_damage_runs_forwards(edits in prop::collection::vec((0..52usize, any::<u8>()), 1..5)) {
         let mut bytes = file(1, [0, 96], &[NOTE, NOTE]);
         edits.into_iter().for_each(|(at, byte)| bytes[at] = byte);
-        let times: Vec<f64> = parse(&bytes).unwrap_or_default().iter().map(|m| m.time_s).collect();
+        let times: Vec<f64> = parse(&bytes).unwrap_or_default().iter().map(|m| m.1.time_s).collect();
         prop_assert!(times.is_sorted() && times.iter().all(|time| time.is_finite()));
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Message, USUAL_TEMPO_US, message_len};
+use super::message::{Message, USUAL_TEMPO_US, message_len};
 use crate::{AtomicFile, Error};
 
 /// Half a millisecond a tick at the usual tempo.

@@ -7,7 +7,8 @@ use std::path::Path;
 
 use eigentone_dsp::follow::Gesture;
 
-use super::sheet::{Row, Sheet, plain_name};
+use super::number::is_number;
+use super::sheet::{MAX_BYTES, Row, Sheet, plain_name};
 use crate::{Error, text};
 
 /// A gesture and the instant that it describes.
@@ -24,6 +25,8 @@ struct Column {
     /// What it may be called, as [`plain_name`] gives it.
     known_as: &'static [&'static str],
     range: RangeInclusive<f64>,
+    /// What a row of units may say, with the factor to our unit. Empty for a pure number.
+    units: &'static [(&'static str, f64)],
 }
 
 const COLUMNS: [Column; 5] = [
@@ -31,16 +34,41 @@ const COLUMNS: [Column; 5] = [
         name: "time",
         known_as: &["time", "times", "timesec", "timeseconds", "seconds"],
         range: -1.0..=86_400.0,
+        units: &[("s", 1.0), ("sec", 1.0), ("second", 1.0), ("millisecond", 1e-3), ("ms", 1e-3)],
     },
-    Column { name: "pitch_hz", known_as: &["pitchhz", "pitch"], range: 0.0..=20_000.0 },
+    Column {
+        name: "pitch_hz",
+        known_as: &["pitchhz", "pitch"],
+        range: 0.0..=20_000.0,
+        units: &[("hz", 1.0), ("hertz", 1.0), ("khz", 1e3)],
+    },
     Column {
         name: "loudness_db",
         known_as: &["loudnessdb", "loudness", "loudnessdbfs"],
         range: -1000.0..=200.0,
+        units: &[("db", 1.0), ("dbfs", 1.0), ("decibel", 1.0)],
     },
-    Column { name: "noisiness", known_as: &["noisiness"], range: 0.0..=1.0 },
-    Column { name: "brightness", known_as: &["brightness"], range: 0.0..=100_000.0 },
+    Column { name: "noisiness", known_as: &["noisiness"], range: 0.0..=1.0, units: &[] },
+    Column { name: "brightness", known_as: &["brightness"], range: 0.0..=100_000.0, units: &[] },
 ];
+
+impl Column {
+    /// The factor that the unit in `cell` stands for. A cell such as `-` names none.
+    fn factor(&self, cell: &str) -> Result<f64, String> {
+        let mut words = cell.split(|c: char| !c.is_alphanumeric()).map(plain_name);
+        let factor = |word: String| {
+            let names = |unit: &str| word == unit || unit.len() > 2 && word == format!("{unit}s");
+            self.units.iter().find(|unit| names(unit.0)).map(|unit| unit.1)
+        };
+        match self.units.first() {
+            None => Ok(if cell.contains('%') { 0.01 } else { 1.0 }),
+            Some(_) if plain_name(cell).is_empty() => Ok(1.0),
+            Some((usual, _)) => words.find_map(factor).ok_or_else(|| {
+                format!("{cell:?} is neither a number nor a known unit; give numbers in {usual}")
+            }),
+        }
+    }
+}
 
 /// How many rows of titles and notes may stand above the header.
 const HEADER_ROWS: usize = 100;
@@ -49,7 +77,7 @@ const HEADER_ROWS: usize = 100;
 ///
 /// Columns are found by name, in any order, and others are left aside.
 pub fn read_gestures(path: &Path) -> Result<Vec<GestureRow>, Error> {
-    parse(text::read(path, super::MAX_BYTES, "a gesture table")?)
+    parse(text::read(path, MAX_BYTES, "a gesture table")?)
         .map_err(|problem| Error::new(path, problem))
 }
 
@@ -57,14 +85,29 @@ fn parse(text: String) -> Result<Vec<GestureRow>, String> {
     let sheet = Sheet::new(text);
     let (header, places) = find_header(&sheet)?;
     let body = || sheet.rows().filter(|r| r.number > header.number && !r.is_aside(Some(&header)));
-    let marks = sheet.marks(body(), &places);
-    let mut rows = Vec::new();
+    // The unit of a pure number may be written as 1, so only the other columns tell.
+    let is_units = |row: &Row| {
+        let with_units = COLUMNS.iter().zip(&places).filter(|(column, _)| !column.units.is_empty());
+        let mut cells = with_units.map(|(_, &at)| row.cell(at));
+        cells.clone().any(|cell| !cell.is_empty()) && !cells.any(is_number)
+    };
+    let marks = sheet.marks(body().filter(|row| !is_units(row)), &places);
+    let (mut rows, mut factors) = (Vec::new(), [1.0; 5]);
     for row in body() {
+        if is_units(&row) {
+            for ((factor, column), &at) in factors.iter_mut().zip(&COLUMNS).zip(&places) {
+                let placed = |problem| format!("{}: {problem}", row.place(at, column.name));
+                *factor = column.factor(row.cell(at)).map_err(placed)?;
+            }
+            continue;
+        }
         row.check_width(header.width())?;
         let mut values = [0.0; 5];
         for (i, Column { name, range, .. }) in COLUMNS.iter().enumerate() {
             let at = |problem| format!("{}: {problem}", row.place(places[i], name));
-            values[i] = marks[i].read(row.cell(places[i])).map_err(at)?;
+            let cell = row.cell(places[i]);
+            let factor = if cell.ends_with('%') { 1.0 } else { factors[i] };
+            values[i] = factor * marks[i].read(cell).map_err(at)?;
             if !range.contains(&values[i]) {
                 let (value, low, high) = (values[i], range.start(), range.end());
                 return Err(at(format!("{value} is out of range; keep it from {low} to {high}")));
@@ -184,6 +227,9 @@ mod tests {
             CLEAN.replace(',', "\t"),
             format!("# {}", CLEAN.replace(',', "   ").replace('.', ",")),
             CLEAN.replace(',', ", "),
+            CLEAN.replacen('\n', "\ns,Hz,dBFS,0-1,1\n", 1),
+            CLEAN.replacen('\n', "\n[seconds],(Hz),dB,,-\n", 1).repeat(2),
+            "time,pitch,loudness,noisiness,brightness\nms,kHz,dB,%,\n0,1.0465,-20.5,12.5,3\n10,0,-120,100%,1.5\n".into(),
             format!("{CLEAN}# again\n{CLEAN}"),
         ] {
             assert_eq!(parse(text.clone()), parse(CLEAN.into()), "{text}");
@@ -199,6 +245,7 @@ mod tests {
             ("0.01,", "#REF!,", "row 3, column A (time)"),
             ("0.01,", "0.00,", "rows 2 and 3 both have the time 0"),
             (".", ",", "row 2 has 10 cells"),
+            ("ness\n", "ness\ns,MIDI,dB,,\n", "row 2, column B (pitch_hz): \"MIDI\" is neither"),
             ("noisiness", "noise", "row 1 has no column noisiness"),
         ] {
             let problem = parse(CLEAN.replace(from, to)).unwrap_err();

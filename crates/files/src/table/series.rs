@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::number::{Marks, is_number};
-use super::sheet::{Row, Sheet, plain_name};
+use super::sheet::{MAX_BYTES, Row, Sheet, plain_name};
 use crate::{Error, text};
 
 /// Evenly spaced values.
@@ -24,7 +24,7 @@ const MISSING: [&str; 6] = ["nan", "na", "inf", "null", "div0", "ref"];
 /// Reads the `column` with that name or number (from 1), or else the first that holds numbers and
 /// is not a clock or a counter.
 pub fn read_series(path: &Path, column: Option<&str>) -> Result<Series, Error> {
-    let text = text::read(path, super::MAX_BYTES, "a time series")?;
+    let text = text::read(path, MAX_BYTES, "a time series")?;
     parse(text, column).map_err(|problem| Error::new(path, problem))
 }
 

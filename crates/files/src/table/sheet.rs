@@ -4,6 +4,8 @@ use csv::{ReaderBuilder, StringRecord};
 
 use super::number::{Marks, is_number};
 
+/// The largest table that is read. It holds eight hours of gestures.
+pub(super) const MAX_BYTES: usize = 128 << 20;
 /// How many lines with digits are looked at to tell the separator.
 const SNIFFED_LINES: usize = 200;
 

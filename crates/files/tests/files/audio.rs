@@ -102,8 +102,86 @@ fn eight_channels_stay_apart() {
 #[test]
 fn a_codec_that_cannot_be_read_is_named() {
     let folder = tempfile::tempdir().unwrap();
-    let path = &convert(&tones(1), folder.path(), ["ogg -c:a libopus -ar 48000"])[0];
-    assert!(read(path).unwrap_err().problem().starts_with("Opus audio cannot be read; convert"));
+    for (channels, format, cause) in [
+        (1, "ogg -c:a libopus -ar 48000", "Opus audio cannot be read; convert"),
+        (6, "ipod -c:a aac", "AAC with more than two channels"),
+        (6, "adts", "AAC with more than two channels"),
+        (4, "ipod -c:a aac -channel_layout quad", "AAC with more than two channels"),
+        (2, "mp4 -c:a ac3", "Dolby Digital"),
+        (1, "wav -c:a adpcm_yamaha", "WAV compressed with codec 0x0020"),
+    ] {
+        let error = read(&convert(&tones(channels), folder.path(), [format])[0]).unwrap_err();
+        assert!(error.problem().starts_with(cause), "{format}: {error}");
+    }
+}
+
+#[test]
+fn adpcm_is_read_at_high_rates_and_mpeg_in_any_wrapping() {
+    let folder = tempfile::tempdir().unwrap();
+    let fast = Recording { rate_hz: 96_000.0, ..tones(2) };
+    for path in convert(&fast, folder.path(), ["wav -c:a adpcm_ms", "wav -c:a adpcm_ima_wav"]) {
+        assert_close(&read(&path).unwrap(), &fast, 3e-2, "ADPCM at 96 kHz");
+    }
+    let formats = ["mp2", "wav -c:a mp2", "wav -c:a libmp3lame", "matroska -c:a mp2"];
+    let energy = |sound: &Recording| sound.channels[1].iter().map(|x| x * x).sum::<f32>();
+    for (path, format) in convert(&tones(2), folder.path(), formats).iter().zip(formats) {
+        let ratio = energy(&read(path).unwrap()) / energy(&tones(2));
+        assert!((ratio - 1.0).abs() < 0.15, "{format}: {ratio}");
+    }
+}
+
+#[test]
+fn a_film_gives_its_sound_from_the_first_sample() {
+    let (folder, truth) = (tempfile::tempdir().unwrap(), tones(2));
+    let picture = "-filter_complex color=s=32x32:d=1 -c:v mpeg4";
+    for (options, tolerance) in [
+        ("mp4 -c:a aac", 5e-2),
+        ("mp4 -c:a aac -af asetpts=PTS+0.3/TB", 5e-2),
+        ("mov -c:a aac -af asetpts=PTS+2/TB -movflags faststart", 5e-2),
+        ("mp4 -c:a alac -movflags frag_keyframe+empty_moov", 2e-7),
+        ("matroska -c:a flac", 2e-7),
+    ] {
+        let path = &convert(&truth, folder.path(), [&*format!("{options} {picture}")])[0];
+        assert_close(&read(path).unwrap(), &truth, tolerance, options);
+    }
+}
+
+#[test]
+fn no_flaw_in_a_tag_changes_the_sound() {
+    let folder = tempfile::tempdir().unwrap();
+    // Each format, with how many bytes before the title's text belong to its tags.
+    let formats = [
+        ("wav -c:a pcm_s16le", 16),
+        ("wav -c:a adpcm_ms", 16),
+        ("aiff", 8),
+        ("caf", 18),
+        ("flac", 34),
+        ("mp3", 11),
+        ("ogg -c:a libvorbis", 30),
+        ("ogg -c:a flac", 30),
+        ("ipod -c:a alac", 85),
+        ("ipod -c:a alac -movflags faststart", 85),
+        ("matroska -c:a flac", 14),
+    ];
+    let tagged = formats.map(|(format, _)| match format.starts_with("matroska") {
+        true => format!("{format} -metadata artist=Marker"),
+        false => format!("{format} -metadata title=Marker"),
+    });
+    let paths = convert(&tones(1), folder.path(), tagged.iter().map(String::as_str));
+    for (path, (format, before)) in paths.iter().zip(formats) {
+        let (sound, bytes) = (read(path).unwrap(), std::fs::read(path).unwrap());
+        let title = bytes.windows(6).position(|text| text == b"Marker").unwrap();
+        for (at, byte) in (title - before..title + 6).flat_map(|at| [(at, 1), (at, 0xfe)]) {
+            let mut flawed = bytes.clone();
+            flawed[at] = byte;
+            std::fs::write(path, flawed).unwrap();
+            let found = read(path).map_err(|error| error.to_string());
+            assert!(found.as_ref() == Ok(&sound), "{format}, {at} of {title}: {:?}", found.err());
+        }
+        let foreign_tag = b"APETAGEX\xd0\x07\0\0\xff\xff\xff\x7f\x09\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
+        std::fs::write(path, [&bytes[..], foreign_tag, b"TAG", &[b'x'; 125]].concat()).unwrap();
+        assert!(read(path).unwrap() == sound, "{format} with a tag at its end");
+    }
 }
 
 #[test]

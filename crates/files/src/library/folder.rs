@@ -1,7 +1,4 @@
-//! The folder of the user's instruments, which any number of processes may use at once.
-
-mod names;
-mod watch;
+//! Lists, stores, renames and deletes the instruments in a folder.
 
 use std::fs;
 use std::io::Write;
@@ -10,10 +7,10 @@ use std::time::{Duration, SystemTime};
 
 use eigentone_dsp::Instrument;
 
+use super::names;
 use crate::atomic::DRAFT_PREFIX;
 use crate::instrument::{self, EXTENSION};
 use crate::{AtomicFile, Error};
-pub use watch::Watch;
 
 /// The folder of instruments that were saved by hand, and so are no captures.
 const SAVED: &str = "Saved";
@@ -118,7 +115,7 @@ impl Library {
         store(&self.folder, instrument, None)
     }
 
-    /// Like [`add`](Self::add), for an instrument that a [`Watch`] should not report.
+    /// Like [`add`](Self::add), for an instrument that a [`Watch`](super::Watch) should not report.
     pub fn save(&self, instrument: &mut Instrument) -> Result<PathBuf, Error> {
         store(&self.folder.join(SAVED), instrument, None)
     }
@@ -172,7 +169,7 @@ impl Library {
         Ok(path)
     }
 
-    fn is_saved(&self, entry: &Entry) -> bool {
+    pub(super) fn is_saved(&self, entry: &Entry) -> bool {
         entry.path.starts_with(self.folder.join(SAVED))
     }
 }

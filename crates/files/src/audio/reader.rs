@@ -1,76 +1,18 @@
-//! Reads and writes audio files. The content decides the format, never the extension.
-
-mod aiff;
-mod coded;
-mod excerpt;
-mod mp4;
-mod pcm;
-mod wav;
-mod write;
+//! Streams the samples of any audio file.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek};
-use std::ops::RangeInclusive;
+use std::io::{BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
-use eigentone_dsp::Recording;
+use eigentone_dsp::{Polarity, Recording};
 
+use super::fault::Fault;
+use super::limits::{Spec, check_spec};
+use super::{aiff, coded, pcm, wav};
 use crate::Error;
-pub use excerpt::{Excerpt, read_excerpt};
-pub use write::{WavWriter, write_wav};
 
-/// The sample rates that a file may have.
-pub const RATE_HZ: RangeInclusive<f64> = 1_000.0..=768_000.0;
-/// The most channels that a file may have.
-pub const MAX_CHANNELS: usize = 64;
-/// The longest file that is read.
-const MAX_HOURS: f64 = 24.0;
 /// The most samples that [`read`] holds, over all channels: 400 MB, or 17 minutes of 48 kHz stereo.
 const MAX_SAMPLES: usize = 100_000_000;
-
-const FORMATS: &str = "WAV, AIFF, CAF, FLAC, MP3, M4A or Ogg Vorbis";
-
-/// Why a file's sound cannot be had.
-#[derive(Debug)]
-enum Fault {
-    Io(io::Error),
-    Damaged(String),
-    Unsupported(String),
-    NotAudio,
-}
-
-impl Fault {
-    fn damaged(cause: impl ToString) -> Self {
-        Self::Damaged(cause.to_string())
-    }
-
-    fn in_file(self, path: &Path) -> Error {
-        let problem = match self {
-            Self::Io(cause) if cause.kind() == io::ErrorKind::UnexpectedEof => {
-                "it ends before its sound begins; copy or export it again".into()
-            }
-            Self::Io(cause) => return Error::reading(path, cause),
-            Self::Damaged(cause) => format!("it is damaged ({cause}); copy or export it again"),
-            Self::Unsupported(what) => format!("{what} cannot be read; convert it to {FORMATS}"),
-            Self::NotAudio => format!("this is not an audio file of a known kind; use {FORMATS}"),
-        };
-        Error::new(path, problem)
-    }
-}
-
-impl From<io::Error> for Fault {
-    fn from(cause: io::Error) -> Self {
-        Self::Io(cause)
-    }
-}
-
-/// What a header says of the sound.
-#[derive(Clone, Copy, Debug)]
-struct Spec {
-    rate_hz: f64,
-    channels: usize,
-    frames: Option<u64>,
-}
 
 enum Source {
     Pcm(pcm::Stream),
@@ -83,17 +25,25 @@ impl Source {
         let mut magic = [0; 12];
         file.read_exact(&mut magic)?;
         file.rewind()?;
-        let layout = match (&magic[..4], &magic[8..]) {
+        let sound = match (&magic[..4], &magic[8..]) {
             (b"RIFF" | b"RIFX" | b"RF64" | b"BW64", b"WAVE") | (b"riff", _) => {
-                wav::layout(&mut file)?
+                wav::sound(&mut file)?
             }
-            (b"FORM", b"AIFF" | b"AIFC") => Some(aiff::layout(&mut file)?),
-            _ => None,
+            (b"FORM", b"AIFF" | b"AIFC") => wav::Sound::Pcm(aiff::layout(&mut file)?),
+            _ => return coded::Stream::open(file.get_mut()).map(Self::coded),
         };
-        match layout {
-            Some(layout) => pcm::Stream::open(file, layout).map(|(s, spec)| (Self::Pcm(s), spec)),
-            None => coded::Stream::open(file.into_inner()).map(|(s, spec)| (Self::Coded(s), spec)),
+        match sound {
+            wav::Sound::Pcm(layout) => {
+                pcm::Stream::open(file, layout).map(|(stream, spec)| (Self::Pcm(stream), spec))
+            }
+            wav::Sound::Coded(pieces) => {
+                coded::Stream::of_pieces(file.get_ref(), pieces, 0.0).map(Self::coded)
+            }
         }
+    }
+
+    fn coded((stream, spec): (coded::Stream, Spec)) -> (Self, Spec) {
+        (Self::Coded(stream), spec)
     }
 }
 
@@ -106,6 +56,7 @@ pub struct Reader {
     spec: Spec,
     block: Vec<Vec<f32>>,
     frames_read: u64,
+    polarity: Option<Polarity>,
 }
 
 impl Reader {
@@ -118,7 +69,12 @@ impl Reader {
         let (source, spec) = Source::open(file).map_err(|fault| fault.in_file(path))?;
         check_spec(spec).map_err(|problem| Error::new(path, problem))?;
         let block = vec![Vec::new(); spec.channels];
-        Ok(Self { path: path.to_owned(), source, spec, block, frames_read: 0 })
+        Ok(Self { path: path.to_owned(), source, spec, block, frames_read: 0, polarity: None })
+    }
+
+    /// From now on, turns back any channel that is inverted, for a caller that adds them up.
+    pub fn correct_polarity(&mut self) {
+        self.polarity.get_or_insert_with(|| Polarity::new(self.spec.channels));
     }
 
     /// Samples a second.
@@ -147,15 +103,20 @@ impl Reader {
         for sample in self.block.iter_mut().flatten().filter(|x| !x.is_finite()) {
             *sample = 0.0;
         }
+        if let Some(polarity) = &mut self.polarity {
+            polarity.correct(&mut self.block);
+        }
         self.frames_read += self.block[0].len() as u64;
         check_spec(Spec { frames: Some(self.frames_read), ..self.spec })
             .map_err(|problem| Error::new(&self.path, problem))?;
         Ok((!self.block[0].is_empty()).then_some(&self.block))
     }
 
-    /// Replaces `mix` with the mean of the next block's channels. Gives `false` at the end.
+    /// Replaces `mix` with the mean of the next block's channels, with any that is inverted turned
+    /// back. Gives `false` at the end.
     pub fn next_mixed(&mut self, mix: &mut Vec<f32>) -> Result<bool, Error> {
         mix.clear();
+        self.correct_polarity();
         let Some(block) = self.next_block()? else { return Ok(false) };
         let share = 1.0 / block.len() as f32;
         mix.resize(block[0].len(), 0.0);
@@ -164,24 +125,6 @@ impl Reader {
         }
         Ok(true)
     }
-}
-
-fn check_spec(Spec { rate_hz, channels, frames }: Spec) -> Result<(), String> {
-    if !RATE_HZ.contains(&rate_hz) {
-        let (low, high) = RATE_HZ.into_inner();
-        return Err(format!(
-            "its sample rate is {rate_hz:.0} Hz, outside {low} to {high} Hz; resample it"
-        ));
-    }
-    if !(1..=MAX_CHANNELS).contains(&channels) {
-        return Err(format!(
-            "it has {channels} channels, and 1 to {MAX_CHANNELS} can be read; mix it down"
-        ));
-    }
-    if frames.is_some_and(|frames| frames as f64 > MAX_HOURS * 3600.0 * rate_hz) {
-        return Err(format!("it lasts more than {MAX_HOURS} hours; cut out the part you need"));
-    }
-    Ok(())
 }
 
 /// Reads a whole file into memory. Prefer [`Reader`] or [`read_excerpt`] where a file may be long.

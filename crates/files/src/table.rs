@@ -7,6 +7,3 @@ mod sheet;
 
 pub use gestures::{GestureRow, GestureWriter, read_gestures};
 pub use series::{Series, read_series};
-
-/// The largest table that is read. It holds eight hours of gestures.
-const MAX_BYTES: usize = 128 << 20;
