@@ -1,15 +1,14 @@
-//! Fourier transforms and windows, with the plans kept for each thread.
+//! Fourier transforms that allocate their results, and the scales of hearing.
 
 use std::cell::RefCell;
-use std::f64::consts::TAU;
 
+use eigentone_dsp::base::fft;
+pub use eigentone_dsp::base::fft::{BLACKMAN_HARRIS, cosine_window};
 use num_complex::Complex64;
-use realfft::RealFftPlanner;
 use rustfft::FftPlanner;
 
 thread_local! {
     static COMPLEX: RefCell<FftPlanner<f64>> = RefCell::new(FftPlanner::new());
-    static REAL: RefCell<RealFftPlanner<f64>> = RefCell::new(RealFftPlanner::new());
 }
 
 /// Transforms each run of `size` values in place.
@@ -24,7 +23,7 @@ pub fn inverse(values: &mut [Complex64], size: usize) {
 
 /// The `size / 2 + 1` bins of `samples`, cut or padded with zeros to `size`.
 pub fn spectrum(samples: impl IntoIterator<Item = f64>, size: usize) -> Vec<Complex64> {
-    let plan = REAL.with_borrow_mut(|planner| planner.plan_fft_forward(size));
+    let plan = fft::forward(size);
     let (mut input, mut bins) = (plan.make_input_vec(), plan.make_output_vec());
     input.iter_mut().zip(samples).for_each(|(slot, sample)| *slot = sample);
     plan.process(&mut input, &mut bins).expect("the plan made both buffers");
@@ -34,7 +33,7 @@ pub fn spectrum(samples: impl IntoIterator<Item = f64>, size: usize) -> Vec<Comp
 /// The inverse of [`spectrum`], for an even size.
 pub fn waveform(mut bins: Vec<Complex64>) -> Vec<f64> {
     let last = bins.len() - 1;
-    let plan = REAL.with_borrow_mut(|planner| planner.plan_fft_inverse(2 * last));
+    let plan = fft::inverse(2 * last);
     let mut samples = plan.make_output_vec();
     (bins[0].im, bins[last].im) = (0.0, 0.0);
     plan.process(&mut bins, &mut samples).expect("the ends are real and the sizes agree");
@@ -50,19 +49,7 @@ pub fn fast_size(at_least: usize) -> usize {
 
 /// The periodic Hann window.
 pub fn hann(size: usize) -> Vec<f64> {
-    cosine_window(&[0.5, -0.5], size)
-}
-
-/// The terms of Harris's four-term window. Its side lobes are 92 dB down, from four bins out.
-pub const BLACKMAN_HARRIS: [f64; 4] = [0.35875, -0.48829, 0.14128, -0.01168];
-
-/// The periodic window `Σ terms[k] · cos(2π·k·n / size)`.
-pub fn cosine_window(terms: &[f64], size: usize) -> Vec<f64> {
-    let at = |n: usize| {
-        let angle = TAU * n as f64 / size as f64;
-        terms.iter().enumerate().map(|(k, term)| term * (k as f64 * angle).cos()).sum()
-    };
-    (0..size).map(at).collect()
+    cosine_window(&fft::HANN, size)
 }
 
 /// The value that `share` of `values` lie below, or 0 if there are none.

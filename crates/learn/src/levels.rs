@@ -126,16 +126,19 @@ pub fn audible_cells(levels: &Levels) -> Vec<usize> {
 pub fn gap_db(reference: &Levels, other: &Levels) -> f64 {
     let total = |levels: &Levels| levels.iter().flatten().sum::<f64>();
     let scale = total(reference) / total(other).max(1e-300);
-    let floor = floor(reference);
-    let cells = reference.iter().flatten().zip(other.iter().flatten().map(|x| x * scale));
-    let gaps: Vec<f64> = cells
-        .filter(|(a, b)| a.max(*b) > floor)
-        .map(|(a, b)| 10.0 * (a.max(floor) / b.max(floor)).log10().abs())
-        .collect();
-    gaps.iter().sum::<f64>() / gaps.len().max(1) as f64
+    let others = other.iter().flatten().map(|x| x * scale);
+    mean_gap_db(reference.iter().flatten().copied().zip(others), floor(reference))
 }
 
-/// The same for two sounds that start together.
+/// The mean gap in dB between pairs of powers, over those in which either is above `floor`.
+pub fn mean_gap_db(pairs: impl Iterator<Item = (f64, f64)>, floor: f64) -> f64 {
+    let audible = pairs.filter(|(a, b)| a.max(*b) > floor);
+    let gaps = audible.map(|(a, b)| 10.0 * (a.max(floor) / b.max(floor)).log10().abs());
+    let (sum, count) = gaps.fold((0.0, 0), |(sum, count), gap| (sum + gap, count + 1));
+    sum / f64::from(count.max(1))
+}
+
+/// The [`gap_db`] between two sounds that start together.
 pub fn mismatch_db(reference: &[f64], other: &[f64], rate_hz: f64) -> f64 {
     let analysis = Analysis::for_comparing(rate_hz);
     gap_db(&analysis.levels(reference), &analysis.levels(other))

@@ -5,7 +5,7 @@
 
 use eigentone_dsp::cycle::Packed;
 use eigentone_dsp::cycle::layout::*;
-use eigentone_linalg::{Mat, real};
+use nalgebra::DMatrix;
 
 use super::frame::{Frame, Levels};
 use super::stats::read;
@@ -32,7 +32,7 @@ impl Body {
     /// The most probable split for these frames, each with its weight.
     pub fn fit(frames: &[(&Frame, f32)]) -> Self {
         let size = BODY_POINTS + DETAILS;
-        let (mut normal, mut moments) = (Mat::<f64>::zeros(size, size), Mat::<f64>::zeros(size, 1));
+        let (mut normal, mut moments) = (DMatrix::zeros(size, size), DMatrix::zeros(size, 1));
         let mut add = |terms: &[(usize, f32)], value: f32, weight: f32| {
             for &(i, a) in terms {
                 moments[(i, 0)] += f64::from(weight * a * value);
@@ -90,7 +90,7 @@ impl Body {
 
 /// Solves with priors that are found along the way. They weaken as the frames agree better with each
 /// other. That of the series has heavy tails, so a harmonic that is always hollow keeps its depth.
-fn solve(normal: &Mat<f64>, moments: &Mat<f64>, frames: &[(&Frame, f32)]) -> Vec<f32> {
+fn solve(normal: &DMatrix<f64>, moments: &DMatrix<f64>, frames: &[(&Frame, f32)]) -> Vec<f32> {
     const ROUNDS: usize = 4;
     let (mut levels, mut strength) = (vec![0.0f32; normal.nrows()], 1.0);
     for _ in 0..ROUNDS {
@@ -105,8 +105,8 @@ fn solve(normal: &Mat<f64>, moments: &Mat<f64>, frames: &[(&Frame, f32)]) -> Vec
             let doubt = 1.0 + (levels[at] / SERIES_CHANCE_DB).powi(2);
             normal[(at, at)] += f64::from(strength * SERIES_PRIOR * (k + 1) as f32 / doubt);
         }
-        if let Some(solved) = real::solve_positive(normal.as_ref(), moments.as_ref()) {
-            levels = (0..levels.len()).map(|at| solved[(at, 0)] as f32).collect();
+        if let Some(solved) = normal.cholesky().map(|factors| factors.solve(moments)) {
+            levels = solved.iter().map(|&level| level as f32).collect();
         }
         strength = (scatter_db(&levels, frames) / USUAL_SCATTER_DB).powi(2).clamp(0.05, 1.0);
     }

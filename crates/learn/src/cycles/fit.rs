@@ -9,13 +9,10 @@ use super::body::Body;
 use super::cluster::{Group, SHAPE, Sample, cluster};
 use super::frame::{self, Frame, Waveform};
 use super::listen::Take;
-use super::slopes::slopes;
+use super::slopes::{Observations, Row, slopes};
 use super::stats::{add_scaled, mean, median, rounded};
 use super::{advise, align};
 use crate::{Error, Progress};
-
-/// A cluster's levels, or a frame's.
-pub type Row = [f32; LEVELS];
 
 /// Along each axis, about the least change of gesture that changes the timbre.
 const LEAST_SPREAD: Point = [0.04, 2.5, 3.0, 0.15, 0.2, 0.2];
@@ -42,7 +39,7 @@ pub fn fit(takes: &[Take], frames: &[Frame], progress: &Progress) -> Result<Cycl
     let space = Space::new(&body.body, &body.series);
     let paths: Vec<Vec<Point>> = takes.iter().map(|take| path(take, &space)).collect();
 
-    let heard = Heard {
+    let observed = Observations {
         frames,
         points: frames.iter().map(|frame| paths[frame.take][frame.row]).collect(),
         rows: frames
@@ -51,8 +48,8 @@ pub fn fit(takes: &[Take], frames: &[Frame], progress: &Progress) -> Result<Cycl
             .collect(),
     };
     let mut parts = [
-        Part::fit(&heard, true, &progress.part(0.0, 0.2))?,
-        Part::fit(&heard, false, &progress.part(0.2, 0.25))?,
+        Part::fit(&observed, true, &progress.part(0.0, 0.2))?,
+        Part::fit(&observed, false, &progress.part(0.2, 0.25))?,
     ];
     let mut model = CycleModel {
         pitch_hz: rounded(
@@ -72,11 +69,12 @@ pub fn fit(takes: &[Take], frames: &[Frame], progress: &Progress) -> Result<Cycl
         let patch = patch(&model);
         let sounds: Vec<_> = takes.par_iter().map(|take| take.played_by(&patch)).collect();
         let played = frame::levels_in(&sounds, takes, frames, &progress)?;
-        let miss = |((frame, played), heard): ((&Frame, &frame::Levels), &Row)| {
+        let miss = |((frame, played), observed): ((&Frame, &frame::Levels), &Row)| {
             let played = body.split(played, frame.gesture.pitch_hz);
-            std::array::from_fn(|i| heard[i] - played[i])
+            std::array::from_fn(|i| observed[i] - played[i])
         };
-        let misses: Vec<Row> = frames.par_iter().zip(&played).zip(&heard.rows).map(miss).collect();
+        let misses: Vec<Row> =
+            frames.par_iter().zip(&played).zip(&observed.rows).map(miss).collect();
         parts.iter_mut().for_each(|part| part.correct(&misses));
         (model.pitched, model.unpitched) = (parts[0].mixture.clone(), parts[1].mixture.clone());
     }
@@ -93,13 +91,6 @@ fn path(take: &Take, space: &Space) -> Vec<Point> {
     take.gestures().map(|gesture| locator.locate(space, gesture, HOP_S as f32)).collect()
 }
 
-/// Each frame with its place and its levels.
-pub struct Heard<'a> {
-    pub frames: &'a [Frame],
-    pub points: Vec<Point>,
-    pub rows: Vec<Row>,
-}
-
 /// The mixture for the frames with a pitch, or for those without.
 struct Part {
     mixture: Mixture,
@@ -108,22 +99,22 @@ struct Part {
 }
 
 impl Part {
-    fn fit(heard: &Heard, pitched: bool, progress: &Progress) -> Result<Self, Error> {
-        let chosen: Vec<usize> = (0..heard.frames.len())
-            .filter(|&i| (heard.frames[i].gesture.pitch_hz > 0.0) == pitched)
+    fn fit(observed: &Observations, pitched: bool, progress: &Progress) -> Result<Self, Error> {
+        let chosen: Vec<usize> = (0..observed.frames.len())
+            .filter(|&i| (observed.frames[i].gesture.pitch_hz > 0.0) == pitched)
             .collect();
         let least_spread = if pitched { LEAST_SPREAD } else { LEAST_UNPITCHED_SPREAD };
-        let slopes = slopes(heard, &chosen);
+        let slopes = slopes(observed, &chosen);
         let sample = |&i: &usize| {
-            let mut rest = heard.rows[i];
+            let mut rest = observed.rows[i];
             slopes
                 .iter()
-                .zip(heard.points[i])
+                .zip(observed.points[i])
                 .for_each(|(slopes, x)| add_scaled(&mut rest, -x, slopes));
             Sample {
-                point: heard.points[i],
+                point: observed.points[i],
                 shape: summary(&rest).map(|db| db / SCATTER_DB),
-                weight: heard.frames[i].weight,
+                weight: observed.frames[i].weight,
             }
         };
         let samples: Vec<Sample> = chosen.iter().map(sample).collect();
@@ -137,10 +128,10 @@ impl Part {
 
         let total: f32 = groups.iter().map(Group::weight).sum();
         let heaviest = groups.iter().max_by(|a, b| a.weight().total_cmp(&b.weight()));
-        let reference =
-            heaviest.map(|group| &heard.frames[group.members[group.members.len() / 2].0].waveform);
+        let reference = heaviest
+            .map(|group| &observed.frames[group.members[group.members.len() / 2].0].waveform);
         let clusters =
-            groups.par_iter().map(|group| table(heard, group, total, reference)).collect();
+            groups.par_iter().map(|group| table(observed, group, total, reference)).collect();
         let slopes =
             slopes.iter().map(|row| row.iter().map(|&x| rounded(x, 3)).collect()).collect();
         Ok(Self { mixture: Mixture { clusters, slopes }, groups })
@@ -164,18 +155,23 @@ impl Part {
 }
 
 /// The stochastic period table of a group that holds part of `total` weight.
-fn table(heard: &Heard, group: &Group, total: f32, reference: Option<&Waveform>) -> Cluster {
+fn table(
+    observed: &Observations,
+    group: &Group,
+    total: f32,
+    reference: Option<&Waveform>,
+) -> Cluster {
     let members: Vec<_> =
-        group.members.iter().map(|&(i, w)| (&heard.frames[i].waveform, w)).collect();
+        group.members.iter().map(|&(i, w)| (&observed.frames[i].waveform, w)).collect();
     let cycle = align::average(&members, reference.unwrap_or(members[0].0));
     let haze =
         |frame: &Frame| Space::haze_octaves(frame.gesture.brightness, frame.levels.brightness());
-    let [haze_octaves] = group.mean(|i| [haze(&heard.frames[i]).clamp(-4.0, 4.0)]);
+    let [haze_octaves] = group.mean(|i| [haze(&observed.frames[i]).clamp(-4.0, 4.0)]);
     Cluster {
         weight: rounded(group.weight() / total, 5).max(1e-5),
         centre: group.centre.map(|x| rounded(x, 3)),
         spread: group.spread.map(|x| rounded(x, 3)),
-        levels: Packed::from_db(&group.mean(|i| heard.rows[i])),
+        levels: Packed::from_db(&group.mean(|i| observed.rows[i])),
         phases: cycle.phases,
         variance: cycle.variance,
         alpha: rounded(cycle.alpha, 2),

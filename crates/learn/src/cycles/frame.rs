@@ -6,11 +6,11 @@
 
 use std::f32::consts::TAU;
 
+use eigentone_dsp::base::fft;
 use eigentone_dsp::cycle::layout::{BANDS, HARMONICS, PHASES, TOP_HZ, band_of, hz_of};
 use eigentone_dsp::follow::Gesture;
 use num_complex::Complex32;
 use rayon::prelude::*;
-use realfft::RealFftPlanner;
 
 use super::listen::{RANGE_DB, Take, loud_db};
 use super::stats::{add_scaled, decibels, dot, mean, read};
@@ -118,7 +118,6 @@ fn in_batches<T: Sync, U: Send>(
 /// Buffers, and the last frame that was measured.
 #[derive(Default)]
 struct Meter {
-    planner: RealFftPlanner<f32>,
     warped: Vec<f32>,
     window: Vec<f32>,
     /// Scaled so that its powers add up to 1.
@@ -164,7 +163,7 @@ impl Meter {
             self.warped.iter().zip(&self.window).map(|(x, w)| (x - offset) * w).collect();
         self.spectrum.resize(length / 2 + 1, Complex32::ZERO);
         // It fails only on wrong lengths.
-        let _ = self.planner.plan_fft_forward(length).process(&mut windowed, &mut self.spectrum);
+        let _ = fft::forward(length).process(&mut windowed, &mut self.spectrum);
         let scale =
             self.spectrum.iter().map(Complex32::norm_sqr).sum::<f32>().max(1e-30).sqrt().recip();
         self.spectrum.iter_mut().for_each(|bin| *bin *= scale);

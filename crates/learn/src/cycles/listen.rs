@@ -96,7 +96,7 @@ pub fn listen(
             1 => "the recording".to_owned(),
             _ => format!("recording {}", index + 1),
         };
-        let (mut take, mut notes) = (Take::follow(recording.mixed(), recording.rate_hz, progress)?, Vec::new());
+        let (mut take, mut notes) = (Take::follow(recording.mixdown(), recording.rate_hz, progress)?, Vec::new());
         if take.rows.len() > most_rows {
             let from_s = take.shorten(most_rows) as f64 * HOP_S;
             let to_s = from_s + most_rows as f64 * HOP_S;

@@ -3,7 +3,7 @@
 //! A struck object gets all its energy at one instant and then only loses it. A
 //! player keeps feeding a note, or moves on to other notes.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use eigentone_dsp::Recording;
 use eigentone_dsp::follow::{self, Gesture, HOP_S, PitchRange};
@@ -32,12 +32,17 @@ const FED: (usize, f32) = (25, 0.4);
 /// A melody has this many notes of different names, each this many rows long and within this of
 /// the loud part.
 const MELODY: (usize, usize, f32) = (3, 8, 12.0);
+/// A short syllable lasts so many rows, until it has fallen by [`STOP_DB`].
+const SYLLABLE_ROWS: RangeInclusive<usize> = 5..=50;
+const STOP_DB: f32 = 10.0;
+/// Halfway there it has lost less than this. An even decay has lost half of [`STOP_DB`].
+const HELD_DB: f32 = 3.3;
 /// Pitches nearer than this, in octaves, are one note.
 const SAME_PITCH: f32 = 0.7 / 12.0;
 
 /// Whether `recording` is someone playing or singing, and not an object that was struck or plucked.
 pub fn is_phrase(recording: &Recording) -> bool {
-    let samples = recording.mixed();
+    let samples = recording.mixdown();
     let peak = samples.iter().fold(0.0, |peak: f32, x| peak.max(x.abs()));
     let loud = samples.iter().position(|x| x.abs() >= 0.1 * peak).unwrap_or(0);
     let first = loud.saturating_sub((LEAD_IN_S * recording.rate_hz) as usize);
@@ -51,6 +56,38 @@ pub fn is_phrase(recording: &Recording) -> bool {
     let (fed, ringing) = (count(State::Fed), count(State::Ringing));
     fed >= FED.0 && fed as f32 >= FED.1 * (fed + ringing) as f32
         || is_melody(&gestures, &states, loud_db)
+        || is_on_syllables(&gestures, loud_db)
+}
+
+/// Whether most notes are short, and held until they stop. A struck note is never like that: in
+/// decibels it falls in a straight line, or fastest at first.
+fn is_on_syllables(gestures: &[Gesture], loud_db: f32) -> bool {
+    let is_one_note = |a: &Gesture, b: &Gesture| {
+        is_clear(a) && is_clear(b) && (a.pitch_hz / b.pitch_hz).log2().abs() < SAME_PITCH
+    };
+    let (mut notes, mut syllables, mut sung_rows, mut end) = (0, 0, 0, 0);
+    for note in gestures.chunk_by(is_one_note) {
+        let start = end;
+        end += note.len();
+        let loudness =
+            |row: usize| gestures.get(row).map_or(Gesture::SILENCE_DB, |g| g.loudness_db);
+        let peak =
+            (start..end).max_by(|&a, &b| loudness(a).total_cmp(&loudness(b))).unwrap_or(start);
+        if note.len() < *SYLLABLE_ROWS.start() || loudness(peak) < loud_db - JUDGED_DB {
+            continue;
+        }
+        notes += 1;
+        // The pitch is lost a little before the sound is.
+        let stop = (peak..end + STRIKE_ROWS).find(|&row| loudness(row) < loudness(peak) - STOP_DB);
+        let is_held = |stop: usize| {
+            let halfway_db = 0.5 * (loudness((peak + stop) / 2) + loudness((peak + stop - 1) / 2));
+            SYLLABLE_ROWS.contains(&(stop - start)) && halfway_db > loudness(peak) - HELD_DB
+        };
+        if stop.is_some_and(is_held) {
+            (syllables, sung_rows) = (syllables + 1, sung_rows + note.len());
+        }
+    }
+    syllables >= MELODY.0 && 2 * syllables > notes && sung_rows >= 2 * FED.0
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -251,3 +251,31 @@ fn fed_sounds_are_phrases_and_ringing_ones_are_not() {
     assert!(!phrase([noise(3.0, 1e-4), pluck(3.0, 220.0, 1.5), pluck(3.0, 220.0, 1.5)].concat()));
     assert!(!phrase(noise(1.0, 0.1)) && !phrase(Vec::new()) && !phrase(vec![0.0; 9000]));
 }
+
+#[test]
+fn a_tune_on_short_syllables_is_a_phrase() {
+    for (sung_s, slide_octaves_per_s, keys) in
+        [(0.13, -0.8, [0, 7, 3, 10, 5, 1]), (0.1, 0.0, [0; 6]), (0.25, 0.3, [0, 12, 0, 12, 0, 12])]
+    {
+        let syllable = |key: u8| {
+            let gain = |t: f32| (t / 0.012).min(1.0 - 0.3 * t / sung_s).min((sung_s - t) / 0.04);
+            let pitch_hz =
+                |t: f32| 140.0 * (f32::from(key) / 12.0 + slide_octaves_per_s * t).exp2();
+            tone(sung_s + 0.1, pitch_hz, |t, k| 0.2 * gain(t).max(0.0) / k.powf(1.5))
+        };
+        let song = keys.map(syllable).concat().repeat(2);
+        assert!(is_phrase(&recording(&mix(&[song, noise(5.0, 5e-3)]))), "{sung_s} s");
+    }
+    let tap = tone(0.3, |_| 440.0, |t, k| 0.1 / k * (-14.0 * t).exp());
+    assert!(!is_phrase(&recording(&tap.repeat(12))));
+}
+
+#[test]
+fn an_inverted_channel_changes_nothing() {
+    let sound = sawtooth(1.0, 220.0);
+    let channels = vec![sound.clone(), sound.iter().map(|x| -x).collect()];
+    let inverted = Recording { rate_hz: RATE.into(), channels };
+    assert!(is_phrase(&inverted));
+    let found = learn(&[inverted], &Progress::default()).unwrap().instrument;
+    assert_eq!(found, learned(&[sound]).unwrap().instrument);
+}

@@ -1,9 +1,9 @@
 //! Reads a sound at even steps of its phase, so that every cycle has the same length whatever the
 //! pitch does (Métois 1996, chapter 7, "Pseudo-periods extraction").
 
-use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+use eigentone_dsp::base::resample::windowed_sinc;
 use eigentone_dsp::follow::{self, HOP_S};
 
 use super::stats::read;
@@ -20,10 +20,8 @@ const REACH: usize = 30;
 static KERNELS: LazyLock<Vec<[f32; TAPS]>> = LazyLock::new(|| {
     let kernel = |shift: usize| {
         let taps: [f64; TAPS] = std::array::from_fn(|tap| {
-            let x = PI * (tap as f64 - (TAPS / 2 - 1) as f64 - shift as f64 / SHIFTS as f64);
-            let angle = x / (TAPS / 2) as f64;
-            let window = 0.42 + 0.5 * angle.cos() + 0.08 * (2.0 * angle).cos();
-            if x == 0.0 { 1.0 } else { window * x.sin() / x }
+            let x = tap as f64 - (TAPS / 2 - 1) as f64 - shift as f64 / SHIFTS as f64;
+            windowed_sinc(x, 0.5, (TAPS / 2) as f64)
         });
         let gain: f64 = taps.iter().sum();
         taps.map(|tap| (tap / gain) as f32)

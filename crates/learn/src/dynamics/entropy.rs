@@ -9,12 +9,10 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use serde::Serialize;
 
+use super::options::{MAX_DIMENSION, MAX_SAMPLES, Options};
 use super::space::{Scaled, dot};
-use super::{MAX_SAMPLES, Options};
 use crate::Error;
 
-/// The largest dimension that is tried.
-pub const MAX_DIMENSION: usize = 8;
 /// A series whose neighbouring values are less correlated than this is a map, with a lag of 1.
 const FLOW_CORRELATION: f64 = 0.5;
 /// The lags that are tried at most. Beyond that they are spaced out.

@@ -3,23 +3,23 @@
 //! A small error one step ahead does not promise a good run: a model may still settle on a point or
 //! cut across its orbit. So a few are tried, and the one whose run has the right spectrum is kept.
 
-use std::f64::consts::TAU;
-
 use rayon::prelude::*;
-use realfft::RealFftPlanner;
 use serde::Serialize;
 
+use super::entropy::Embedding;
+use super::options::{MAX_DIMENSION, MAX_SAMPLES, Options};
 use super::space::{Pairs, Scaled};
 use super::weighted::{Local, Weighted, affordable};
-use super::{Embedding, MAX_DIMENSION, MAX_SAMPLES, Options};
+use crate::fourier::{self, hann};
+use crate::levels::mean_gap_db;
 use crate::{Error, Progress};
 
 /// The length of a trial run, whose second half is judged.
 const TRIAL_SAMPLES: usize = 24_000;
 /// A run stays within this, where the series ran from −1 to 1.
 const BOUND: f64 = 1.25;
-/// The spectra are compared over this range below the series' strongest bin.
-const RANGE_DB: f64 = 40.0;
+/// The spectra are compared down to this share of the series' strongest bin: 40 dB.
+const RANGE: f64 = 1e-4;
 const SPECTRUM_SIZE: usize = 1024;
 
 /// A continuation, and the model that made it.
@@ -126,25 +126,17 @@ fn run(
 /// The mean power spectrum, in frames that suit a series of `samples` values.
 fn spectrum(values: &[f64], samples: usize) -> Vec<f64> {
     let size = SPECTRUM_SIZE.min(samples / 8 * 2);
-    let transform = RealFftPlanner::new().plan_fft_forward(size);
-    let (mut bins, mut power) = (transform.make_output_vec(), vec![0.0; size / 2 + 1]);
+    let (window, mut power) = (hann(size), vec![0.0; size / 2 + 1]);
     let frames = values.windows(size).step_by(size / 2);
     let (count, mean) = (frames.len() as f64, values.iter().sum::<f64>() / values.len() as f64);
     for frame in frames {
-        let weighed = frame
-            .iter()
-            .enumerate()
-            .map(|(n, x)| (x - mean) * (1.0 - (TAU * n as f64 / size as f64).cos()));
-        // It fails only on wrong lengths.
-        let _ = transform.process(&mut weighed.collect::<Vec<_>>(), &mut bins);
+        let bins = fourier::spectrum(frame.iter().zip(&window).map(|(x, w)| (x - mean) * w), size);
         power.iter_mut().zip(&bins).for_each(|(power, bin)| *power += bin.norm_sqr() / count);
     }
     power
 }
 
 fn mismatch_db(wanted: &[f64], found: &[f64]) -> f64 {
-    let floor =
-        wanted.iter().fold(f64::MIN_POSITIVE, |most, &x| most.max(x)) * 10f64.powf(-0.1 * RANGE_DB);
-    let strong = wanted.iter().zip(found).filter(|(a, b)| a.max(**b) >= floor);
-    super::Miss::of(strong.map(|(a, b)| 10.0 * (a.max(floor) / b.max(floor)).log10())).mean_error
+    let floor = RANGE * wanted.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    mean_gap_db(wanted.iter().copied().zip(found.iter().copied()), floor)
 }

@@ -3,9 +3,9 @@
 
 use rayon::prelude::*;
 
+use super::miss::{Miss, Neighbourhood};
 use super::regression::Moments;
 use super::space::{Pairs, squared_distance};
-use super::{Miss, Neighbourhood};
 
 /// How many unseen values are predicted at each size.
 const TRIALS: usize = 250;

@@ -1,7 +1,9 @@
 //! A polynomial prediction surface, fitted in one pass by a Kalman filter whose state is the
 //! coefficients (Métois 1996, equations 5.5, 5.10 and 5.12 with `F = I` and `Q = 0`).
 
-use super::space::{Pairs, dot};
+use nalgebra::{DMatrix, DVector};
+
+use super::space::Pairs;
 
 /// The cost grows with the square of the terms. This allows order 4 in six dimensions.
 const MOST_TERMS: usize = 210;
@@ -12,7 +14,7 @@ pub struct Polynomial {
     pub order: usize,
     /// Each term after the constant, as an earlier term times one coordinate.
     terms: Vec<(usize, usize)>,
-    coefficients: Vec<f64>,
+    coefficients: DVector<f64>,
 }
 
 impl Polynomial {
@@ -21,22 +23,16 @@ impl Polynomial {
         let mut model =
             Self::with_terms(training.dimension, order, MOST_TERMS.min(training.len() / 2));
         let size = model.coefficients.len();
-        let mut covariance = vec![0.0; size * size];
-        covariance.iter_mut().step_by(size + 1).for_each(|variance| *variance = FIRST_UNCERTAINTY);
+        let mut covariance = DMatrix::from_diagonal_element(size, size, FIRST_UNCERTAINTY);
         for (u, z) in training.iter() {
             let features = model.features(u);
-            let gains: Vec<f64> = covariance.chunks(size).map(|row| dot(row, &features)).collect();
-            let scale = 1.0 / (1.0 + dot(&gains, &features));
-            let innovation = z - dot(&model.coefficients, &features);
-            for ((row, coefficient), gain) in
-                covariance.chunks_mut(size).zip(&mut model.coefficients).zip(&gains)
-            {
-                *coefficient += gain * scale * innovation;
-                // In this order the product is the same on both sides of the diagonal.
-                row.iter_mut()
-                    .zip(&gains)
-                    .for_each(|(entry, other)| *entry -= gain * other * scale);
-            }
+            let gains = &covariance * &features;
+            let scale = 1.0 / (1.0 + gains.dot(&features));
+            let innovation = z - model.coefficients.dot(&features);
+            model.coefficients.axpy(scale * innovation, &gains, 1.0);
+            // One vector on both sides keeps the covariance symmetric to the last bit.
+            let scaled = gains * scale.abs().sqrt();
+            covariance.ger(-scale.signum(), &scaled, &scaled, 1.0);
         }
         model
     }
@@ -56,19 +52,19 @@ impl Polynomial {
             (highest, order) = (highest.end..highest.end + next.len(), order + 1);
             terms.extend(next);
         }
-        Self { order, coefficients: vec![0.0; terms.len() + 1], terms }
+        Self { order, coefficients: DVector::zeros(terms.len() + 1), terms }
     }
 
-    fn features(&self, u: &[f64]) -> Vec<f64> {
+    fn features(&self, u: &[f64]) -> DVector<f64> {
         let mut features = Vec::with_capacity(self.coefficients.len());
         features.push(1.0);
         self.terms
             .iter()
             .for_each(|&(term, coordinate)| features.push(features[term] * u[coordinate]));
-        features
+        features.into()
     }
 
     pub fn predict(&self, u: &[f64]) -> f64 {
-        dot(&self.coefficients, &self.features(u))
+        self.coefficients.dot(&self.features(u))
     }
 }

@@ -1,9 +1,8 @@
 //! Weighted least squares for one hyperplane, from running sums.
 
-use eigentone_linalg::{Mat, real};
+use nalgebra::{DMatrix, DVector};
 
-use super::MAX_DIMENSION;
-use super::space::dot;
+use super::options::MAX_DIMENSION;
 
 /// A lag vector, with zeros past its dimension.
 pub type Vector = [f64; MAX_DIMENSION];
@@ -70,15 +69,14 @@ impl Moments {
     pub fn plane(&self, ridge: f64) -> (Plane, f64) {
         let (size, (mut plane, variance)) = (self.dimension, self.level());
         let ridge = ridge * (0..size).map(|i| self.covariance(i, i)).sum::<f64>() + 1e-14;
-        let normal = Mat::from_fn(size, size, |i, j| {
+        let normal = DMatrix::from_fn(size, size, |i, j| {
             self.covariance(i, j) + if i == j { ridge } else { 0.0 }
         });
-        let with_z: Vec<f64> = (0..size).map(|i| self.covariance(i, size)).collect();
-        if let Some(slopes) =
-            real::solve_positive(normal.as_ref(), Mat::from_fn(size, 1, |i, _| with_z[i]).as_ref())
-        {
-            (0..size).for_each(|i| plane.slopes[i] = slopes[(i, 0)]);
-        }
-        (plane, variance - dot(&plane.slopes, &with_z))
+        let with_z = DVector::from_fn(size, |i, _| self.covariance(i, size));
+        let Some(slopes) = normal.cholesky().map(|factors| factors.solve(&with_z)) else {
+            return (plane, variance);
+        };
+        plane.slopes[..size].copy_from_slice(slopes.as_slice());
+        (plane, variance - slopes.dot(&with_z))
     }
 }

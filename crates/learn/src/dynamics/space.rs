@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::MIN_SAMPLES;
+use super::options::MIN_SAMPLES;
 use crate::Error;
 
 /// The most pairs that a model is fitted to. More would cost time and change little.

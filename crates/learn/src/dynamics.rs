@@ -6,6 +6,8 @@
 mod entropy;
 mod free_run;
 mod local;
+mod miss;
+mod options;
 mod polynomial;
 mod regression;
 mod space;
@@ -17,31 +19,16 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::{Error, Progress};
-pub use entropy::{Embedding, MAX_DIMENSION, embedding};
+pub use entropy::{Embedding, embedding};
 pub use free_run::{FreeRun, extend};
+pub use miss::{Miss, Neighbourhood};
+pub use options::{MAX_DIMENSION, MAX_SAMPLES, MIN_SAMPLES, Options};
 use polynomial::Polynomial;
 use space::{Pairs, Scaled};
 use weighted::{Local, Weighted};
 
-/// The fewest values that are analysed.
-pub const MIN_SAMPLES: usize = 200;
-/// The most. Of a longer series, the first so many are used.
-pub const MAX_SAMPLES: usize = 50_000;
 /// The share of the series, from its start, that the predictors learn from.
 const TRAINING_SHARE: f64 = 0.75;
-
-/// Choices that are otherwise estimated.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Options {
-    /// The lag in samples.
-    pub lag: Option<usize>,
-    /// The number of lags, up to [`MAX_DIMENSION`].
-    pub dimension: Option<usize>,
-    /// The polynomial's order. It is lowered until there are at most 210 terms.
-    pub order: Option<usize>,
-    /// The number of clusters. It is lowered until each has enough samples.
-    pub clusters: Option<usize>,
-}
 
 /// What [`analyse`] found. Errors are those of the series scaled to run from −1 to 1.
 #[derive(Clone, Debug, Serialize)]
@@ -55,25 +42,6 @@ pub struct Report {
     pub local_linear: Vec<Neighbourhood>,
     /// Each predictor's error, one lag ahead, on the last quarter of the series, which it never saw.
     pub predictors: Predictors,
-}
-
-/// How far predictions fall from the truth.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub struct Miss {
-    /// The mean of the absolute error.
-    pub mean_error: f64,
-    /// The root of the mean squared error.
-    pub rms_error: f64,
-}
-
-/// Local linear models of one size.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub struct Neighbourhood {
-    /// How many neighbours each is fitted to.
-    pub neighbours: usize,
-    /// Their error.
-    #[serde(flatten)]
-    pub miss: Miss,
 }
 
 /// The errors of the global predictors, and their sizes.
@@ -91,14 +59,6 @@ pub struct Predictors {
     pub cluster_linear: Miss,
     /// How many clusters each began with.
     pub clusters: usize,
-}
-
-impl Miss {
-    fn of(errors: impl Iterator<Item = f64>) -> Self {
-        let [count, sum, squares] =
-            errors.fold([0.0; 3], |[n, s, q], e| [n + 1.0, s + e.abs(), q + e * e]);
-        Self { mean_error: sum / count, rms_error: (squares / count).sqrt() }
-    }
 }
 
 /// Embeds `series`, and measures how well each kind of model predicts it.
