@@ -1,13 +1,12 @@
 //! What the commands that stream a recording share.
 
-use std::fmt::Display;
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 use std::path::Path;
-use std::str::FromStr;
 
+use eigentone_files::Error;
 use eigentone_files::audio::Reader;
 
-use crate::{progress, usage_error};
+use crate::progress;
 
 /// The whole of a recording, in seconds.
 pub const ALL: Range<f64> = 0.0..f64::INFINITY;
@@ -23,6 +22,7 @@ pub fn listen(
     mut take: impl FnMut(&[f32]) -> anyhow::Result<()>,
 ) -> anyhow::Result<f64> {
     let mut mix = Vec::new();
+    reader.correct_polarity();
     listen_apart(reader, label, times_s, |channels| {
         mix.clear();
         let share = 1.0 / channels.len() as f32;
@@ -59,30 +59,15 @@ pub fn listen_apart(
     Ok(done.min(end) as f64 / rate_hz)
 }
 
-/// A file's extension in lower case, or nothing.
-pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-/// Refuses an output that would replace the input.
-pub fn spare(input: &Path, output: &Path) -> anyhow::Result<()> {
-    if output
-        .canonicalize()
-        .is_ok_and(|output| input.canonicalize().is_ok_and(|input| input == output))
-    {
-        return Err(usage_error(format!(
-            "{} is the recording itself; write to another file",
-            output.display()
-        )));
+/// Refuses a stretch that holds no sound.
+pub fn check_within(input: &Path, start_s: f64, end_s: f64) -> Result<(), Error> {
+    if end_s > start_s {
+        return Ok(());
     }
-    Ok(())
-}
-
-/// Parses an argument that must lie within `range`.
-pub fn number<T: FromStr + PartialOrd + Display>(
-    text: &str,
-    range: RangeInclusive<T>,
-) -> Result<T, String> {
-    let number = text.trim().parse().ok().filter(|number| range.contains(number));
-    number.ok_or_else(|| format!("give a number from {} to {}", range.start(), range.end()))
+    Err(Error::new(
+        input,
+        format!(
+            "there is nothing to draw from {start_s} s to {end_s:.2} s; choose a time within the recording"
+        ),
+    ))
 }

@@ -4,6 +4,7 @@ mod commands;
 mod listen;
 mod plot;
 mod progress;
+mod usage;
 
 use std::io::{self, ErrorKind};
 use std::process::ExitCode;
@@ -71,9 +72,4 @@ fn print_completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "eigentone", &mut script);
     Ok(io::Write::write_all(&mut io::stdout(), &script)?)
-}
-
-/// A mistake in the arguments that `clap` cannot see. It ends the command with status 2.
-fn usage_error(message: impl std::fmt::Display) -> anyhow::Error {
-    clap::Error::raw(clap::error::ErrorKind::InvalidValue, format!("{message}\n")).into()
 }

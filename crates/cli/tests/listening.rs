@@ -98,6 +98,18 @@ fn a_midi_file_has_the_notes_on_time() {
 }
 
 #[test]
+fn an_inverted_channel_changes_nothing() {
+    let folder = Folder::with(&[&[57], &[64]]);
+    let results =
+        || ["follow", "dynamics --clusters 4", "modes"].map(|words| folder.run(words).stdout);
+    let (plain, path) = (results(), folder.0.path().join(INPUT));
+    let mut recording = audio::read(&path).unwrap();
+    recording.channels.push(recording.channels[0].iter().map(|x| -x).collect());
+    audio::write_wav(&path, &recording).unwrap();
+    assert!(results() == plain);
+}
+
+#[test]
 fn the_scope_draws_the_steady_sound_and_not_the_silence() {
     let folder = Folder::with(&[&[], &[57], &[]]);
     folder.run("scope -o best.png --size 400 --delays auto --axes 3");

@@ -12,9 +12,9 @@ use eigentone_files::midi::{self, Message};
 use eigentone_files::table::GestureWriter;
 use eigentone_files::{AtomicFile, Error};
 
-use crate::listen::{self, extension, listen};
+use crate::listen::{self, listen};
 use crate::plot::GesturePlot;
-use crate::usage_error;
+use crate::usage::{self, extension, usage_error};
 use columns::Columns;
 
 /// A melody's note is sent once its pitch has held for three frames, so it began this much earlier.
@@ -73,11 +73,11 @@ enum Mode {
 }
 
 fn pitch(text: &str) -> Result<f32, String> {
-    listen::number(text, PitchRange::FULL.lowest_hz()..=PitchRange::FULL.highest_hz())
+    usage::number(text, PitchRange::FULL.lowest_hz()..=PitchRange::FULL.highest_hz())
 }
 
 fn level(text: &str) -> Result<f32, String> {
-    listen::number(text, -120.0..=0.0)
+    usage::number(text, -120.0..=0.0)
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
@@ -120,7 +120,10 @@ fn check(args: &Args, writes_midi: bool) -> anyhow::Result<()> {
     if let Some((_, message)) = mistakes.into_iter().find(|mistake| mistake.0) {
         return Err(usage_error(message));
     }
-    args.output.iter().chain(&args.plot).try_for_each(|output| listen::spare(&args.input, output))
+    args.output
+        .iter()
+        .chain(&args.plot)
+        .try_for_each(|output| usage::refuse_to_replace(&args.input, output))
 }
 
 /// Calls `take` with each block of sound and the frames that it completed, then with the last frames.

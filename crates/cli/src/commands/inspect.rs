@@ -35,7 +35,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 /// The file at `name`, or else the factory or library instrument called so.
 pub fn find_instrument(name: &Path) -> Result<Instrument, Error> {
     let Some(plain) = name.to_str().filter(|_| !name.is_file()) else {
-        return instrument::read(name);
+        return read(name);
     };
     let is_path = name.components().count() > 1 || plain.ends_with(instrument::EXTENSION);
     if let Some(entry) = factory::find(plain).filter(|_| !is_path) {
@@ -44,13 +44,21 @@ pub fn find_instrument(name: &Path) -> Result<Instrument, Error> {
     let found =
         if plain.ends_with(instrument::EXTENSION) { None } else { Library::default().find(plain) };
     match found {
-        Some(path) => instrument::read(&path),
-        None if is_path || name.exists() => instrument::read(name),
+        Some(path) => read(&path),
+        None if is_path || name.exists() => read(name),
         None => Err(Error::new(
             name,
             "no file or instrument has this name; `eigentone list` shows the instruments",
         )),
     }
+}
+
+fn read(path: &Path) -> Result<Instrument, Error> {
+    let instrument = instrument::read(path)?;
+    if let Some(note) = instrument::encoding_note(path) {
+        eprintln!("note: {}: {note}", path.display());
+    }
+    Ok(instrument)
 }
 
 pub fn engine_name(instrument: &Instrument) -> &'static str {

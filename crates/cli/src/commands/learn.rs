@@ -12,7 +12,8 @@ use eigentone_files::{Error, audio, instrument};
 use eigentone_learn::{Engine, Options};
 
 use super::inspect::{engine_name, printable};
-use crate::{progress, usage_error};
+use crate::progress;
+use crate::usage::usage_error;
 
 /// Of a longer file, the loudest stretch of this length is used.
 const MAX_SECONDS: f64 = 60.0;

@@ -4,7 +4,7 @@ mod input;
 mod score;
 mod settings;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::ArgGroup;
@@ -15,7 +15,8 @@ use eigentone_files::scala::Scala;
 use eigentone_files::{Error, midi, table};
 
 use super::inspect::find_instrument;
-use crate::{progress, usage_error};
+use crate::progress;
+use crate::usage::usage_error;
 use input::Input;
 use score::Score;
 use settings::{Setting, number_in};
@@ -43,9 +44,16 @@ pub struct Args {
     /// The 32-bit float stereo WAV file to write
     #[arg(short, long, value_name = "OUT.wav")]
     output: PathBuf,
-    /// Play a Standard MIDI file
+    /// Play a Standard MIDI file. Program changes are ignored, and General MIDI's drums
+    /// (channel 10) are left out unless they are chosen or are all there is
     #[arg(long, value_name = "FILE", group = "what", conflicts_with_all = ["note", "velocity", "hold"])]
     midi: Option<PathBuf>,
+    /// Play only these channels of the MIDI file, from 1 to 16
+    #[arg(long, value_name = "N,…", requires = "midi", value_delimiter = ',', value_parser = clap::value_parser!(u8).range(1..=16))]
+    channel: Vec<u8>,
+    /// Play only these tracks of the MIDI file, counted from 1
+    #[arg(long, value_name = "N,…", requires = "midi", value_delimiter = ',', value_parser = clap::value_parser!(u16).range(1..))]
+    track: Vec<u16>,
     /// Play a note; 69 sounds at 440 Hz. Give it several times for a chord
     #[arg(long, value_name = "N", group = "what", value_parser = clap::value_parser!(u8).range(0..=127))]
     note: Vec<u8>,
@@ -100,13 +108,14 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     if args.keeps_recording() {
         engine.keep_recorded_level();
     }
-    engine.set_controls(&args.controls(&instrument));
+    let controls = args.controls(&instrument);
+    engine.set_controls(&controls);
     let mut scala = Scala::default();
     args.scl.iter().try_for_each(|path| scala.load_scale(path))?;
     args.kbm.iter().try_for_each(|path| scala.load_map(path))?;
     engine.set_tuning(&scala.tuning()?);
 
-    let score = args.score(&engine, rate_hz)?;
+    let score = args.score(&engine, &controls, rate_hz)?;
     let input = reader.map(|reader| Input::new(reader, rate_hz));
     let least_s =
         args.seconds.unwrap_or(score.seconds.max(input.as_ref().map_or(0.0, Input::seconds)));
@@ -177,9 +186,21 @@ impl Args {
         controls
     }
 
-    fn score(&self, engine: &Engine, rate_hz: f64) -> Result<Score, Error> {
+    /// The chosen parts of the MIDI file. Says what is left out.
+    fn parts(&self, path: &Path, controls: &Controls) -> Result<Vec<midi::Message>, Error> {
+        let mut selection = midi::Selection::default();
+        selection.channels = self.channel.iter().map(|&number| number.into()).collect();
+        selection.tracks = self.track.iter().map(|&number| number.into()).collect();
+        selection.plays_drums = controls[Control::Drum] > 0.0;
+        selection.mpe = controls[Control::Mpe] > 0.0;
+        let parts = midi::read_parts(path, &selection)?;
+        parts.notes.iter().for_each(|note| eprintln!("note: {}: {note}", path.display()));
+        Ok(parts.messages)
+    }
+
+    fn score(&self, engine: &Engine, controls: &Controls, rate_hz: f64) -> Result<Score, Error> {
         Ok(match (&self.midi, &self.gestures, self.strike) {
-            (Some(path), ..) => Score::of_midi(midi::read(path)?),
+            (Some(path), ..) => Score::of_midi(self.parts(path, controls)?),
             (_, Some(path), _) => {
                 let lag_s = engine.gesture_lag_frames() as f64 / rate_hz;
                 Score::of_gestures(table::read_gestures(path)?, lag_s)

@@ -9,12 +9,11 @@ use std::path::{Path, PathBuf};
 
 use eigentone_dsp::follow::{Spectrum, SpectrumFollower};
 use eigentone_dsp::subspace::{Delays, Figure, Scope};
-use eigentone_files::Error;
 use eigentone_files::audio::Reader;
 
-use crate::listen::{self, extension, listen};
+use crate::listen::{self, check_within, listen};
 use crate::plot::{Canvas, ScopePicture, Spectrogram};
-use crate::usage_error;
+use crate::usage::{self, extension, usage_error};
 use film::Film;
 use moment::Moment;
 
@@ -76,7 +75,7 @@ enum View {
 struct Embedding(Option<Delays>);
 
 fn seconds(text: &str) -> Result<f64, String> {
-    listen::number(text, 0.0..=1e6)
+    usage::number(text, 0.0..=1e6)
 }
 
 fn embedding(text: &str) -> Result<Embedding, String> {
@@ -92,7 +91,7 @@ fn embedding(text: &str) -> Result<Embedding, String> {
 /// Video codecs need even sides.
 fn size(text: &str) -> Result<(u32, u32), String> {
     let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
-    let side = |text| listen::number(text, 200..=4096).map(|side: u32| side & !1);
+    let side = |text| usage::number(text, 200..=4096).map(|side: u32| side & !1);
     Ok((side(width)?, side(height)?))
 }
 
@@ -109,7 +108,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             "--at is for a picture of the curve; use --start and --length here",
         ));
     }
-    listen::spare(&args.input, &args.output)?;
+    usage::refuse_to_replace(&args.input, &args.output)?;
     let size =
         args.size.unwrap_or((if args.view == View::Curve { side } else { side * 3 / 2 }, side));
     let times_s = args.start..args.start + args.length.unwrap_or(f64::INFINITY);
@@ -233,17 +232,4 @@ fn shoot(args: &Args, mut film: Film, size: (u32, u32), times_s: Range<f64>) -> 
         film.add(&mut camera.frame(size, end_s))?;
     }
     film.finish()
-}
-
-/// Refuses a stretch that holds no sound.
-fn check_within(input: &Path, start_s: f64, end_s: f64) -> Result<(), Error> {
-    if end_s > start_s {
-        return Ok(());
-    }
-    Err(Error::new(
-        input,
-        format!(
-            "there is nothing to draw from {start_s} s to {end_s:.2} s; choose a time within the recording"
-        ),
-    ))
 }

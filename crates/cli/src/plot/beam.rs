@@ -1,6 +1,7 @@
 //! A screen of phosphor: light adds up where a beam lingers, glows, and fades between frames.
 
-use super::{Canvas, Colour, Point};
+use super::canvas::{Canvas, Point};
+use super::palette::Colour;
 
 /// The glow is computed on a grid this many times coarser.
 const COARSE: usize = 4;

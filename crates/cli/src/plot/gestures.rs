@@ -2,9 +2,10 @@
 
 use eigentone_dsp::follow::{Frame, Gesture, HOP_S};
 
+use super::canvas::Canvas;
 use super::palette::{MUTED, SERIES};
+use super::panel::{Axis, Panel};
 use super::thinned::Thinned;
-use super::{Axis, Canvas, Panel};
 
 const WIDTH: f32 = 1400.0;
 const HEIGHTS: [f32; 4] = [330.0, 220.0, 180.0, 230.0];

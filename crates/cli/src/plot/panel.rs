@@ -1,7 +1,7 @@
 //! A plot with two axes, drawn in the units of its data.
 
+use super::canvas::{Align, Canvas, Point};
 use super::palette::{self, Colour};
-use super::{Align, Canvas, Point};
 
 /// The room that a panel leaves for its title and numbers: left, top, right and bottom.
 const MARGINS: [f32; 4] = [68.0, 44.0, 24.0, 50.0];

@@ -3,8 +3,8 @@
 use eigentone_dsp::subspace::Figure;
 
 use super::beam::Phosphor;
+use super::canvas::{Canvas, Point};
 use super::palette::{self, RAINBOW, gradient};
-use super::{Canvas, Point};
 
 /// The share of the shorter side that the curve's and the dots' radius may take.
 const CURVE_RADIUS: f32 = 0.41;

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use eigentone_dsp::follow::Spectrum;
 
+use super::canvas::Canvas;
 use super::palette::{HEAT, gradient};
+use super::panel::{Axis, Panel};
 use super::thinned::Thinned;
-use super::{Axis, Canvas, Panel};
 
 /// The colours span this much, down from the highest level.
 const DEPTH_DB: f32 = 80.0;

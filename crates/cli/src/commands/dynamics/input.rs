@@ -8,7 +8,8 @@ use eigentone_files::{Error, table};
 use eigentone_learn::dynamics::MAX_SAMPLES;
 use serde::Serialize;
 
-use super::Args;
+use super::args::Args;
+use crate::usage::usage_error;
 
 /// Long enough for a dozen periods of a low note, and short enough to be nearly stationary.
 const USUAL_LENGTH_S: f64 = 0.25;
@@ -49,14 +50,14 @@ impl Input {
             TABLE_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
         let series = match Reader::open(&args.input) {
             Ok(_) if args.column.is_some() => {
-                return Err(crate::usage_error("--column is for a table, and this is a sound"));
+                return Err(usage_error("--column is for a table, and this is a sound"));
             }
             Ok(reader) => return Ok(Self::of_sound(reader, args)?),
             Err(no_sound) => table::read_series(&args.input, args.column.as_deref())
                 .map_err(|no_table| if named_as_table { no_table } else { no_sound })?,
         };
         if args.start.or(args.length).or(args.extend).is_some() {
-            return Err(crate::usage_error(
+            return Err(usage_error(
                 "--start, --length and --extend are for a sound, and this is a table",
             ));
         }
@@ -85,7 +86,7 @@ impl Input {
                 let excerpt =
                     audio::read_excerpt(&args.input, SEARCHED_S, |_| ControlFlow::Continue(()))?;
                 let (all, from_s) =
-                    excerpt.map_or((Vec::new(), 0.0), |e| (e.recording.mixed(), e.start_s));
+                    excerpt.map_or((Vec::new(), 0.0), |e| (e.recording.mixdown(), e.start_s));
                 let first = steadiest(&all, length);
                 (
                     all[first..all.len().min(first + length)].to_vec(),

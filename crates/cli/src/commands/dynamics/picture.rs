@@ -1,6 +1,6 @@
 //! The picture of `--plot`: six panels, from the series to its predictors.
 
-use eigentone_learn::dynamics::{FreeRun, Report};
+use eigentone_learn::dynamics::{FreeRun, Miss, Report};
 
 use crate::plot::palette::{MUTED, SERIES};
 use crate::plot::{Axis, Canvas, Panel};
@@ -41,7 +41,7 @@ fn axis_around(label: &str, values: &[f64]) -> Axis {
 
 fn error_axis(report: &Report) -> Axis {
     let local = report.local_linear.iter().map(|size| size.miss);
-    let errors = super::predictors(report).into_iter().map(|named| named.1).chain(local);
+    let errors = global_errors(report).into_iter().map(|named| named.1).chain(local);
     let (low, high) = extremes(errors.map(|miss| miss.mean_error.max(LEAST_ERROR)));
     Axis::logarithmic("mean error", low / 3.0, high * 3.0)
 }
@@ -115,11 +115,21 @@ fn predictors(canvas: &mut Canvas, report: &Report) {
     let x =
         Axis::linear("1 linear, 2 polynomial, 3 constant clusters, 4 linear clusters", 0.01, 4.99);
     let mut panel = panel(canvas, 5, "Predictors, on unseen values", x, error_axis(report));
-    for ((place, (_, miss)), colour) in
-        (1..).map(f64::from).zip(super::predictors(report)).zip(SERIES)
+    for ((place, (_, miss)), colour) in (1..).map(f64::from).zip(global_errors(report)).zip(SERIES)
     {
         let top = (place, miss.mean_error.max(LEAST_ERROR));
         panel.line([(place, LEAST_ERROR / 3.0), top], 3.0, colour);
         panel.dots([top], 8.0, colour);
     }
+}
+
+/// The global predictors, by name.
+pub fn global_errors(report: &Report) -> [(String, Miss); 4] {
+    let all = &report.predictors;
+    [
+        ("linear".into(), all.linear),
+        (format!("polynomial of order {}", all.polynomial_order), all.polynomial),
+        (format!("{} constant clusters", all.clusters), all.cluster_constant),
+        (format!("{} linear clusters", all.clusters), all.cluster_linear),
+    ]
 }

@@ -25,7 +25,8 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn new(reader: Reader, rate_hz: f64) -> Self {
+    pub fn new(mut reader: Reader, rate_hz: f64) -> Self {
+        reader.correct_polarity();
         let point = |n: usize| {
             let x = PI * (n as f64 / POINTS_PER_CROSSING).max(1e-9);
             let window = 0.42 + 0.5 * (x / CROSSINGS).cos() + 0.08 * (2.0 * x / CROSSINGS).cos();

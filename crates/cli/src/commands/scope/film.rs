@@ -11,7 +11,7 @@ use eigentone_files::audio::{Reader, WavWriter};
 use eigentone_files::{AtomicFile, Error};
 use tempfile::TempDir;
 
-use crate::listen::listen_apart;
+use crate::listen::{check_within, listen, listen_apart};
 use crate::plot::Canvas;
 
 /// A GIF counts time in hundredths of a second.
@@ -177,8 +177,8 @@ fn copy_sound(input: &Path, times_s: Range<f64>, to: &Path) -> anyhow::Result<()
     let end_s = if stereo {
         listen_apart(&mut reader, "Reading", times_s, |channels| Ok(wav.write(channels)?))?
     } else {
-        crate::listen::listen(&mut reader, "Reading", times_s, |mix| Ok(wav.write(&[mix])?))?
+        listen(&mut reader, "Reading", times_s, |mix| Ok(wav.write(&[mix])?))?
     };
-    super::check_within(input, start_s, end_s)?;
+    check_within(input, start_s, end_s)?;
     Ok(wav.finish()?)
 }

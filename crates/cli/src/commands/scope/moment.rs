@@ -9,7 +9,7 @@ use eigentone_dsp::subspace::Delays;
 use eigentone_files::Error;
 use eigentone_files::audio::Reader;
 
-use crate::listen::listen;
+use crate::listen::{check_within, listen};
 
 /// The stretch before and after its instant. The curve shows its last 43 ms.
 const BEFORE_S: f64 = 0.23;
@@ -66,7 +66,7 @@ impl Moment {
             Ok(())
         })?;
         follower.finish(judge);
-        super::check_within(input, times_s.start, end_s)?;
+        check_within(input, times_s.start, end_s)?;
         let silent = || {
             Error::new(
                 input,

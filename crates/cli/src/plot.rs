@@ -9,9 +9,8 @@ mod scope;
 mod spectrogram;
 mod thinned;
 
-pub use canvas::{Align, Canvas, Point};
+pub use canvas::Canvas;
 pub use gestures::GesturePlot;
-pub use palette::Colour;
 pub use panel::{Axis, Panel};
 pub use scope::ScopePicture;
 pub use spectrogram::Spectrogram;
