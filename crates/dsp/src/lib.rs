@@ -6,6 +6,7 @@
 pub mod analyzer;
 #[doc(hidden)]
 pub mod base;
+mod between;
 pub mod cycle;
 mod expression;
 pub mod follow;

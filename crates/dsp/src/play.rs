@@ -3,19 +3,29 @@
 //! A [`Prepared`] instrument is built off the audio thread and handed to the [`Engine`], which the
 //! Synth and the command both run. To place an [`Event`] on a sample, process up to that sample,
 //! hand it over, and go on.
+//!
+//! Inside, the keyboard turns events into notes. Each note gets a voice, which owns one sound for
+//! each part of the instrument that the note plays. The voices' sum goes through the output stage.
 
 mod channels;
+mod context;
 mod controls;
 mod engine;
 mod event;
+mod held;
+mod key;
 mod keyboard;
+mod keyless;
+mod modulation;
 mod note;
 mod output;
+mod part;
 mod prepared;
 mod sidechain;
 mod snapshot;
 mod sound;
 mod tuning;
+mod voice;
 mod voices;
 
 pub use controls::{Control, ControlInfo, Controls, Group, Scope, Taper, Unit};

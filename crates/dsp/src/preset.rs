@@ -22,13 +22,17 @@ pub struct Preset {
     /// Control values by id, in plain units.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub settings: BTreeMap<String, f32>,
-    /// From 1 to [`Self::MAX_ZONES`] zones of one kind of model, in any order, each on its own key.
+    /// From 1 to [`Self::MAX_ZONES`] zones of one kind of model, in any order. Only pads may share
+    /// a key.
     pub zones: Vec<Zone>,
 }
 
 impl Preset {
-    /// The most zones that an instrument has: one for each MIDI key.
+    /// The most zones that an instrument has.
     pub const MAX_ZONES: usize = 128;
+
+    /// The most pads that share a key and sound together.
+    pub const MAX_LAYERS: usize = 2;
 
     /// A preset with no name, credit or settings.
     pub fn new(zones: Vec<Zone>) -> Self {
@@ -86,9 +90,10 @@ impl Preset {
                 let problem = format!("zones 0 and {index} have different kinds of model");
                 return Err(InvalidModel(problem));
             }
-            if let Some(other) = self.zones[..index].iter().position(|other| other.key == zone.key)
-            {
-                let problem = format!("zones {other} and {index} are both on key {}", zone.key);
+            let sharing = || self.zones.iter().filter(|other| other.key == zone.key);
+            if sharing().count() > if zone.pad { Self::MAX_LAYERS } else { 1 } {
+                let (count, key, most) = (sharing().count(), zone.key, Self::MAX_LAYERS);
+                let problem = format!("key {key} has {count} zones, but takes one, or {most} pads");
                 return Err(InvalidModel(problem));
             }
         }

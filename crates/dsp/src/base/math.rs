@@ -96,11 +96,6 @@ pub fn note_number(pitch_hz: f32) -> f32 {
     69.0 + 12.0 * (pitch_hz / 440.0).log2()
 }
 
-/// The pitch of a fractional MIDI note number in equal temperament.
-pub fn note_hz(number: f32) -> f32 {
-    440.0 * ((number - 69.0) / 12.0).exp2()
-}
-
 /// The name of a MIDI note's pitch class, such as `F#`.
 pub fn pitch_class_name(note: u8) -> &'static str {
     ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"][usize::from(note % 12)]

@@ -158,11 +158,11 @@ impl Note {
             brightness_octaves: manner.brightness_octaves
                 + advisor.brightness_octaves_per_db * colour_db
                 + timbre,
-            vibrato_cents: match sent(expression.mod_wheel) {
-                Some(wheel) => wheel * WHEEL_CENTS.max(own_cents),
-                None if expression.bent => 0.0,
-                None => own_cents * grown * grown * (3.0 - 2.0 * grown),
-            },
+            vibrato_cents: lerp(
+                if expression.bent { 0.0 } else { own_cents * grown * grown * (3.0 - 2.0 * grown) },
+                WHEEL_CENTS.max(own_cents),
+                sent(expression.mod_wheel).unwrap_or(0.0),
+            ),
             own_pitch: if expression.bent { 0.0 } else { 1.0 },
             own_loudness: if expression.breath.is_some() { 0.0 } else { 1.0 },
         };

@@ -252,10 +252,8 @@ fn controllers_take_over_from_the_advisor() {
         followed(&note(&shape, 100.0, 100, |_, e, _| send(e)))[50..90].to_vec()
     };
     let plain = with(|_| ());
-    assert!(
-        swing_cents(&with(|e| e.bent = true)) < 2.0
-            && swing_cents(&with(|e| e.mod_wheel = Some(0.0))) < 2.0
-    );
+    assert!(swing_cents(&with(|e| e.bent = true)) < 2.0);
+    assert_eq!(with(|e| e.mod_wheel = Some(0.0)), plain, "a wheel at rest leaves the vibrato");
     assert!((swing_cents(&with(|e| e.mod_wheel = Some(1.0))) - 60.0).abs() < 6.0);
     assert!((with(|e| e.pressure = Some(1.0))[0].loudness_db + 14.0).abs() < 0.5);
     assert!((with(|e| e.breath = Some(0.5))[0].loudness_db + 26.0).abs() < 0.5);

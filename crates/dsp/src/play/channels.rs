@@ -8,7 +8,7 @@ const UPPER_MASTER: u8 = CHANNELS - 1;
 const MEMBER_BEND_SEMITONES: f32 = 48.0;
 /// The channel volume of General MIDI after a reset, which here leaves the level alone.
 const USUAL_VOLUME: f32 = 100.0 / 127.0;
-/// The sustain pedal's travel over which the dampers lift.
+/// The part of a pedal's travel over which it acts. One that rests a little way down does nothing.
 const HALF_PEDAL: (f32, f32) = (0.2, 0.8);
 
 /// Controller numbers.
@@ -22,6 +22,7 @@ pub(super) mod cc {
     pub const DATA_FINE: u8 = 38;
     pub const SUSTAIN: u8 = 64;
     pub const SOSTENUTO: u8 = 66;
+    pub const SOFT_PEDAL: u8 = 67;
     pub const TIMBRE: u8 = 74;
     pub const NRPN_FINE: u8 = 98;
     pub const NRPN: u8 = 99;
@@ -44,7 +45,7 @@ mod rpn {
 
 /// What the player does to a note, or to all notes of a channel.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Touch {
+pub(super) struct Inflection {
     pub semitones: f32,
     pub gain: f32,
     pub pan: f32,
@@ -54,7 +55,7 @@ pub(super) struct Touch {
     pub timbre: Option<f32>,
 }
 
-impl Touch {
+impl Inflection {
     pub const NONE: Self = Self {
         semitones: 0.0,
         gain: 1.0,
@@ -65,7 +66,7 @@ impl Touch {
         timbre: None,
     };
 
-    /// This touch on top of a wider one, such as its channel's or its zone's.
+    /// This inflection on top of a wider one, such as its channel's or its zone's.
     pub fn over(self, wider: Self) -> Self {
         let greater = |a: Option<f32>, b: Option<f32>| a.into_iter().chain(b).reduce(f32::max);
         Self {
@@ -91,6 +92,7 @@ pub(super) struct Controllers {
     timbre: Option<f32>,
     expression: Option<f32>,
     sustain: f32,
+    soft_pedal: f32,
     parameter: Option<[u8; 2]>,
 }
 
@@ -168,14 +170,14 @@ impl Channels {
     }
 
     /// What a channel's own messages do to its notes.
-    pub fn touch(&self, channel: u8) -> Touch {
+    pub fn inflection(&self, channel: u8) -> Inflection {
         let is_member = self.master(channel) != channel;
         let usual_range = if is_member { MEMBER_BEND_SEMITONES } else { self.bend_semitones };
         let state = self.get(channel);
         let controllers = &state.controllers;
         let bend = controllers.bend * state.bend_semitones.unwrap_or(usual_range);
         let volume = state.volume.map_or(1.0, |volume| volume / USUAL_VOLUME);
-        Touch {
+        Inflection {
             semitones: bend,
             // General MIDI's law is 40·log10 of each controller.
             gain: (volume * controllers.expression.unwrap_or(1.0)).powi(2),
@@ -195,7 +197,16 @@ impl Channels {
 
     /// How far the sustain pedal has lifted the dampers of a channel's notes, from 0 to 1.
     pub fn damper_lift(&self, channel: u8) -> f32 {
-        let pedal = |channel| self.get(channel).controllers.sustain;
+        self.pedal(channel, |controllers| controllers.sustain)
+    }
+
+    /// How far the soft pedal acts on a channel's notes, from 0 to 1.
+    pub fn soft_pedal(&self, channel: u8) -> f32 {
+        self.pedal(channel, |controllers| controllers.soft_pedal)
+    }
+
+    fn pedal(&self, channel: u8, value: fn(&Controllers) -> f32) -> f32 {
+        let pedal = |channel| value(&self.get(channel).controllers);
         let travel = pedal(channel).max(pedal(self.master(channel)));
         ((travel - HALF_PEDAL.0) / (HALF_PEDAL.1 - HALF_PEDAL.0)).clamp(0.0, 1.0)
     }
@@ -212,12 +223,15 @@ impl Channels {
         let controllers = &mut state.controllers;
         match number {
             cc::MOD_WHEEL => controllers.mod_wheel = Some(value),
+            // Hosts zero the breath when they stop, which must not mute a player who has none.
+            cc::BREATH if value == 0.0 && controllers.breath.is_none() => {}
             cc::BREATH => controllers.breath = Some(value),
             cc::VOLUME => state.volume = Some(value),
             cc::PAN => state.pan = ((f32::from(byte) - 64.0) / 63.0).max(-1.0),
             cc::EXPRESSION => controllers.expression = Some(value),
             cc::SUSTAIN => controllers.sustain = value,
             cc::SOSTENUTO => controllers.sostenuto = byte >= 64,
+            cc::SOFT_PEDAL => controllers.soft_pedal = value,
             cc::TIMBRE => controllers.timbre = Some(value),
             cc::RPN => controllers.parameter.get_or_insert([0; 2])[0] = byte,
             cc::RPN_FINE => controllers.parameter.get_or_insert([0; 2])[1] = byte,

@@ -3,19 +3,22 @@
 use std::mem;
 use std::sync::Arc;
 
-use super::controls::Control;
-use super::controls::Controls;
-use super::event::Event;
+use super::channels::Channels;
+use super::context::Context;
+use super::controls::{Control, Controls, InputMode};
+use super::event::{Event, Notes};
+use super::key::Key;
 use super::keyboard::Keyboard;
+use super::note::Source;
 use super::output::Output;
 use super::prepared::Prepared;
-use super::sidechain::{Mode, Sidechain};
+use super::sidechain::Sidechain;
 use super::snapshot::Snapshot;
 use super::sound::Span;
 use super::tuning::Tuning;
-use super::voices::SLOTS;
+use super::voices::{SLOTS, Voices};
 use crate::base::TICK;
-use crate::base::math::{gain_of_db, usable_rate};
+use crate::base::math::{gain_of_db, limit_or_zero, usable_rate};
 use crate::modal::Bus;
 
 /// A meter falls by a factor of e in this time.
@@ -28,7 +31,9 @@ const METER_FLOOR: f32 = 1e-4;
 /// Only [`Engine::new`] allocates, and only dropping the engine frees.
 pub struct Engine {
     rate_hz: f32,
+    context: Context,
     keyboard: Keyboard,
+    voices: Voices,
     /// Earlier instruments, kept until no voice plays them and the caller takes them back.
     retiring: Vec<Arc<Prepared>>,
     sidechain: Sidechain,
@@ -41,6 +46,7 @@ pub struct Engine {
     metered_at: u64,
     /// The left, right and sidechain meters.
     meters: [f32; 3],
+    watched_zone: Option<usize>,
 }
 
 impl Engine {
@@ -50,7 +56,15 @@ impl Engine {
         let mut engine = Self {
             rate_hz,
             tail_s: instrument.tail_s(&Controls::default()),
-            keyboard: Keyboard::new(rate_hz, instrument),
+            context: Context {
+                instrument,
+                controls: Controls::default(),
+                tuning: Tuning::default(),
+                channels: Channels::default(),
+                keeps_recorded_level: false,
+            },
+            keyboard: Keyboard::new(),
+            voices: Voices::new(rate_hz),
             // Each of `SLOTS` voices can hold on to one, and one more is on its way out.
             retiring: Vec::with_capacity(SLOTS + 1),
             sidechain: Sidechain::new(rate_hz),
@@ -59,21 +73,24 @@ impl Engine {
             clock: 0,
             metered_at: 0,
             meters: [0.0; 3],
+            watched_zone: None,
         };
-        engine.keyboard.stage.channels.set_bend_range(Control::BendRange.info().default);
+        engine.context.channels.set_bend_range(Control::BendRange.info().default);
         engine
     }
 
     /// Plays at the level of the recording, not one matched across instruments, and leaves all up
     /// to full scale unlimited.
     pub fn keep_recorded_level(&mut self) {
-        self.keyboard.stage.keeps_recorded_level = true;
+        self.context.keeps_recorded_level = true;
         self.output.pass_full_scale();
     }
 
     /// Falls silent at once, and lets go of every key, wheel and pedal.
     pub fn reset(&mut self) {
         self.keyboard.reset();
+        self.voices.clear();
+        self.context.channels.reset_controllers();
         self.sidechain.reset();
         self.output.reset();
         (self.clock, self.metered_at) = (0, 0);
@@ -81,15 +98,15 @@ impl Engine {
 
     /// The instrument that new notes play.
     pub fn instrument(&self) -> &Arc<Prepared> {
-        &self.keyboard.instrument
+        &self.context.instrument
     }
 
     /// Plays new notes on `instrument`, and lets the sounding ones ring out as they are.
     /// Gives what [`Self::take_retired`] would.
     #[must_use = "dropping an instrument frees memory, so send it to another thread"]
     pub fn set_instrument(&mut self, instrument: Arc<Prepared>) -> Option<Arc<Prepared>> {
-        self.keyboard.voices.freeze(&self.keyboard.stage.controls);
-        let old = mem::replace(&mut self.keyboard.instrument, instrument);
+        self.voices.sounding.iter_mut().for_each(|voice| voice.freeze(&self.context.controls));
+        let old = mem::replace(&mut self.context.instrument, instrument);
         self.tail_s = self.instrument().tail_s(self.controls());
         // One reference is enough to keep it, so dropping a second frees nothing.
         if !self.retiring.iter().any(|kept| Arc::ptr_eq(kept, &old)) {
@@ -101,7 +118,7 @@ impl Engine {
     /// An earlier instrument that no voice plays any more, to be dropped on another thread.
     #[must_use = "dropping an instrument frees memory, so send it to another thread"]
     pub fn take_retired(&mut self) -> Option<Arc<Prepared>> {
-        let voices = &self.keyboard.voices.sounding;
+        let voices = &self.voices.sounding;
         let is_unused = |old| !voices.iter().any(|voice| Arc::ptr_eq(&voice.instrument, old));
         let index = self.retiring.iter().position(is_unused)?;
         Some(self.retiring.swap_remove(index))
@@ -109,36 +126,37 @@ impl Engine {
 
     /// Tunes the notes that start from now on.
     pub fn set_tuning(&mut self, tuning: &Tuning) {
-        self.keyboard.tuning = *tuning;
+        self.context.tuning = *tuning;
     }
 
     /// The controls as they were last set.
     pub fn controls(&self) -> &Controls {
-        &self.keyboard.stage.controls
+        &self.context.controls
     }
 
     /// Glides to these controls. It is cheap when nothing has changed.
     pub fn set_controls(&mut self, controls: &Controls) {
-        let stage = &mut self.keyboard.stage;
-        if stage.controls == *controls {
+        let context = &mut self.context;
+        if context.controls == *controls {
             return;
         }
-        let before = mem::replace(&mut stage.controls, *controls);
+        let before = mem::replace(&mut context.controls, *controls);
         let changed = |control| (before[control] != controls[control]).then(|| controls[control]);
         if let Some(zone) = changed(Control::Mpe) {
-            stage.channels.set_zones(zone == 1.0, zone == 2.0);
+            context.channels.set_zones(zone == 1.0, zone == 2.0);
         }
         if let Some(semitones) = changed(Control::BendRange) {
-            stage.channels.set_bend_range(semitones);
+            context.channels.set_bend_range(semitones);
         }
         if let Some(limit) = changed(Control::Voices) {
-            self.keyboard.voices.limit(limit as usize);
+            self.voices.limit(limit as usize);
         }
         let ringing = [Control::Decay, Control::Damping, Control::DecayTracking, Control::Release];
         if ringing.into_iter().any(|control| changed(control).is_some()) {
-            self.tail_s = self.keyboard.instrument.tail_s(controls);
+            self.tail_s = context.instrument.tail_s(controls);
         }
-        let mix = if Mode::of(controls) == Mode::Off { 1.0 } else { controls[Control::Mix] };
+        let mix =
+            if controls.input_mode() == InputMode::Off { 1.0 } else { controls[Control::Mix] };
         let level = gain_of_db(controls[Control::Level]);
         self.output.wet.aim(level * mix);
         self.output.dry.aim(level * (1.0 - mix));
@@ -151,7 +169,46 @@ impl Engine {
 
     /// Acts on an event before the next sample.
     pub fn handle(&mut self, event: Event) {
-        self.keyboard.handle(event);
+        let now_s = self.now_s();
+        let Self { context, keyboard, voices, .. } = self;
+        let share = |value: f32| limit_or_zero(value, 0.0, 1.0);
+        match event {
+            Event::NoteOn { channel, key: number, id, velocity } => {
+                let key =
+                    Key { channel: channel % 16, number, id, velocity: share(velocity), serial: 0 };
+                keyboard.press(context, voices, key, now_s);
+            }
+            Event::NoteOff(notes) => keyboard.release(context, voices, notes, now_s),
+            Event::Choke(notes) => keyboard.choke(voices, notes),
+            Event::Note(notes, expression) => {
+                voices.among(notes).for_each(|voice| voice.note.express(expression));
+            }
+            Event::Bend { channel, amount } => {
+                context.channels.controllers(channel).bend = limit_or_zero(amount, -1.0, 1.0);
+            }
+            Event::Pressure { channel, amount } => {
+                context.channels.controllers(channel).pressure = Some(share(amount));
+            }
+            Event::Controller { channel, number, value } => {
+                keyboard.control(&mut context.channels, voices, channel % 16, number, share(value));
+            }
+            Event::Strike(strength) => {
+                voices.strike(context, context.instrument.middle_zone, strength)
+            }
+            Event::StrikeZone { zone, strength } => voices.strike(context, zone, strength),
+            Event::Gesture(Some(gesture)) => voices.point(context, Source::Point, gesture),
+            Event::Gesture(None) => voices.let_go(Source::Point),
+        }
+    }
+
+    /// A note that has come to its end, for hosts that want to know. Every [`Event::NoteOn`] is
+    /// given once, as long as this is called until it gives `None` after each block.
+    pub fn take_ended(&mut self) -> Option<Notes> {
+        self.keyboard.take_ended(&self.voices)
+    }
+
+    fn now_s(&self) -> f64 {
+        self.clock as f64 / f64::from(self.rate_hz)
     }
 
     /// Overwrites `left` and `right`, as far as the shorter goes. A mono sidechain is given twice,
@@ -169,20 +226,25 @@ impl Engine {
             }
             let to_tick = TICK - (self.clock % TICK as u64) as usize;
             let input = input.map(|channel| channel.get(done..).unwrap_or_default());
-            let span = self.sidechain.listen(input, to_tick.min(frames - done), &mut self.keyboard);
+            let span = self.sidechain.listen(
+                input,
+                to_tick.min(frames - done),
+                &self.context,
+                &mut self.voices,
+            );
             self.render(&mut left[done..][..span], &mut right[done..][..span]);
             (done, self.clock) = (done + span, self.clock + span as u64);
             if span == to_tick {
-                self.sidechain.tick(&mut self.keyboard);
-                self.keyboard.voices.tick(&self.keyboard.stage, TICK as f32 / self.rate_hz);
+                let now_s = self.now_s();
+                self.sidechain.tick(&self.context, &mut self.voices);
+                self.keyboard.tick(&self.context, &mut self.voices, now_s);
+                self.voices.tick(&self.context, TICK as f32 / self.rate_hz);
             }
         }
     }
 
     fn is_at_rest(&self) -> bool {
-        self.keyboard.voices.sounding.is_empty()
-            && self.output.is_at_rest()
-            && self.sidechain.is_at_rest()
+        self.voices.sounding.is_empty() && self.output.is_at_rest() && self.sidechain.is_at_rest()
     }
 
     fn render(&mut self, left: &mut [f32], right: &mut [f32]) {
@@ -190,10 +252,10 @@ impl Engine {
         right.fill(0.0);
         let (drive, breath) = (self.sidechain.drive(), self.sidechain.breath());
         let mut span = Span { drive, breath, bus: &mut self.bus, left, right };
-        self.keyboard.voices.render(&self.keyboard.stage, &mut span);
+        self.voices.sounding.iter_mut().for_each(|voice| voice.render(&self.context, &mut span));
         self.bus.drain_into(left, right);
         if !left.iter().chain(&*right).fold(true, |finite, sample| finite & sample.is_finite()) {
-            self.keyboard.voices.clear();
+            self.voices.clear();
             left.fill(0.0);
             right.fill(0.0);
         }
@@ -202,7 +264,7 @@ impl Engine {
 
     /// Whether no voice can be heard. A held key may still be woken by pressure or the sidechain.
     pub fn is_silent(&self) -> bool {
-        self.keyboard.voices.sounding.iter().all(|voice| voice.is_silent())
+        self.voices.sounding.iter().all(|voice| voice.is_silent())
     }
 
     /// How long the sound may go on once every key and pedal is up and the sidechain is quiet.
@@ -213,7 +275,13 @@ impl Engine {
     /// A stream of [`Event::Gesture`] is read once in this many frames from its start, and each
     /// point is reached at the next reading.
     pub fn gesture_lag_frames(&self) -> usize {
-        self.keyboard.voices.gesture_lag_frames
+        self.voices.pool.gesture_lag_frames
+    }
+
+    /// Chooses the zone whose modes a snapshot shows. Until then, and if the instrument has no such
+    /// zone, it is the middle one.
+    pub fn watch_zone(&mut self, index: usize) {
+        self.watched_zone = Some(index);
     }
 
     /// Overwrites `snapshot`. It reads every mode of every voice, so call it about as often as an
@@ -227,19 +295,24 @@ impl Engine {
             let level = peak.max(*meter * (-elapsed_s / METER_FALL_S).exp());
             *meter = if level < METER_FLOOR { 0.0 } else { level };
         }
-        let voices = || self.keyboard.voices.sounding.iter().filter(|voice| !voice.is_silent());
+        let voices = || self.voices.sounding.iter().filter(|voice| !voice.is_silent());
+        let instrument = &self.context.instrument;
         *snapshot = Snapshot {
             voices: voices().filter(|voice| !voice.is_fading()).count(),
             keys_down: self.keyboard.keys_down(),
             output_peaks: [self.meters[0], self.meters[1]],
             input_peak: self.meters[2],
             is_limiting: self.output.is_limiting(),
+            watched_zone: self
+                .watched_zone
+                .filter(|&zone| zone < instrument.zones)
+                .unwrap_or(instrument.middle_zone),
             ..Snapshot::default()
         };
         for voice in voices().filter(|voice| voice.is_current()) {
-            voice.sound.show(&voice.instrument, snapshot);
+            voice.show(snapshot);
         }
-        let gain = self.keyboard.stage.gain(&self.keyboard.instrument);
+        let gain = self.context.gain(instrument) * instrument.parts[snapshot.watched_zone].gain;
         snapshot.mode_levels.iter_mut().for_each(|level| *level /= gain);
     }
 }

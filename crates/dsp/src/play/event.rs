@@ -49,6 +49,13 @@ pub enum Event {
     /// Strikes a modal instrument at its recorded pitch, this many times as hard as its hardest
     /// take, and lets it ring.
     Strike(f32),
+    /// The same for one zone. [`Self::Strike`] strikes the middle one.
+    StrikeZone {
+        /// Its index among the preset's zones.
+        zone: usize,
+        /// How many times as hard as its hardest take.
+        strength: f32,
+    },
     /// Plays a cycle instrument at this point of gesture space until the next one. `None` ends it.
     Gesture(Option<Gesture>),
 }

@@ -1,72 +1,142 @@
-//! An instrument made ready to play.
+//! An instrument made ready to play: a part for each zone, and for each key the parts that it plays.
 
-use super::controls::Control;
-use super::controls::Controls;
-use crate::cycle;
-use crate::instrument::{Instrument, Model};
-use crate::modal;
+use super::controls::{Control, Controls};
+use super::note::Pitch;
+use super::part::{Part, Patch};
+use super::tuning::{KEYS, Tuning};
+use crate::base::math::{lerp, note_number};
+use crate::between::{Blender, Place, places};
+use crate::instrument::Instrument;
+use crate::preset::Preset;
 
 /// The RMS of a note of velocity 100, −23 dBFS. It leaves room for the peak of a strike.
 const NOTE_RMS: f32 = 0.07;
 /// An instrument further than 100 dB below that is not raised all the way.
 const MAX_MATCHING_GAIN: f32 = 1e5;
-/// The tail allows for a note this far from the root.
-const FURTHEST_OCTAVES: f32 = 3.0;
+
+/// The indices of the parts that one note plays, from the first entry on.
+pub(super) type Layers = [Option<usize>; Preset::MAX_LAYERS];
 
 /// All that the engine needs of an instrument, at any sample rate. Build and drop it off the audio
 /// thread.
 pub struct Prepared {
-    pub(super) patch: Patch,
-    root_hz: f32,
-}
-
-pub(super) enum Patch {
-    Modal(Box<modal::ModalPatch>),
-    Cycle(Box<cycle::CyclePatch>),
+    /// The zones in their own order, and then the blends.
+    pub(super) parts: Vec<Part>,
+    pub(super) zones: usize,
+    pub(super) middle_zone: usize,
+    /// Brings its notes to the loudness of every other instrument's.
+    pub(super) matching_gain: f32,
+    pads: Box<[Layers; KEYS]>,
+    /// For each key, its part and its [`Pitch::recorded_semitones`]. A kit has none.
+    pitched: Vec<(usize, f32)>,
+    /// The parts that ring longest, at each end of the damping control and in between.
+    longest: Vec<usize>,
 }
 
 impl Prepared {
     /// Prepares an instrument that has passed [`Instrument::validate`]. Its settings are left to
     /// [`Controls::load_preset`].
     pub fn new(instrument: &Instrument) -> Self {
-        let root_hz = instrument.root_hz;
-        let patch = match &instrument.model {
-            Model::Modal(model) => Patch::Modal(Box::new(modal::ModalPatch::new(model, root_hz))),
-            Model::Cycle(model) => Patch::Cycle(Box::new(cycle::CyclePatch::new(model, root_hz))),
+        Self::of_preset(&instrument.clone().into())
+    }
+
+    /// The same for a preset that has passed [`Preset::validate`].
+    pub fn of_preset(preset: &Preset) -> Self {
+        let zones = preset.zones.iter().enumerate();
+        let mut parts: Vec<Part> =
+            zones.clone().map(|(index, zone)| Part::new(zone, index)).collect();
+        let power = parts.iter().map(|part| f64::from(part.loudness_rms()).powi(2)).sum::<f64>();
+        let loudness_rms = (power / parts.len() as f64).sqrt() as f32;
+        let mut pads = Box::new([Layers::default(); KEYS]);
+        for (index, zone) in zones.filter(|(_, zone)| zone.pad) {
+            let layers = &mut pads[usize::from(zone.key) % KEYS];
+            layers
+                .iter_mut()
+                .filter(|layer| layer.is_none())
+                .take(1)
+                .for_each(|l| *l = Some(index));
+        }
+        let (mut blender, mut last) = (Blender::new(&preset.zones), None);
+        let key_part = |place: Place| {
+            let offset = |index: usize| {
+                note_number(preset.zones[index].root_hz) - f32::from(preset.zones[index].key)
+            };
+            let recorded = lerp(offset(place.near), offset(place.far), place.share.max(0.0));
+            let same = last.filter(|last: &(Place, usize)| last.0 == place).map(|last| last.1);
+            let part = same.unwrap_or_else(|| add_blend(&mut parts, &mut blender, place));
+            last = Some((place, part));
+            (part, recorded)
         };
-        Self { patch, root_hz }
-    }
-
-    pub(super) fn root_hz(&self) -> f32 {
-        self.root_hz
-    }
-
-    pub(super) fn is_modal(&self) -> bool {
-        matches!(self.patch, Patch::Modal(_))
-    }
-
-    /// Brings its notes to the loudness of every other instrument's.
-    pub(super) fn matching_gain(&self) -> f32 {
-        let rms = match &self.patch {
-            Patch::Modal(patch) => patch.loudness_rms(),
-            Patch::Cycle(patch) => patch.loudness_rms(),
-        };
-        (NOTE_RMS / rms).min(MAX_MATCHING_GAIN)
-    }
-
-    pub(super) fn tail_s(&self, controls: &Controls) -> f32 {
-        let release_s = controls[Control::Release];
-        let is_natural = release_s == Control::Release.info().max;
-        // Two falls of 60 dB reach silence.
-        let damped_s = if is_natural { f32::INFINITY } else { 2.0 * release_s };
-        match &self.patch {
-            Patch::Modal(patch) => {
-                let slowest_key =
-                    (FURTHEST_OCTAVES * controls[Control::DecayTracking].abs()).exp2();
-                (slowest_key * patch.ring_seconds(&controls.modal_shape())).min(damped_s)
-            }
-            Patch::Cycle(patch) if is_natural => patch.release_seconds(&controls.cycle_shape()),
-            Patch::Cycle(_) => damped_s,
+        let pitched = places(&preset.zones).into_iter().map(key_part).collect();
+        Self {
+            longest: longest(&parts),
+            parts,
+            zones: preset.zones.len(),
+            middle_zone: preset.middle_index(),
+            matching_gain: (NOTE_RMS / loudness_rms).min(MAX_MATCHING_GAIN),
+            pads,
+            pitched,
         }
     }
+
+    /// How long the sound may go on under these controls, once every key and pedal is up.
+    pub fn tail_s(&self, controls: &Controls) -> f32 {
+        self.longest.iter().map(|&part| self.parts[part].tail_s(controls)).fold(0.0, f32::max)
+    }
+
+    /// Whether its notes are objects that ring by themselves, and not a player's, who must keep
+    /// them going.
+    pub(super) fn rings(&self) -> bool {
+        matches!(self.parts[0].patch, Patch::Modal(_))
+    }
+
+    /// What a key plays, unless it is silent.
+    pub(super) fn key(
+        &self,
+        key: u8,
+        tuning: &Tuning,
+        controls: &Controls,
+    ) -> Option<(Layers, Pitch)> {
+        let pads = *self.pads.get(usize::from(key))?;
+        if let Some(first) = pads[0] {
+            return Some((pads, self.part(first).1));
+        }
+        // The part goes by the pitch that will sound, whatever key and tuning lead to it.
+        let tuned_hz = tuning.pitch_hz(key)?;
+        let sounding = (note_number(tuned_hz) + controls[Control::Transpose]).round() as usize;
+        let &(part, recorded_semitones) = self.pitched.get(sounding.min(KEYS - 1))?;
+        let part = if controls[Control::Drum] == 1.0 { self.parts[part].zone } else { part };
+        let (layers, pitch) = self.part(part);
+        Some((layers, Pitch { tuned_hz: Some(tuned_hz), recorded_semitones, ..pitch }))
+    }
+
+    /// One part alone, at its recorded pitch.
+    pub(super) fn part(&self, index: usize) -> (Layers, Pitch) {
+        let pitch =
+            Pitch { root_hz: self.parts[index].root_hz, tuned_hz: None, recorded_semitones: 0.0 };
+        (std::array::from_fn(|layer| (layer == 0).then_some(index)), pitch)
+    }
+}
+
+/// Gives the index of the part for a key at `place`, after adding it if that is a blend.
+fn add_blend(parts: &mut Vec<Part>, blender: &mut Blender, place: Place) -> usize {
+    let Some(zone) = blender.blend(place) else { return place.near };
+    let mut part = Part::new(&zone, place.near);
+    // Whatever the blend did to the spectrum, the loudness moves evenly from zone to zone.
+    let [near, far] = [place.near, place.far].map(|zone| parts[zone].loudness_rms().max(1e-9));
+    part.gain *= near * (far / near).powf(place.share.max(0.0)) / part.loudness_rms().max(1e-9);
+    parts.push(part);
+    parts.len() - 1
+}
+
+fn longest(parts: &[Part]) -> Vec<usize> {
+    let (mut controls, damping) = (Controls::default(), Control::Damping.info());
+    let longest_at = |damping: f32| {
+        controls.set(Control::Damping, damping);
+        let tails = parts.iter().map(|part| part.tail_s(&controls)).enumerate();
+        tails.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
+    };
+    let mut longest = [damping.min, damping.default, damping.max].map(longest_at).to_vec();
+    longest.dedup();
+    longest
 }

@@ -1,15 +1,16 @@
 //! The sidechain: it drives a modal instrument as a resonator, and plays a cycle instrument through
 //! the gesture follower.
 
-use super::controls::Control;
-use super::controls::Controls;
-use super::keyboard::Keyboard;
+use super::context::Context;
+use super::controls::{Control, Controls, InputMode};
 use super::note::Source;
-use super::prepared::Patch;
+use super::part::Patch;
+use super::sound::Breath;
+use super::voices::Voices;
 use crate::base::TICK;
 use crate::base::math::{gain_of_db, limit_or_zero};
 use crate::base::smoothing::SmoothedGain;
-use crate::cycle::{self, Transfer};
+use crate::cycle::{CyclePatch, Transfer};
 use crate::follow::{Follower, HOP_S, PitchRange};
 use crate::gesture::Gesture;
 
@@ -24,36 +25,11 @@ const MIN_INPUT: f32 = 1e-8;
 /// After this much silence, the voice that the input plays freely is let go.
 const REST_S: f32 = 0.3;
 
-/// The values of [`Control::Input`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mode {
-    Off,
-    Free,
-    Keys,
-}
-
-impl Mode {
-    pub fn of(controls: &Controls) -> Self {
-        match controls[Control::Input] as u8 {
-            0 => Self::Off,
-            1 => Self::Free,
-            _ => Self::Keys,
-        }
-    }
-}
-
-/// The sidechain as a breath controller and CC 74 for the held notes of a cycle instrument.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Breath {
-    pub breath: f32,
-    pub timbre: f32,
-}
-
 impl Breath {
     const NONE: Self = Self { breath: 0.0, timbre: 0.5 };
 
     /// Full breath is 6 dB above a loud note and follows 40·log10; CC 74 spans three octaves.
-    fn of(patch: &cycle::CyclePatch, gesture: Gesture, last: Self) -> Self {
+    fn of(patch: &CyclePatch, gesture: Gesture, last: Self) -> Self {
         let above_loud = gain_of_db(gesture.loudness_db) / patch.loudness_rms();
         let brighter =
             || gesture.brightness / patch.usual(gesture.pitch_hz, gesture.loudness_db).brightness;
@@ -67,7 +43,7 @@ impl Breath {
 }
 
 pub(super) struct Sidechain {
-    mode: Mode,
+    mode: InputMode,
     gain: SmoothedGain,
     /// The present span: each side as it came, and their mean after the gain.
     dry: [[f32; TICK]; 2],
@@ -81,7 +57,7 @@ pub(super) struct Sidechain {
     mute_frames: usize,
     follower: Follower,
     /// The latest frame, until a tick passes it on.
-    heard: Option<Gesture>,
+    followed: Option<Gesture>,
     transfer: Transfer,
     breath: Breath,
     /// The highest input since the meters were read.
@@ -92,7 +68,7 @@ impl Sidechain {
     pub fn new(rate_hz: f32) -> Self {
         let rest_frames = (REST_S * rate_hz) as usize;
         Self {
-            mode: Mode::Off,
+            mode: InputMode::Off,
             gain: SmoothedGain::new(rate_hz, 0.0),
             dry: [[0.0; TICK]; 2],
             drive: [0.0; TICK],
@@ -102,7 +78,7 @@ impl Sidechain {
             muted_frames: 0,
             mute_frames: (MUTE_S * rate_hz) as usize,
             follower: Follower::new(rate_hz.into(), PitchRange::FULL),
-            heard: None,
+            followed: None,
             transfer: Transfer::default(),
             breath: Breath::NONE,
             peak: 0.0,
@@ -112,13 +88,13 @@ impl Sidechain {
     pub fn reset(&mut self) {
         self.arrive();
         self.follower.reset();
-        (self.silent_frames, self.muted_frames, self.heard) = (self.rest_frames, 0, None);
+        (self.silent_frames, self.muted_frames, self.followed) = (self.rest_frames, 0, None);
         (self.transfer, self.breath) = (Transfer::default(), Breath::NONE);
     }
 
     pub fn set_controls(&mut self, controls: &Controls) {
-        self.mode = Mode::of(controls);
-        let is_on = self.mode != Mode::Off;
+        self.mode = controls.input_mode();
+        let is_on = self.mode != InputMode::Off;
         self.gain.aim(if is_on { gain_of_db(controls[Control::InputGain]) } else { 0.0 });
     }
 
@@ -141,7 +117,13 @@ impl Sidechain {
 
     /// Takes in the next span, of at most `frames`, and gives its length. A span ends where a
     /// silence does, so that a resonator is there for the very first sample.
-    pub fn listen(&mut self, input: [&[f32]; 2], frames: usize, keyboard: &mut Keyboard) -> usize {
+    pub fn listen(
+        &mut self,
+        input: [&[f32]; 2],
+        frames: usize,
+        context: &Context,
+        voices: &mut Voices,
+    ) -> usize {
         self.frames = frames;
         if self.is_at_rest() {
             self.dry = [[0.0; TICK]; 2];
@@ -154,8 +136,8 @@ impl Sidechain {
             Some(0) => {
                 let last = (0..frames).rfind(is_sound).unwrap_or(0);
                 self.silent_frames = frames - 1 - last;
-                if self.mode == Mode::Free && keyboard.instrument.is_modal() {
-                    keyboard.hold(Source::Input);
+                if self.mode == InputMode::Free && context.instrument.rings() {
+                    voices.hold(context, Source::Input);
                 }
             }
             first => {
@@ -170,10 +152,10 @@ impl Sidechain {
         for ((drive, left), right) in self.drive[..self.frames].iter_mut().zip(left).zip(right) {
             *drive = 0.5 * self.gain.next() * (left + right);
         }
-        if !keyboard.instrument.is_modal() {
-            let heard = &mut self.heard;
+        if !context.instrument.rings() {
+            let followed = &mut self.followed;
             self.follower
-                .process(&self.drive[..self.frames], |_, frame| *heard = Some(frame.gesture));
+                .process(&self.drive[..self.frames], |_, frame| *followed = Some(frame.gesture));
         }
         self.frames
     }
@@ -192,23 +174,23 @@ impl Sidechain {
         }
     }
 
-    /// Passes on what the follower heard, and lets the free voice go when nothing plays it.
-    pub fn tick(&mut self, keyboard: &mut Keyboard) {
-        let is_free = self.mode == Mode::Free && self.silent_frames < self.rest_frames;
-        let controls = &keyboard.stage.controls;
+    /// Passes on what the follower followed, and lets the free voice go when nothing plays it.
+    pub fn tick(&mut self, context: &Context, voices: &mut Voices) {
+        let is_free = self.mode == InputMode::Free && self.silent_frames < self.rest_frames;
+        let controls = &context.controls;
+        let middle = &context.instrument.parts[context.instrument.middle_zone];
         let semitones = controls[Control::Transpose] + controls[Control::Tune] / 100.0;
         let octaves = controls[Control::InputOctave] + semitones / 12.0;
-        if let (Some(heard), Patch::Cycle(patch)) = (self.heard.take(), &keyboard.instrument.patch)
-        {
-            let gesture = self.transfer.map(patch, heard, HOP_S as f32, octaves);
+        if let (Some(followed), Patch::Cycle(patch)) = (self.followed.take(), &middle.patch) {
+            let gesture = self.transfer.map(patch, followed, HOP_S as f32, octaves);
             if is_free {
-                keyboard.point(Source::Input, gesture);
-            } else if self.mode == Mode::Keys {
+                voices.point(context, Source::Input, gesture);
+            } else if self.mode == InputMode::Keys {
                 self.breath = Breath::of(patch, gesture, self.breath);
             }
         }
         if !is_free {
-            keyboard.let_go(Source::Input);
+            voices.let_go(Source::Input);
         }
     }
 

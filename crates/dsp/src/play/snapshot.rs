@@ -19,6 +19,10 @@ pub struct Snapshot {
     pub input_peak: f32,
     /// Whether the limiter is turning the output down.
     pub is_limiting: bool,
+    /// Bit `n` is set while the zone with index `n`, or a blend of it, is heard.
+    pub sounding_zones: u128,
+    /// The index of the zone that the fields below describe.
+    pub watched_zone: usize,
     /// Each mode's highest amplitude in any voice, in the order of the model's modes and on the
     /// scale of their amplitudes.
     pub mode_levels: [f32; MAX_MODES],
@@ -36,6 +40,8 @@ impl Default for Snapshot {
             output_peaks: [0.0; 2],
             input_peak: 0.0,
             is_limiting: false,
+            sounding_zones: 0,
+            watched_zone: 0,
             mode_levels: [0.0; MAX_MODES],
             gesture: None,
             cycle: [0.0; CYCLE_POINTS],

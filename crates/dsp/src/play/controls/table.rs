@@ -89,7 +89,9 @@ controls! {
     Release, "release", "Release", Keys, Both, 0.02..=20.0, 20.0, SecondsOrRing, Centred(1.0),
         "The time to fall by 60 dB after a note is let go. At the maximum, an object rings on and a player ends the note as learned.";
     Pressure, "pressure", "Pressure", Keys, Modal, 0.0..=2.0, 0.0, Count, Choice(&["Bows", "Damps", "Off"]),
-        "What pressure on a key does to a ringing note.";
+        "What pressure on a key does to a ringing note. Bowing says when it may bow.";
+    Bowing, "bowing", "Bowing", Keys, Modal, 0.0..=1.0, 0.0, Count, Choice(&["With Bow", "Always"]),
+        "When pressure and breath (CC 2) may bow: only while Bow is up or Strike is at 0, or always.";
     Mono, "mono", "Voicing", Keys, Both, 0.0..=1.0, 0.0, Count, Choice(&["Poly", "Mono"]),
         "Chords, or one note at a time with legato.";
     Portamento, "portamento", "Portamento", Keys, Both, 0.0..=2.0, 0.06, Seconds, Centred(0.2),
@@ -109,6 +111,8 @@ controls! {
         "The pitch of A4. A Scala tuning moves with it in proportion.";
     Drum, "drum", "Tracking", Tuning, Both, 0.0..=1.0, 0.0, Count, Choice(&["Keys", "Drum"]),
         "Whether the pitch follows the keys, or every key plays the recorded pitch, as on a drum.";
+    RecordedPitch, "recorded_pitch", "Pitches", Tuning, Both, 0.0..=1.0, 0.0, Count, Choice(&["Keyboard", "Recorded"]),
+        "Whether each recorded note is brought into tune with its key, or keeps its own pitch, as a gamelan's should.";
 
     Input, "input", "Input", Sidechain, Both, 0.0..=2.0, 0.0, Count, Choice(&["Off", "Free", "Keys"]),
         "Lets the sidechain play the instrument. Free: an object resonates at its recorded pitch, and a cycle instrument follows the input's. Keys: held notes set the pitch.";
@@ -120,7 +124,7 @@ controls! {
         "From the dry sidechain alone to the instrument alone. It acts while the sidechain is on.";
 
     Width, "width", "Width", Output, Both, 0.0..=1.0, 0.5, Share, Linear,
-        "Spreads the partials between left and right. Their sum stays the same.";
+        "Spreads the partials between left and right. Their sum stays the same. A stereo capture is as recorded at 50%.";
     Level, "level", "Level", Output, Both, -48.0..=12.0, 0.0, Db, Centred(-9.0),
         "The output level, before the limiter.";
 }

@@ -1,0 +1,64 @@
+//! Matches the partials of two notes, and slides one's towards the other's.
+
+use crate::modal::Mode;
+
+/// Modes within this many octaves of a stronger one belong to its partial: a third of a semitone.
+const SAME_PARTIAL_OCTAVES: f32 = 0.028;
+/// Partials further apart than two semitones are not the same one.
+const MAX_SLIDE_OCTAVES: f32 = 0.17;
+/// A partial counts if it has this share of the strongest one's energy: −50 dB.
+const LEAST_ENERGY: f32 = 1e-5;
+/// A mode that dies within fewer cycles than this has no pitch to match.
+const LEAST_CYCLES: f32 = 30.0;
+const MAX_PARTIALS: usize = 32;
+
+/// The strongest partials, in octaves above the root, the strongest first.
+pub fn partials(modes: &[Mode], root_hz: f32) -> Vec<f32> {
+    let energy = |mode: &Mode| mode.amplitude.powi(2) / (1.0 + mode.decay_per_s);
+    let rings = |mode: &&Mode| mode.hz as f32 > LEAST_CYCLES * mode.decay_per_s;
+    let mut ringing: Vec<&Mode> = modes.iter().filter(rings).collect();
+    ringing.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
+    let least = ringing.first().map_or(0.0, |mode| LEAST_ENERGY * energy(mode));
+    let mut found: Vec<f32> = Vec::new();
+    for mode in ringing.into_iter().take_while(|mode| energy(mode) > least) {
+        let octaves = (mode.hz as f32 / root_hz).log2();
+        if found.iter().all(|other| (other - octaves).abs() > SAME_PARTIAL_OCTAVES) {
+            found.push(octaves);
+        }
+    }
+    found.truncate(MAX_PARTIALS);
+    found
+}
+
+/// How far each frequency of one note lies from its place in another.
+pub struct Slide {
+    /// Rising pairs of a partial and its distance to its match, both in octaves.
+    anchors: Vec<(f32, f32)>,
+}
+
+impl Slide {
+    /// Pairs the partials that are each other's nearest. The root stays where it is.
+    pub fn new(from: &[f32], to: &[f32]) -> Self {
+        let nearest = |among: &[f32], octaves: f32| {
+            among.iter().copied().min_by(|a, b| (a - octaves).abs().total_cmp(&(b - octaves).abs()))
+        };
+        let pair = |&own: &f32| {
+            let other = nearest(to, own).filter(|&other| nearest(from, other) == Some(own))?;
+            let is_root = own.abs().min(other.abs()) < SAME_PARTIAL_OCTAVES;
+            (!is_root && (other - own).abs() < MAX_SLIDE_OCTAVES).then_some((own, other - own))
+        };
+        let mut anchors: Vec<_> = from.iter().filter_map(pair).chain([(0.0, 0.0)]).collect();
+        anchors.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Self { anchors }
+    }
+
+    /// The distance at `octaves` above the root. All modes of one partial move together, so that
+    /// they keep their beats.
+    pub fn at(&self, octaves: f32) -> f32 {
+        let above = self.anchors.partition_point(|anchor| anchor.0 < octaves);
+        let [low, high] =
+            [above.saturating_sub(1), above.min(self.anchors.len() - 1)].map(|i| self.anchors[i]);
+        let along = (octaves - low.0) / (high.0 - low.0).max(1e-6);
+        low.1 + (high.1 - low.1) * (2.0 * along - 0.5).clamp(0.0, 1.0)
+    }
+}

@@ -1,0 +1,68 @@
+//! One playable model of an instrument: a zone, or a blend for a key between zones.
+
+use super::controls::{Control, Controls};
+use crate::base::math::gain_of_db;
+use crate::cycle::CyclePatch;
+use crate::instrument::Model;
+use crate::modal::ModalPatch;
+use crate::zone::Zone;
+
+/// The tail allows for a note this far from the root.
+const FURTHEST_OCTAVES: f32 = 3.0;
+
+/// A model of either kind, laid out for playing.
+pub enum Patch {
+    Modal(Box<ModalPatch>),
+    Cycle(Box<CyclePatch>),
+}
+
+pub(super) struct Part {
+    pub patch: Patch,
+    /// The index of the zone whose modes it has.
+    pub zone: usize,
+    pub root_hz: f32,
+    /// Multiplies its pitch.
+    pub detune: f32,
+    pub gain: f32,
+    pub pan: f32,
+    pub choke: u8,
+}
+
+impl Part {
+    pub fn new(zone: &Zone, index: usize) -> Self {
+        let (root_hz, stereo) = (zone.root_hz, zone.stereo.as_ref());
+        let patch = match &zone.model {
+            Model::Modal(model) => Patch::Modal(
+                ModalPatch::with_details(model, root_hz, &zone.response, stereo).into(),
+            ),
+            Model::Cycle(model) => Patch::Cycle(CyclePatch::new(model, root_hz).into()),
+        };
+        let (detune, gain) = ((zone.tune_cents / 1200.0).exp2(), gain_of_db(zone.level_db));
+        Self { patch, zone: index, root_hz, detune, gain, pan: zone.pan, choke: zone.choke }
+    }
+
+    /// The RMS of a note of velocity 100, before [`Self::gain`].
+    pub fn loudness_rms(&self) -> f32 {
+        match &self.patch {
+            Patch::Modal(patch) => patch.loudness_rms(),
+            Patch::Cycle(patch) => patch.loudness_rms(),
+        }
+    }
+
+    /// How long a note may sound after it is let go.
+    pub fn tail_s(&self, controls: &Controls) -> f32 {
+        // Two falls of 60 dB reach silence.
+        let damped_s = controls.release_s().map(|seconds| 2.0 * seconds);
+        match &self.patch {
+            Patch::Modal(patch) => {
+                let slowest_key =
+                    (FURTHEST_OCTAVES * controls[Control::DecayTracking].abs()).exp2();
+                let ring_s = slowest_key * patch.ring_seconds(&controls.modal_shape());
+                ring_s.min(damped_s.unwrap_or(f32::INFINITY))
+            }
+            Patch::Cycle(patch) => {
+                damped_s.unwrap_or_else(|| patch.release_seconds(&controls.cycle_shape()))
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! A player's note as a [`Sound`]. It slides to a new key by itself, as its player would.
+
+use super::interface::{Attack, Breath, Cue, Sound, Span};
+use crate::cycle::CycleVoice;
+use crate::expression::Expression;
+use crate::play::part::Patch;
+use crate::play::snapshot::Snapshot;
+
+/// How fast a note dies under a pedal that has only begun to lift.
+const HALF_PEDAL_RELEASE_S: f32 = 0.25;
+
+pub struct CycleSound {
+    voice: CycleVoice,
+    /// A pedal can catch a string that still rings, but not a player who has stopped.
+    has_ended: bool,
+}
+
+impl CycleSound {
+    pub fn new(voice: CycleVoice) -> Self {
+        Self { voice, has_ended: false }
+    }
+
+    fn played(&mut self, cue: &Cue) -> Expression {
+        self.has_ended = !cue.note.is_down && (self.has_ended || cue.damper_lift == 0.0);
+        let lift = if self.has_ended { 0.0 } else { cue.damper_lift };
+        match cue.controls.release_s() {
+            None if self.has_ended => cue.damped(false, lift, None),
+            // The player keeps playing under the fade, or the learned ending would cut it short.
+            release_s => cue.damped(true, lift, release_s.or(Some(HALF_PEDAL_RELEASE_S))),
+        }
+    }
+}
+
+impl Sound for CycleSound {
+    fn start(&mut self, cue: &Cue, attack: Attack) {
+        let expression = self.played(cue);
+        match (cue.patch, cue.note.key()) {
+            (Patch::Cycle(patch), Some(_)) => {
+                self.voice.start(patch, &expression, attack.velocity, attack.seed.into());
+            }
+            _ => self.voice.reset(attack.seed.into()),
+        }
+    }
+
+    fn carry_on(&mut self, cue: &Cue, attack: Attack) {
+        if let (Patch::Cycle(patch), expression) = (cue.patch, self.played(cue)) {
+            self.voice.legato(patch, &expression, attack.velocity);
+        }
+    }
+
+    fn render(&mut self, cue: &Cue, span: &mut Span) {
+        let Patch::Cycle(patch) = cue.patch else { return };
+        let (shape, mut expression) = (cue.controls.cycle_shape(), self.played(cue));
+        if cue.note.key().is_none() {
+            self.voice.render_gesture(patch, &shape, &expression, cue.point, span.left, span.right);
+            return;
+        }
+        if cue.hears_sidechain() {
+            let Breath { breath, timbre } = span.breath;
+            (expression.breath, expression.timbre) = (Some(breath), Some(timbre));
+        }
+        self.voice.render(patch, &shape, &expression, span.left, span.right);
+    }
+
+    fn level(&self) -> f32 {
+        self.voice.level()
+    }
+
+    fn is_silent(&self) -> bool {
+        self.voice.is_silent()
+    }
+
+    fn show(&self, _: &Patch, snapshot: &mut Snapshot) {
+        snapshot.gesture = Some(self.voice.gesture());
+        self.voice.cycle(&mut snapshot.cycle);
+    }
+}

@@ -1,0 +1,68 @@
+//! A struck object as a [`Sound`].
+
+use super::interface::{Attack, Cue, Sound, Span};
+use crate::expression::Expression;
+use crate::modal::{ModalVoice, Shape, Strike};
+use crate::play::controls::PressureMode;
+use crate::play::part::Patch;
+use crate::play::snapshot::Snapshot;
+
+/// Full pressure stops a note by 60 dB in about a tenth of a second.
+const PRESSURE_DAMPING_PER_S: f32 = 70.0;
+/// The ends of CC 74 tilt a modal note by this much.
+const TIMBRE_DB_PER_OCTAVE: f32 = 6.0;
+
+pub struct ModalSound(pub ModalVoice);
+
+/// The shape and expression of the note, with its slide and what fingers add.
+fn played(cue: &Cue) -> (Shape, Expression) {
+    let mut shape = cue.controls.modal_shape();
+    let mut expression = cue.damped(cue.expression.held, cue.damper_lift, cue.controls.release_s());
+    if cue.note.slide_semitones != 0.0 && cue.note.follows_key(cue.controls) {
+        expression.pitch_hz *= (cue.note.slide_semitones / 12.0).exp2();
+    }
+    if cue.note.is_down && cue.controls.pressure_mode() == PressureMode::Damps {
+        let pressure = expression.pressure.unwrap_or(0.0);
+        expression.damping_per_s += PRESSURE_DAMPING_PER_S * pressure * pressure;
+    }
+    let timbre = expression.timbre.map_or(0.0, |timbre| 2.0 * timbre - 1.0);
+    shape.brightness_db_per_octave += TIMBRE_DB_PER_OCTAVE * timbre;
+    (shape, expression)
+}
+
+impl Sound for ModalSound {
+    fn start(&mut self, cue: &Cue, Attack { strength, seed, .. }: Attack) {
+        if let (Patch::Modal(patch), (shape, expression)) = (cue.patch, played(cue)) {
+            self.0.start(patch, &shape, &expression, Strike { strength, seed });
+        }
+    }
+
+    fn carry_on(&mut self, cue: &Cue, Attack { strength, seed, .. }: Attack) {
+        if let (Patch::Modal(patch), (shape, expression)) = (cue.patch, played(cue))
+            && strength > 0.0
+        {
+            self.0.restrike(patch, &shape, &expression, Strike { strength, seed });
+        }
+    }
+
+    fn render(&mut self, cue: &Cue, span: &mut Span) {
+        if let (Patch::Modal(patch), (shape, expression)) = (cue.patch, played(cue)) {
+            let drive = span.drive.filter(|_| cue.hears_sidechain() && expression.held);
+            self.0.render(patch, &shape, &expression, drive, span.bus, span.left.len());
+        }
+    }
+
+    fn level(&self) -> f32 {
+        self.0.level()
+    }
+
+    fn is_silent(&self) -> bool {
+        self.0.is_silent()
+    }
+
+    fn show(&self, patch: &Patch, snapshot: &mut Snapshot) {
+        if let Patch::Modal(patch) = patch {
+            self.0.mode_levels(patch, &mut snapshot.mode_levels);
+        }
+    }
+}
