@@ -1,10 +1,11 @@
 //! Levels, spectra and pitches of a sound. Where no rate is asked for, it is [`RATE`].
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use num_complex::Complex64;
 
-use crate::tones::RATE;
+use crate::tones::{RATE, frames};
 
 /// A sample of either precision.
 pub trait Sample: Copy + Into<f64> {}
@@ -80,4 +81,41 @@ pub fn share_db<T: Sample>(samples: &[T], counts: impl Fn(f64) -> bool) -> f64 {
     let bins = spectrum(samples, RATE as f32);
     let picked: f64 = bins.iter().filter(|bin| counts(bin.0)).map(|bin| bin.1).sum();
     0.5 * db(picked / bins.iter().map(|bin| bin.1).sum::<f64>())
+}
+
+/// A stretch of a sound.
+pub fn during<T>(sound: &[T], seconds: Range<f32>) -> &[T] {
+    &sound[frames(seconds.start)..frames(seconds.end)]
+}
+
+/// The level of the partial at `hz`.
+pub fn partial_db(sound: &[f32], hz: f32) -> f64 {
+    db(amplitude_at(sound, hz.into()))
+}
+
+/// Asserts a strong partial within 3 cents of `hz`, by how its phase moves.
+#[track_caller]
+pub fn assert_pitch(sound: &[f32], hz: f32) {
+    let turns = f64::from(hz) / RATE;
+    let lag = (4.0 / turns) as usize;
+    let moved = phasor(&sound[lag..], turns) / phasor(&sound[..sound.len() - lag], turns);
+    let wanted = turns * lag as f64;
+    let excess = (moved.arg() / TAU - wanted + 0.5).rem_euclid(1.0) - 0.5;
+    let cents = 1200.0 * (1.0 + excess / wanted).log2();
+    let strength_db = partial_db(sound, hz) - rms_db(sound);
+    assert!(
+        cents.abs() < 3.0 && strength_db > -9.0,
+        "{cents:.1} cents from {hz} Hz, {strength_db:.0} dB"
+    );
+}
+
+/// The peak of what lies above some 10 kHz, against the sound's own peak. The test instruments have
+/// nothing there, so this is a click or zipper noise. A jump of the whole wave reads −11 dB, and a
+/// sudden start from zero at 440 Hz about −42.
+pub fn click_db(sound: &[f32]) -> f64 {
+    let mut edges = sound.to_vec();
+    for _ in 0..6 {
+        edges = edges.windows(2).map(|pair| 0.5 * (pair[1] - pair[0])).collect();
+    }
+    db(peak(&edges)) - db(peak(sound))
 }

@@ -109,3 +109,24 @@ pub fn second_apart(seconds: f64, pitch_hz: f64, gains: impl Fn(f64) -> [f64; 2]
         |levels: &[f64], i: usize| played(RATE, seconds, levels, |t| (pitch_hz, gains(t)[i]));
     mixed(&part(&[0.0, 0.2], 0), &part(&[0.2, 0.0, 0.1], 1))
 }
+
+/// [`hz`] in single precision, as the engine takes it.
+pub fn key_hz(note: f32) -> f32 {
+    hz(note.into()) as f32
+}
+
+/// The number of samples in a time.
+pub fn frames(seconds: f32) -> usize {
+    (seconds * RATE as f32).round() as usize
+}
+
+/// Five harmonics that swell and fade in 30 ms.
+pub fn reed(hz: f64, amplitude: f64, seconds: f32) -> Vec<f32> {
+    let sample = |n: usize| {
+        let t = n as f64 / RATE;
+        let swell = (t.min(f64::from(seconds) - t) / 0.03).min(1.0);
+        let harmonic = |k: i32| (TAU * f64::from(k) * hz * t).sin() / f64::from(k * k);
+        (amplitude * swell * (1..=5).map(harmonic).sum::<f64>()) as f32
+    };
+    (0..frames(seconds)).map(sample).collect()
+}

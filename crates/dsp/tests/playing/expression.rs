@@ -1,8 +1,9 @@
 //! Pitch, bend, pressure and note expressions.
 
 use eigentone_dsp::play::{Control, Event, NoteExpression, Notes, Tuning};
+use eigentone_signals::measure::*;
+use eigentone_signals::tones::key_hz;
 
-use crate::measure::*;
 use crate::rig::{BELL, Cue, RATE_HZ, Take, both};
 
 #[track_caller]
@@ -91,7 +92,7 @@ fn an_mpe_note_starts_with_the_bend_and_pressure_sent_before_it() {
 
 #[test]
 fn pressure_bows_or_damps_a_ringing_note() {
-    let take = Take::new(&BELL).set(Control::Decay, 0.3).on(0.0, 0, 57);
+    let take = Take::new(&BELL).set(Control::Decay, 0.3).set(Control::Bowing, 1.0).on(0.0, 0, 57);
     let level_db = |take: Take| rms_db(during(&take.sound(1.5), 1.3..1.5));
     let plain_db = level_db(take.clone());
     for pressed in [take.midi(0.1, [0xd0, 100, 0]), take.midi(0.1, [0xa0, 57, 100])] {

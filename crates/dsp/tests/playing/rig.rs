@@ -1,12 +1,11 @@
 //! Two plain instruments, and a way to play them from a list of timed cues.
 
-use std::f64::consts::TAU;
 use std::sync::{Arc, LazyLock};
 
 use eigentone_dsp::modal::{ModalModel, Mode, Triad};
 use eigentone_dsp::play::{Control, Engine, Event, Prepared, Snapshot, Tuning};
-use eigentone_dsp::{Instrument, Model, Recording};
-use eigentone_learn::{Options, Progress, learn};
+use eigentone_dsp::{Instrument, Model, Preset};
+use eigentone_signals::tones::frames;
 
 pub const RATE_HZ: f32 = 48_000.0;
 pub const BELL_DECAY_PER_S: f32 = 1.0;
@@ -33,28 +32,9 @@ pub static GONG: LazyLock<Instrument> = LazyLock::new(|| {
     gong
 });
 
-/// Learned from three steady notes of five harmonics.
-pub static REED: LazyLock<Instrument> = LazyLock::new(|| {
-    let note = |hz| [tone(hz, 0.2, 0.8), vec![0.0; frames(0.2)]].concat();
-    let phrase = Recording::mono(RATE_HZ.into(), [196.0, 247.0, 294.0].map(note).concat());
-    let options = Options { engine: eigentone_learn::Engine::Cycle, ..Options::default() };
-    learn(&[phrase], options, &Progress::default()).unwrap().instrument
-});
-
-pub fn frames(seconds: f32) -> usize {
-    (seconds * RATE_HZ).round() as usize
-}
-
-/// Five harmonics that swell and fade in 30 ms.
-pub fn tone(hz: f64, amplitude: f64, seconds: f32) -> Vec<f32> {
-    let sample = |n: usize| {
-        let t = n as f64 / f64::from(RATE_HZ);
-        let swell = (t.min(f64::from(seconds) - t) / 0.03).min(1.0);
-        let harmonic = |k: i32| (TAU * f64::from(k) * hz * t).sin() / f64::from(k * k);
-        (amplitude * swell * (1..=5).map(harmonic).sum::<f64>()) as f32
-    };
-    (0..frames(seconds)).map(sample).collect()
-}
+/// Learned from the notes G3, B3 and D4 of [`eigentone_signals::tones::reed`].
+pub static REED: LazyLock<Instrument> =
+    LazyLock::new(|| serde_json::from_str(include_str!("reed.eigentone")).unwrap());
 
 #[derive(Clone)]
 pub enum Cue {
@@ -88,8 +68,13 @@ pub struct Played {
 
 impl Take {
     pub fn new(instrument: &Instrument) -> Self {
-        let is_modal = matches!(instrument.model, Model::Modal(_));
-        let instrument = Arc::new(Prepared::new(instrument));
+        Self::of_preset(&instrument.clone().into())
+    }
+
+    pub fn of_preset(preset: &Preset) -> Self {
+        preset.validate().unwrap();
+        let is_modal = matches!(preset.middle().model, Model::Modal(_));
+        let instrument = Arc::new(Prepared::of_preset(preset));
         Self { instrument, is_modal, cues: Vec::new(), sidechain: Vec::new(), block: 256 }
     }
 

@@ -1,22 +1,41 @@
 //! `render`, `inspect` and `list`, run as a user runs them.
 
 use std::f32::consts::TAU;
-use std::fmt::Write;
 use std::process::{Command, Output};
+use std::sync::{Arc, LazyLock};
 
-use eigentone_dsp::play::{Control, Group, Scope, Taper, Unit};
-use eigentone_dsp::{Model, Recording};
+use eigentone_dsp::modal::{ModalModel, Mode};
+use eigentone_dsp::play::{Control, Controls, Engine, Event, Prepared};
+use eigentone_dsp::{Instrument, Model, Recording};
 use eigentone_files::midi::{Message, Writer};
 use eigentone_files::{audio, instrument};
+use eigentone_learn::{Options, Progress, learn};
+use eigentone_signals::measure::*;
+use eigentone_signals::tones::{frames, reed};
 use tempfile::TempDir;
 
-use crate::measure::*;
-use crate::rig::{BELL, RATE_HZ, REED, Take, frames, tone};
+const RATE_HZ: f32 = 48_000.0;
+
+/// Four partials on 200 Hz, of which the first two are weakly coupled.
+static BELL: LazyLock<Instrument> = LazyLock::new(|| {
+    let mode =
+        |(hz, amplitude)| Mode { hz, amplitude, decay_per_s: 1.0, phase: -1.0, ..Mode::default() };
+    let modes = [(200.0, 0.5), (400.5, 0.15), (1080.0, 0.1), (1790.0, 0.05)].map(mode).into();
+    Instrument::new(200.0, Model::Modal(ModalModel { modes, ..ModalModel::default() }))
+});
+
+/// Learned from three steady notes of five harmonics.
+static REED: LazyLock<Instrument> = LazyLock::new(|| {
+    let note = |hz| [reed(hz, 0.2, 0.8), vec![0.0; frames(0.2)]].concat();
+    let phrase = Recording::mono(RATE_HZ.into(), [196.0, 247.0, 294.0].map(note).concat());
+    let options = Options { engine: eigentone_learn::Engine::Cycle, ..Options::default() };
+    learn(&[phrase], options, &Progress::default()).unwrap().instrument
+});
 
 /// A folder that holds `bell.eigentone` and `reed.eigentone`, and is the library too.
-struct Desk(TempDir);
+struct Folder(TempDir);
 
-impl Desk {
+impl Folder {
     fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
         instrument::write(&folder.path().join("bell.eigentone"), &BELL).unwrap();
@@ -47,7 +66,7 @@ impl Desk {
 
 #[test]
 fn a_strike_gives_the_modes_back_at_their_level() {
-    let sound = Desk::new().render("bell.eigentone --strike 1.1 --seconds 0.5");
+    let sound = Folder::new().render("bell.eigentone --strike 1.1 --seconds 0.5");
     let Model::Modal(model) = &BELL.model else { unreachable!() };
     assert_eq!(sound.len(), frames(0.5));
     assert!(peak(&sound) > 0.82, "it must pass the usual limiter's knee");
@@ -62,33 +81,47 @@ fn a_strike_gives_the_modes_back_at_their_level() {
 
 #[test]
 fn a_midi_file_gives_the_engines_samples_and_runs_until_they_have_died_away() {
-    let desk = Desk::new();
-    let mut writer = Writer::create(&desk.0.path().join("tune.mid")).unwrap();
+    let folder = Folder::new();
+    let mut writer = Writer::create(&folder.0.path().join("tune.mid")).unwrap();
     for (time_s, bytes) in [(0.1, [0x90, 60, 100]), (0.4, [0x80, 60, 0])] {
         writer.push(Message { time_s, bytes }).unwrap();
     }
     writer.finish().unwrap();
     for (name, instrument) in [("bell", &BELL), ("reed", &REED)] {
-        let sound = desk.render(&format!("{name} --midi tune.mid --set release=0.2"));
+        let sound = folder.render(&format!("{name} --midi tune.mid --set release=0.2"));
         assert!((frames(0.6)..frames(1.0)).contains(&sound.len()) && sound.last() == Some(&0.0));
-        let take = Take::new(instrument).set(Control::Release, 0.2).on(0.1, 0, 60).off(0.4, 0, 60);
-        assert!(take.sound(0.6) == sound[..frames(0.6)]);
+        let mut engine = Engine::new(RATE_HZ, Arc::new(Prepared::new(instrument)));
+        let mut controls = Controls::default();
+        controls.set(Control::Release, 0.2);
+        engine.set_controls(&controls);
+        let mut sides = vec![vec![0.0; frames(0.6)]; 2];
+        for (seconds, bytes) in
+            [(0.0..0.1, [0x90, 60, 100]), (0.1..0.4, [0x80, 60, 0]), (0.4..0.6, [0; 3])]
+        {
+            let span = frames(seconds.start)..frames(seconds.end);
+            let [left, right] = &mut sides[..] else { unreachable!() };
+            engine.process(None, &mut left[span.clone()], &mut right[span]);
+            Event::from_midi(bytes).into_iter().for_each(|event| engine.handle(event));
+        }
+        assert!(
+            Recording { rate_hz: RATE_HZ.into(), channels: sides }.mixed() == sound[..frames(0.6)]
+        );
     }
 }
 
 #[test]
 fn gestures_are_played_time_for_time_at_their_loudness() {
-    let desk = Desk::new();
+    let folder = Folder::new();
     let row =
         |n| format!("{},{},{},0,1.6\n", n as f32 / 100.0, 300, if n < 50 { -40 } else { -10 });
-    desk.write(
+    folder.write(
         "g.csv",
         &format!(
             "time,pitch_hz,loudness_db,noisiness,brightness\n{}",
             (0..100).map(row).collect::<String>()
         ),
     );
-    let sound = desk.render("reed --gestures g.csv");
+    let sound = folder.render("reed --gestures g.csv");
     assert_pitch(during(&sound, 0.6..0.9), 300.0);
     assert!((rms_db(during(&sound, 0.465..0.485)) + 40.0).abs() < 1.0);
     assert!((rms_db(during(&sound, 0.505..0.525)) + 10.0).abs() < 1.0);
@@ -97,35 +130,35 @@ fn gestures_are_played_time_for_time_at_their_loudness() {
 
 #[test]
 fn the_reference_note_of_a_nineteen_tone_map_sits_at_its_frequency() {
-    let desk = Desk::new();
+    let folder = Folder::new();
     let steps: String = (1..=19).map(|n| format!("{:.5}\n", n as f32 * 1200.0 / 19.0)).collect();
-    desk.write("19.scl", &format!("! 19.scl\nNineteen\n19\n{steps}"));
-    desk.write("19.kbm", "0\n0\n127\n60\n64\n333.0\n19\n");
+    folder.write("19.scl", &format!("! 19.scl\nNineteen\n19\n{steps}"));
+    folder.write("19.kbm", "0\n0\n127\n60\n64\n333.0\n19\n");
     for (name, key, hz) in [("bell", 64, 333.0), ("reed", 64, 333.0), ("bell", 83, 666.0)] {
         let sound =
-            desk.render(&format!("{name} --note {key} --scl 19.scl --kbm 19.kbm --seconds 0.5"));
+            folder.render(&format!("{name} --note {key} --scl 19.scl --kbm 19.kbm --seconds 0.5"));
         assert_pitch(during(&sound, 0.2..0.5), hz);
     }
 }
 
 #[test]
 fn audio_of_another_rate_plays_the_sidechain_at_its_own_pitch() {
-    let desk = Desk::new();
-    let recording = Recording::mono(32_000.0, tone(450.0, 0.2, 0.5));
-    audio::write_wav(&desk.0.path().join("voice.wav"), &recording).unwrap();
-    let dry = desk.render("reed --from voice.wav --rate 48000 --set mix=0");
+    let folder = Folder::new();
+    let recording = Recording::mono(32_000.0, reed(450.0, 0.2, 0.5));
+    audio::write_wav(&folder.0.path().join("voice.wav"), &recording).unwrap();
+    let dry = folder.render("reed --from voice.wav --rate 48000 --set mix=0");
     assert!((partial_db(during(&dry, 0.2..0.6), 300.0) - db(0.2)).abs() < 0.01);
     assert!(click_db(during(&dry, 0.2..0.6)) < -90.0);
-    assert_pitch(during(&desk.render("reed --from voice.wav --rate 48000"), 0.3..0.6), 300.0);
-    let tuned = desk.render("bell --from voice.wav --rate 48000 --note 69 --seconds 1.5");
+    assert_pitch(during(&folder.render("reed --from voice.wav --rate 48000"), 0.3..0.6), 300.0);
+    let tuned = folder.render("bell --from voice.wav --rate 48000 --note 69 --seconds 1.5");
     assert_pitch(during(&tuned, 1.0..1.5), 440.0);
 }
 
 #[test]
 fn a_fault_gets_its_message_and_status_and_replaces_nothing() {
-    let desk = Desk::new();
-    desk.write("out.wav", "kept");
-    desk.write("bad.scl", "Broken\n2\n3/2\ntwo\n");
+    let folder = Folder::new();
+    folder.write("out.wav", "kept");
+    folder.write("bad.scl", "Broken\n2\n3/2\ntwo\n");
     for (words, status, message) in [
         ("nothing --note 60", 1, "eigentone list"),
         ("reed --strike 1", 1, "cannot be struck"),
@@ -139,73 +172,29 @@ fn a_fault_gets_its_message_and_status_and_replaces_nothing() {
         ("bell --from out.wav", 2, "is an input"),
         ("bell", 2, "required"),
     ] {
-        let output = desk.run(&format!("render -o out.wav {words}"));
+        let output = folder.run(&format!("render -o out.wav {words}"));
         let said = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.code() == Some(status) && said.contains(message), "{words}: {said}");
-        assert_eq!(std::fs::read(desk.0.path().join("out.wav")).unwrap(), b"kept");
+        assert_eq!(std::fs::read(folder.0.path().join("out.wav")).unwrap(), b"kept");
     }
 }
 
 #[test]
 fn inspect_and_list_tell_what_there_is_despite_a_damaged_file() {
-    let desk = Desk::new();
-    desk.write("cut.eigentone", "{\"format\": \"eig");
-    let bell = desk.json("inspect bell.eigentone --json");
+    let folder = Folder::new();
+    folder.write("cut.eigentone", "{\"format\": \"eig");
+    let bell = folder.json("inspect bell.eigentone --json");
     assert_eq!((bell["engine"].as_str(), bell["root_hz"].as_f64()), (Some("modal"), Some(200.0)));
     assert_eq!(
         bell["modes"][1],
         serde_json::json!({"hz": 400.5, "decay_per_s": 1.0, "amplitude": 0.15, "phase": -1.0})
     );
-    assert_eq!(desk.json("inspect reed --json")["engine"], "cycle");
-    let listing = desk.json("list --json");
+    assert_eq!(folder.json("inspect reed --json")["engine"], "cycle");
+    let listing = folder.json("list --json");
     assert_eq!(listing["library"].as_array().unwrap().len(), 2);
     assert!(listing["factory"].as_array().unwrap().iter().any(|row| row["name"] == "Dulcimer"));
     assert!(
-        String::from_utf8_lossy(&desk.run("list").stderr).contains("cut.eigentone: it is cut off")
+        String::from_utf8_lossy(&folder.run("list").stderr)
+            .contains("cut.eigentone: it is cut off")
     );
-}
-
-/// Set `EIGENTONE_UPDATE_DOCS` to write the page anew.
-#[test]
-fn the_page_of_controls_is_current() {
-    let mut page = String::from(include_str!("controls_intro.md"));
-    for &group in Group::ALL {
-        write!(
-            page,
-            "\n## {}\n\n| Control | Id | For | Range | Default | Preset | What it does |\n",
-            group.name()
-        )
-        .unwrap();
-        page += "|---|---|---|---|---|---|---|\n";
-        for control in Control::ALL.iter().filter(|control| control.info().group == group) {
-            let info = control.info();
-            let unit = if info.unit == Unit::Times { "" } else { info.unit.symbol() };
-            let range = match info.taper {
-                Taper::Choice(names) => (0..)
-                    .zip(names)
-                    .map(|(n, name)| format!("{n} {name}"))
-                    .collect::<Vec<_>>()
-                    .join(", "),
-                _ => format!("{} to {} {unit}", info.min, info.max).trim_end().replace('-', "−"),
-            };
-            let scope = match info.scope {
-                Scope::Both => "both",
-                Scope::Modal => "modal",
-                Scope::Cycle => "cycle",
-            };
-            let preset = if control.is_preset() { "yes" } else { "no" };
-            writeln!(
-                page,
-                "| {} | `{}` | {scope} | {range} | {} | {preset} | {} |",
-                info.name, info.id, info.default, info.help
-            )
-            .unwrap();
-        }
-    }
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/controls.md");
-    if std::env::var_os("EIGENTONE_UPDATE_DOCS").is_some() {
-        std::fs::write(path, &page).unwrap();
-    }
-    let written = std::fs::read_to_string(path).unwrap();
-    assert!(written.lines().eq(page.lines()), "run this test with EIGENTONE_UPDATE_DOCS=1");
 }

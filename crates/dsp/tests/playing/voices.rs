@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use eigentone_dsp::play::{Control, Event, Notes, Prepared};
+use eigentone_signals::measure::*;
+use eigentone_signals::tones::{frames, key_hz, reed};
 
-use crate::measure::*;
-use crate::rig::{BELL, BELL_DECAY_PER_S, Cue, GONG, REED, Take, both, frames, tone};
+use crate::rig::{BELL, BELL_DECAY_PER_S, Cue, GONG, REED, Take, both};
 
 #[test]
 fn ten_notes_at_once_are_the_sum_of_the_ten_alone() {
@@ -59,7 +60,7 @@ fn the_block_size_changes_no_sample() {
                 .cue(0.35, Cue::Load(other))
                 .on(0.36, 0, 50)
                 .cc(0.45, 0, 120, 0)
-                .fed([vec![0.0; frames(0.1831)], tone(300.0, 0.3, 0.25)].concat());
+                .fed([vec![0.0; frames(0.1831)], reed(300.0, 0.3, 0.25)].concat());
         let whole = take.play(0.6).sides;
         for block in [1, 37, 64, 16_384] {
             take.block = block;
@@ -151,7 +152,10 @@ fn release_is_the_time_to_fall_by_sixty_decibels() {
     }
     let rung = Take::new(&BELL).on(0.0, 0, 69).off(0.1, 0, 69).sound(1.2);
     let fall_db = rms_db(during(&rung, 0.0..0.2)) - rms_db(during(&rung, 1.0..1.2));
-    assert!((fall_db - 8.686 * BELL_DECAY_PER_S).abs() < 0.2, "at its maximum the note rings on");
+    assert!(
+        (fall_db - 8.686 * f64::from(BELL_DECAY_PER_S)).abs() < 0.2,
+        "at its maximum the note rings on"
+    );
 }
 
 #[test]

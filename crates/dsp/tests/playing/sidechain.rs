@@ -1,9 +1,10 @@
 //! The resonator, and timbre transfer.
 
 use eigentone_dsp::play::Control;
+use eigentone_signals::measure::*;
+use eigentone_signals::tones::{frames, reed};
 
-use crate::measure::*;
-use crate::rig::{BELL, RATE_HZ, REED, Take, both, frames, tone};
+use crate::rig::{BELL, RATE_HZ, REED, Take, both};
 
 const FREE: f32 = 1.0;
 const KEYS: f32 = 2.0;
@@ -15,7 +16,7 @@ fn click_at(seconds: f32) -> Vec<f32> {
 #[test]
 fn switched_off_it_is_not_heard() {
     for take in both() {
-        assert_eq!(peak(&take.set(Control::Mix, 0.0).fed(tone(200.0, 0.5, 0.2)).sound(0.3)), 0.0);
+        assert_eq!(peak(&take.set(Control::Mix, 0.0).fed(reed(200.0, 0.5, 0.2)).sound(0.3)), 0.0);
     }
 }
 
@@ -35,7 +36,7 @@ fn a_click_rings_the_object_at_its_recorded_pitch_or_at_the_keys_held() {
 
 #[test]
 fn the_mix_runs_from_the_input_itself_to_the_instrument() {
-    for take in both().map(|take| take.set(Control::Input, FREE).fed(tone(310.0, 0.2, 0.3))) {
+    for take in both().map(|take| take.set(Control::Input, FREE).fed(reed(310.0, 0.2, 0.3))) {
         let [dry, half, wet] = [0.0, 0.5, 1.0].map(|mix| take.set(Control::Mix, mix).sound(0.3));
         assert!(dry.iter().zip(&take.sidechain).all(|(out, input)| (out - input).abs() < 1e-7));
         assert!((0..dry.len()).all(|n| (2.0 * half[n] - dry[n] - wet[n]).abs() < 1e-5));
@@ -55,7 +56,7 @@ fn a_cycle_instrument_follows_the_inputs_pitch_at_its_own_level() {
     let take = Take::new(&REED).set(Control::Input, FREE);
     let [quiet_db, loud_db] = [0.02, 0.5].map(|amplitude| {
         let played =
-            take.set(Control::InputOctave, -1.0).fed(tone(500.0, amplitude, 1.0)).play(2.0);
+            take.set(Control::InputOctave, -1.0).fed(reed(500.0, amplitude, 1.0)).play(2.0);
         assert_pitch(during(&played.sound, 0.6..0.9), 250.0);
         assert!(played.engine.is_silent());
         rms_db(during(&played.sound, 0.6..0.9))
@@ -65,7 +66,7 @@ fn a_cycle_instrument_follows_the_inputs_pitch_at_its_own_level() {
 
 #[test]
 fn held_cycle_notes_speak_only_while_the_input_does() {
-    let input = [vec![0.0; frames(0.3)], tone(150.0, 0.2, 0.6)].concat();
+    let input = [vec![0.0; frames(0.3)], reed(150.0, 0.2, 0.6)].concat();
     let sound = Take::new(&REED).set(Control::Input, KEYS).on(0.0, 0, 69).fed(input).sound(1.5);
     assert_pitch(during(&sound, 0.5..0.8), 440.0);
     assert!(rms_db(during(&sound, 0.5..0.8)) > -30.0);
@@ -78,7 +79,7 @@ fn it_recovers_from_nan_infinity_and_a_burst_within_a_tenth_of_a_second() {
         |take: Take| [0.0, 1.0].map(|mix| take.set(Control::Input, FREE).set(Control::Mix, mix));
     for take in both().into_iter().flat_map(dry_and_wet) {
         let heard = |fault: f32| {
-            let mut input = tone(310.0, 0.2, 1.0);
+            let mut input = reed(310.0, 0.2, 1.0);
             input[frames(0.4)..frames(0.45)].iter_mut().for_each(|x| *x *= fault / 0.2);
             during(&take.fed(input).sound(0.7), 0.55..0.65).to_vec()
         };

@@ -2,8 +2,8 @@
 
 use eigentone_dsp::follow::Gesture;
 use eigentone_dsp::play::{Control, Event, NoteExpression, Notes};
+use eigentone_signals::measure::*;
 
-use crate::measure::*;
 use crate::rig::{BELL, Cue, GONG, REED, Take, both};
 
 /// Throws `controls` from end to end in every block of 256, and leaves them at their defaults.

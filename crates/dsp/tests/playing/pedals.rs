@@ -1,8 +1,9 @@
 //! Pedals, MPE zones and the messages that end notes.
 
 use eigentone_dsp::play::Control;
+use eigentone_signals::measure::*;
+use eigentone_signals::tones::key_hz;
 
-use crate::measure::*;
 use crate::rig::{Take, both};
 
 const SUSTAIN: u8 = 64;
