@@ -1,11 +1,14 @@
-//! The instrument file format: versioned JSON around an [`Instrument`]. See `docs/format.md`.
+//! The instrument file format: versioned JSON around a [`Preset`].
+//!
+//! Version 1 holds one plain zone, which is an [`Instrument`], and version 2 holds any preset. A
+//! file is written in the lowest version that loses nothing, so that earlier releases can open it.
 
 mod layout;
 
 use std::io::Read;
 use std::path::Path;
 
-use eigentone_dsp::{Instrument, InvalidModel};
+use eigentone_dsp::{Instrument, InvalidModel, Preset};
 use serde::{Deserialize, Serialize};
 
 use crate::input::{open_ordinary, read_limited};
@@ -13,13 +16,16 @@ use crate::{Error, text, write_atomically};
 
 /// The extension of instrument files, without the dot.
 pub const EXTENSION: &str = "eigentone";
-/// The most that a written instrument takes.
+/// The most that a file of version 1 takes.
 pub const MAX_BYTES: usize = 256 * 1024;
+/// The most that a file of version 2 takes.
+pub const MAX_PRESET_BYTES: usize = Preset::MAX_ZONES * MAX_BYTES;
 
 const FORMAT: &str = "eigentone";
-const VERSION: u64 = 1;
+/// The newest version that is read.
+const VERSION: u64 = 2;
 /// Room for a file that an editor has indented or saved as UTF-16.
-const MAX_READ_BYTES: usize = 16 * MAX_BYTES;
+const MAX_READ_BYTES: usize = 3 * MAX_PRESET_BYTES;
 
 /// Why some bytes are no instrument. Each message gives the cause and the way out.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -47,18 +53,18 @@ pub enum FormatError {
     Invalid(#[from] InvalidModel),
     /// It is past the size limit.
     #[error(
-        "it is larger than the {} KB that an instrument may take; check that it is the right file",
-        MAX_BYTES / 1024
+        "it is larger than the {} KB that an instrument may take, or {} MB with zones; check that it is the right file",
+        MAX_BYTES >> 10, MAX_PRESET_BYTES >> 20
     )]
     TooLarge,
 }
 
 #[derive(Serialize)]
-struct Document<'a> {
+struct Document<'a, T> {
     format: &'static str,
     version: u64,
     #[serde(flatten)]
-    instrument: &'a Instrument,
+    content: &'a T,
 }
 
 /// Read before the rest, since a newer version may have changed everything else.
@@ -69,44 +75,77 @@ struct Header {
     version: Option<f64>,
 }
 
-/// The instrument as the UTF-8 text of a file. Whatever this gives, [`from_bytes`] reads back.
-pub fn to_bytes(instrument: &Instrument) -> Result<Vec<u8>, FormatError> {
-    instrument.validate()?;
-    let document = Document { format: FORMAT, version: VERSION, instrument };
-    let mut bytes = layout::readable(&document).map_err(damaged)?;
-    if bytes.len() > MAX_BYTES {
-        bytes = serde_json::to_vec(&document).map_err(damaged)?;
+/// The preset as the UTF-8 text of a file. Whatever this gives, [`preset_from_bytes`] reads back.
+pub fn preset_to_bytes(preset: &Preset) -> Result<Vec<u8>, FormatError> {
+    preset.validate()?;
+    match preset.is_plain() {
+        true => to_bytes(&preset.to_instrument()),
+        false => encode(preset, 2, layout::ZONE_MODEL_DEPTH, MAX_PRESET_BYTES),
     }
-    if bytes.len() > MAX_BYTES { Err(FormatError::TooLarge) } else { Ok(bytes) }
 }
 
-/// Reads and validates the contents of an instrument file.
-pub fn from_bytes(bytes: &[u8]) -> Result<Instrument, FormatError> {
+/// The same for one plain zone.
+pub fn to_bytes(instrument: &Instrument) -> Result<Vec<u8>, FormatError> {
+    instrument.validate()?;
+    encode(instrument, 1, layout::MODEL_DEPTH, MAX_BYTES)
+}
+
+fn encode(
+    content: &impl Serialize,
+    version: u64,
+    model_depth: usize,
+    max_bytes: usize,
+) -> Result<Vec<u8>, FormatError> {
+    let document = Document { format: FORMAT, version, content };
+    let mut bytes = layout::readable(&document, model_depth).map_err(damaged)?;
+    if bytes.len() > max_bytes {
+        bytes = serde_json::to_vec(&document).map_err(damaged)?;
+    }
+    if bytes.len() > max_bytes { Err(FormatError::TooLarge) } else { Ok(bytes) }
+}
+
+/// Reads and validates the contents of an instrument file of any version.
+pub fn preset_from_bytes(bytes: &[u8]) -> Result<Preset, FormatError> {
     let (text, _) = text::characters(&bytes[..bytes.len().min(MAX_READ_BYTES)]);
-    match text.trim_start().chars().next() {
+    let version = match text.trim_start().chars().next() {
         None => return Err(FormatError::Empty),
         Some('{') if bytes.len() > MAX_READ_BYTES => return Err(FormatError::TooLarge),
-        Some('{') => check_header(&text)?,
+        Some('{') => version(&text)?,
         Some(_) => return Err(FormatError::Foreign),
+    };
+    let preset = match version {
+        1 => serde_json::from_str::<Instrument>(&text).map(Preset::from),
+        _ => serde_json::from_str(&text),
+    };
+    let preset = preset.map_err(damaged)?;
+    preset.validate()?;
+    // What could not be saved again must not be opened.
+    if bytes.len() > if preset.is_plain() { MAX_BYTES } else { MAX_PRESET_BYTES } {
+        preset_to_bytes(&preset)?;
     }
-    let instrument: Instrument = serde_json::from_str(&text).map_err(damaged)?;
-    instrument.validate()?;
-    if bytes.len() > MAX_BYTES {
-        to_bytes(&instrument)?;
-    }
-    Ok(instrument)
+    Ok(preset)
+}
+
+/// The same, keeping only what [`Preset::to_instrument`] does.
+pub fn from_bytes(bytes: &[u8]) -> Result<Instrument, FormatError> {
+    preset_from_bytes(bytes).map(|preset| preset.to_instrument())
 }
 
 /// Reads an instrument file. An instrument without a name takes the file's.
-pub fn read(path: &Path) -> Result<Instrument, Error> {
+pub fn read_preset(path: &Path) -> Result<Preset, Error> {
     let mut bytes = Vec::new();
     let mut file = open_ordinary(path)?.take(MAX_READ_BYTES as u64 + 1);
     file.read_to_end(&mut bytes).map_err(|cause| Error::reading(path, cause))?;
-    let mut instrument = from_bytes(&bytes).map_err(|problem| Error::new(path, problem))?;
-    if instrument.name.is_empty() {
-        instrument.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let mut preset = preset_from_bytes(&bytes).map_err(|problem| Error::new(path, problem))?;
+    if preset.name.is_empty() {
+        preset.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     }
-    Ok(instrument)
+    Ok(preset)
+}
+
+/// The same, keeping only what [`Preset::to_instrument`] does.
+pub fn read(path: &Path) -> Result<Instrument, Error> {
+    read_preset(path).map(|preset| preset.to_instrument())
 }
 
 /// A sentence for the user if the file is not Unicode, so that [`read`] guessed its code page.
@@ -118,13 +157,18 @@ pub fn encoding_note(path: &Path) -> Option<String> {
     ))
 }
 
-/// Replaces `path` with the instrument, or leaves it as it was.
-pub fn write(path: &Path, instrument: &Instrument) -> Result<(), Error> {
+/// Replaces `path` with the preset, or leaves it as it was.
+pub fn write_preset(path: &Path, preset: &Preset) -> Result<(), Error> {
     let refused = |problem| Error::new(path, format!("the instrument was not saved, as {problem}"));
-    write_atomically(path, &to_bytes(instrument).map_err(refused)?)
+    write_atomically(path, &preset_to_bytes(preset).map_err(refused)?)
 }
 
-fn check_header(text: &str) -> Result<(), FormatError> {
+/// The same for one plain zone.
+pub fn write(path: &Path, instrument: &Instrument) -> Result<(), Error> {
+    write_preset(path, &instrument.clone().into())
+}
+
+fn version(text: &str) -> Result<u64, FormatError> {
     let header: Header = serde_json::from_str(text).map_err(|cause| {
         // A cut in the middle of a number reads as a bad number at the very end.
         let at_end = cause.line() == text.lines().count() && !text.trim_end().ends_with('}');
@@ -134,7 +178,7 @@ fn check_header(text: &str) -> Result<(), FormatError> {
         return Err(FormatError::Foreign);
     }
     match header.version.filter(|version| version.fract() == 0.0).map(|version| version as u64) {
-        Some(VERSION) => Ok(()),
+        Some(version @ 1..=VERSION) => Ok(version),
         Some(version) if version > VERSION => Err(FormatError::Newer(version)),
         _ => Err(FormatError::Damaged("it has no valid `version`".into())),
     }

@@ -1,4 +1,4 @@
-//! Instrument files, the library folder, and the audio, MIDI, CSV and Scala formats.
+//! Instrument files, the library folder, and the audio, MIDI, CSV, SFZ and Scala formats.
 
 mod atomic;
 pub mod audio;
@@ -8,6 +8,7 @@ mod input;
 pub mod instrument;
 pub mod library;
 pub mod midi;
+pub mod samples;
 pub mod scala;
 pub mod table;
 mod text;

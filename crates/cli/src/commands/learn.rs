@@ -121,7 +121,7 @@ fn read(path: &Path, max_s: f64) -> Result<Recording, Error> {
 
 fn summarise(instrument: &Instrument, path: &Path, out: &mut impl Write) -> io::Result<()> {
     let (path, root_hz) = (printable(&path.display().to_string()), instrument.root_hz);
-    let (engine, note) = (engine_name(instrument), note_name(root_hz));
+    let (engine, note) = (engine_name(&instrument.model), note_name(root_hz));
     writeln!(out, "{path}: a {engine} instrument at {root_hz:.1} Hz ({note})")?;
     match &instrument.model {
         Model::Modal(model) => summarise_modes(model, out)?,

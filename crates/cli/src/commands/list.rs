@@ -39,7 +39,7 @@ struct Listing {
 
 impl Row {
     fn new(instrument: Instrument) -> Self {
-        let (engine, root_hz) = (engine_name(&instrument), instrument.root_hz);
+        let (engine, root_hz) = (engine_name(&instrument.model), instrument.root_hz);
         Self { name: instrument.name, engine, root_hz, category: None, path: None }
     }
 }

@@ -1,6 +1,7 @@
 //! `eigentone render`.
 
 mod input;
+mod performance;
 mod score;
 mod settings;
 
@@ -9,24 +10,21 @@ use std::sync::Arc;
 
 use clap::ArgGroup;
 use eigentone_dsp::play::{Control, Controls, Engine, Prepared};
-use eigentone_dsp::{Instrument, Model};
+use eigentone_dsp::{Model, Preset, Zone};
 use eigentone_files::audio::{RATE_HZ, Reader, WavWriter};
 use eigentone_files::scala::Scala;
 use eigentone_files::{Error, midi, table};
 
 use super::inspect::find_instrument;
-use crate::progress;
 use crate::usage::usage_error;
 use input::Input;
+use performance::Performance;
 use score::Score;
 use settings::{Setting, number_in};
 
 const USUAL_RATE_HZ: f64 = 48_000.0;
-/// How long a sound that does not die away is played past the last event.
-const LONGEST_TAIL_S: f64 = 60.0;
 /// The stereo frames that fit into the 4 GB of a WAV file.
 const MAX_FRAMES: f64 = 5.36e8;
-const BLOCK: usize = 256;
 
 const EXAMPLES: &str = "Examples:
   eigentone render dulcimer --midi tune.mid -o tune.wav
@@ -67,6 +65,10 @@ pub struct Args {
     #[arg(long, value_name = "S", group = "what", value_parser = number_in(0.0..=100.0))]
     #[arg(conflicts_with_all = ["midi", "note", "velocity", "hold", "gestures", "from"])]
     strike: Option<f64>,
+    /// Strike the zone that this key plays [default: the middle zone]
+    #[arg(long, value_name = "N", requires = "strike", value_parser = clap::value_parser!(u8).range(0..=127))]
+    #[arg(conflicts_with_all = ["midi", "note", "gestures", "from"])]
+    key: Option<u8>,
     /// Play a cycle instrument from a gesture table, such as `follow` writes
     #[arg(long, value_name = "FILE.csv", group = "what")]
     #[arg(conflicts_with_all = ["midi", "note", "velocity", "hold", "from"])]
@@ -84,7 +86,7 @@ pub struct Args {
     /// Set a control, in its plain unit; --help lists them
     #[arg(long, value_name = "ID=VALUE")]
     set: Vec<Setting>,
-    /// Correct the pitch that the recording is taken to have
+    /// Correct the pitch that the recording is taken to have. Other zones move with the middle one
     #[arg(long, value_name = "HZ", value_parser = number_in(8.0..=20_000.0))]
     root: Option<f64>,
     /// Tune the keys to a Scala scale
@@ -98,24 +100,27 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<()> {
     args.check_output()?;
     let mut instrument = find_instrument(&args.instrument)?;
-    instrument.root_hz = args.root.map_or(instrument.root_hz, |hz| hz as f32);
+    let zone = args.zone(&instrument)?;
+    if let Some(hz) = args.root {
+        correct_root(&mut instrument, zone, hz as f32);
+    }
     args.check_engine(&instrument)?;
     let reader = args.from.as_deref().map(Reader::open).transpose()?;
     let rate_hz =
         args.rate.or(reader.as_ref().map(Reader::rate_hz)).unwrap_or(USUAL_RATE_HZ).round();
 
-    let mut engine = Engine::new(rate_hz as f32, Arc::new(Prepared::new(&instrument)));
+    let mut engine = Engine::new(rate_hz as f32, Arc::new(Prepared::of_preset(&instrument)));
     if args.keeps_recording() {
         engine.keep_recorded_level();
     }
-    let controls = args.controls(&instrument);
+    let controls = args.controls(&instrument, zone);
     engine.set_controls(&controls);
     let mut scala = Scala::default();
     args.scl.iter().try_for_each(|path| scala.load_scale(path))?;
     args.kbm.iter().try_for_each(|path| scala.load_map(path))?;
     engine.set_tuning(&scala.tuning()?);
 
-    let score = args.score(&engine, &controls, rate_hz)?;
+    let score = args.score(&engine, &instrument, zone, rate_hz)?;
     let input = reader.map(|reader| Input::new(reader, rate_hz));
     let least_s =
         args.seconds.unwrap_or(score.seconds.max(input.as_ref().map_or(0.0, Input::seconds)));
@@ -127,7 +132,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     }
     let mut writer = WavWriter::create(&args.output, rate_hz, 2)?;
     let frames = args.seconds.map(|seconds| (seconds * rate_hz).round() as u64);
-    let peak = Take { engine, score, input, rate_hz }.play(frames, least_s, &mut writer)?;
+    let peak = Performance { engine, score, input, rate_hz }.play(frames, least_s, &mut writer)?;
     writer.finish()?;
     if peak == 0.0 {
         eprintln!(
@@ -138,7 +143,31 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     Ok(())
 }
 
+/// Gives a zone another root, and moves the others by the same interval.
+fn correct_root(instrument: &mut Preset, index: usize, root_hz: f32) {
+    let ratio = root_hz / instrument.zones[index].root_hz;
+    instrument.zones.iter_mut().for_each(|zone| zone.root_hz *= ratio);
+    instrument.zones[index].root_hz = root_hz;
+    for zone in instrument.zones.iter_mut().filter(|zone| !zone.pad) {
+        zone.key = Zone::nearest_key(zone.root_hz);
+    }
+}
+
 impl Args {
+    /// The index of the zone that `--strike` and `--root` mean.
+    fn zone(&self, instrument: &Preset) -> Result<usize, Error> {
+        let Some(key) = self.key else { return Ok(instrument.middle_index()) };
+        let (zones, indices) = (&instrument.zones, instrument.indices_by_key());
+        let serving = indices.iter().filter(|&&index| !zones[index].pad || zones[index].key == key);
+        serving.copied().min_by_key(|&index| zones[index].key.abs_diff(key)).ok_or_else(|| {
+            let keys: Vec<_> = indices.iter().map(|&index| zones[index].key.to_string()).collect();
+            Error::new(
+                &self.instrument,
+                format!("it has no pad on key {key}; its keys are {}", keys.join(", ")),
+            )
+        })
+    }
+
     fn keeps_recording(&self) -> bool {
         self.strike.is_some() || self.gestures.is_some()
     }
@@ -154,8 +183,8 @@ impl Args {
         Ok(())
     }
 
-    fn check_engine(&self, instrument: &Instrument) -> Result<(), Error> {
-        let problem = match instrument.model {
+    fn check_engine(&self, instrument: &Preset) -> Result<(), Error> {
+        let problem = match instrument.middle().model {
             Model::Cycle(_) if self.strike.is_some() => {
                 "it is a cycle instrument, which cannot be struck; play it with --note or --gestures"
             }
@@ -168,12 +197,12 @@ impl Args {
     }
 
     /// The instrument's own settings, then what the way of playing asks for, then `--set`.
-    fn controls(&self, instrument: &Instrument) -> Controls {
+    fn controls(&self, instrument: &Preset, zone: usize) -> Controls {
         let mut controls = Controls::default();
-        if self.keeps_recording() {
-            controls.set(Control::Width, 0.0);
-        } else {
+        if !self.keeps_recording() {
             controls.load_preset(&instrument.settings);
+        } else if instrument.zones[zone].stereo.is_none() {
+            controls.set(Control::Width, 0.0);
         }
         if self.from.is_some() {
             let mode = if self.midi.is_some() || !self.note.is_empty() { "Keys" } else { "Free" };
@@ -181,94 +210,44 @@ impl Args {
                 .set(Control::Input, Control::Input.info().parse_name(mode).unwrap_or_default());
         }
         for setting in &self.set {
-            controls.set(setting.control, setting.value);
+            controls.choose(setting.control, setting.value);
         }
         controls
     }
 
     /// The chosen parts of the MIDI file. Says what is left out.
-    fn parts(&self, path: &Path, controls: &Controls) -> Result<Vec<midi::Message>, Error> {
+    fn parts(
+        &self,
+        path: &Path,
+        controls: &Controls,
+        instrument: &Preset,
+    ) -> Result<Vec<midi::Message>, Error> {
         let mut selection = midi::Selection::default();
         selection.channels = self.channel.iter().map(|&number| number.into()).collect();
         selection.tracks = self.track.iter().map(|&number| number.into()).collect();
-        selection.plays_drums = controls[Control::Drum] > 0.0;
+        selection.plays_drums =
+            controls[Control::Drum] > 0.0 || instrument.zones.iter().any(|zone| zone.pad);
         selection.mpe = controls[Control::Mpe] > 0.0;
         let parts = midi::read_parts(path, &selection)?;
         parts.notes.iter().for_each(|note| eprintln!("note: {}: {note}", path.display()));
         Ok(parts.messages)
     }
 
-    fn score(&self, engine: &Engine, controls: &Controls, rate_hz: f64) -> Result<Score, Error> {
+    fn score(
+        &self,
+        engine: &Engine,
+        instrument: &Preset,
+        zone: usize,
+        rate_hz: f64,
+    ) -> Result<Score, Error> {
         Ok(match (&self.midi, &self.gestures, self.strike) {
-            (Some(path), ..) => Score::of_midi(self.parts(path, controls)?),
+            (Some(path), ..) => Score::of_midi(self.parts(path, engine.controls(), instrument)?),
             (_, Some(path), _) => {
                 let lag_s = engine.gesture_lag_frames() as f64 / rate_hz;
                 Score::of_gestures(table::read_gestures(path)?, lag_s)
             }
-            (.., Some(strength)) => Score::of_strike(strength as f32),
+            (.., Some(strength)) => Score::of_strike(zone, strength as f32),
             _ => Score::of_notes(&self.note, self.velocity, self.hold),
         })
-    }
-}
-
-/// An engine and all that plays it.
-struct Take {
-    engine: Engine,
-    score: Score,
-    input: Option<Input>,
-    rate_hz: f64,
-}
-
-impl Take {
-    /// Writes `frames` frames, or goes on until the sound is over. Gives the highest sample.
-    fn play(
-        mut self,
-        frames: Option<u64>,
-        about_s: f64,
-        writer: &mut WavWriter,
-    ) -> Result<f32, Error> {
-        let bar = progress::bar("Rendering", (about_s * self.rate_hz) as u64);
-        let longest_tail = (LONGEST_TAIL_S * self.rate_hz) as u64;
-        let (mut done, mut end, mut peak) = (0, frames.unwrap_or(u64::MAX), 0.0f32);
-        while done < end {
-            let mut block = [[0.0; BLOCK]; 2];
-            let length = (end - done).min(BLOCK as u64) as usize;
-            let [left, right] = block.each_mut().map(|side| &mut side[..length]);
-            let goes_on = self.block(done, left, right)?;
-            writer.write(&[&*left, &*right])?;
-            let block_peak = block.as_flattened().iter().fold(0.0, |peak, x| x.abs().max(peak));
-            peak = peak.max(block_peak);
-            if frames.is_none() && !goes_on {
-                let last_event = (self.score.seconds * self.rate_hz).round() as u64;
-                let last_input = self.input.as_ref().map_or(0, Input::frames_given);
-                let is_over = block_peak == 0.0 && self.engine.is_silent();
-                end = if is_over { 0 } else { last_event.max(last_input) + longest_tail };
-            }
-            done += length as u64;
-            bar.set_position(done);
-        }
-        Ok(peak)
-    }
-
-    /// Renders the block that starts at frame `start`. Gives whether any event or input is left.
-    fn block(&mut self, start: u64, left: &mut [f32], right: &mut [f32]) -> Result<bool, Error> {
-        let mut sidechain = [[0.0; BLOCK]; 2];
-        let has_input = match &mut self.input {
-            Some(input) => input.fill(sidechain.each_mut().map(|side| &mut side[..left.len()]))?,
-            None => false,
-        };
-        let frame_of = |time_s: f64| (time_s * self.rate_hz).round() as u64;
-        let (events, mut done) = (&mut self.score.events, 0);
-        while done < left.len() {
-            while let Some((_, event)) = events.next_if(|e| frame_of(e.0) <= start + done as u64) {
-                self.engine.handle(event);
-            }
-            let next = events.peek().map_or(u64::MAX, |event| frame_of(event.0) - start);
-            let end = next.min(left.len() as u64) as usize;
-            let input = sidechain.each_ref().map(|side| &side[done..end]);
-            self.engine.process(Some(input), &mut left[done..end], &mut right[done..end]);
-            done = end;
-        }
-        Ok(has_input || events.peek().is_some())
     }
 }

@@ -193,7 +193,7 @@ proptest! {
             }
             let played = take.play(0.35 + 3.0 * RELEASE_S);
             let after = peak(during(&played.sound, 0.355 + RELEASE_S..0.35 + 3.0 * RELEASE_S));
-            prop_assert!(after <= 2e-3 * peak(&played.sound) && played.engine.is_silent(), "{after}");
+            prop_assert!(db(after) < -60.0 && played.engine.is_silent(), "{after}");
         }
     }
 }

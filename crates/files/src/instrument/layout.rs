@@ -5,18 +5,23 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::ser::Formatter;
 
-/// Objects deeper than the model's own fields stay on one line.
-const MAX_BROKEN_DEPTH: usize = 3;
+/// How deep a model's own fields lie in a file of version 1, and in a zone.
+pub(super) const MODEL_DEPTH: usize = 3;
+pub(super) const ZONE_MODEL_DEPTH: usize = 5;
 
-pub(super) fn readable(value: &impl Serialize) -> serde_json::Result<Vec<u8>> {
+/// Objects that lie deeper than `depth` stay on one line.
+pub(super) fn readable(value: &impl Serialize, depth: usize) -> serde_json::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    value.serialize(&mut serde_json::Serializer::with_formatter(&mut bytes, Layout::default()))?;
+    value.serialize(&mut serde_json::Serializer::with_formatter(
+        &mut bytes,
+        Layout { depth, open: Vec::new() },
+    ))?;
     bytes.push(b'\n');
     Ok(bytes)
 }
 
-#[derive(Default)]
 struct Layout {
+    depth: usize,
     open: Vec<Container>,
 }
 
@@ -36,7 +41,9 @@ impl Layout {
 
     fn begin<W: ?Sized + Write>(&mut self, out: &mut W, is_array: bool) -> io::Result<()> {
         let in_list = self.open.last().is_some_and(|parent| parent.is_array);
-        if in_list && self.open.len() <= MAX_BROKEN_DEPTH + 1 {
+        // The short pairs of numbers in a zone would take more room as lines than as text.
+        let is_line = !is_array || self.depth == MODEL_DEPTH;
+        if in_list && is_line && self.open.len() <= self.depth + 1 {
             self.break_line(out)?;
         }
         self.open.push(Container { is_array, has_lines: false });
@@ -72,10 +79,10 @@ impl Formatter for Layout {
         if !first {
             out.write_all(b",")?;
         }
-        if self.open.len() <= MAX_BROKEN_DEPTH { self.break_line(out) } else { Ok(()) }
+        if self.open.len() <= self.depth { self.break_line(out) } else { Ok(()) }
     }
 
     fn begin_object_value<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
-        out.write_all(if self.open.len() <= MAX_BROKEN_DEPTH { b": " } else { b":" })
+        out.write_all(if self.open.len() <= self.depth { b": " } else { b":" })
     }
 }

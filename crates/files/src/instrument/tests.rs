@@ -1,5 +1,5 @@
-use eigentone_dsp::Model;
-use eigentone_dsp::modal::{MAX_MODES, ModalModel, Mode};
+use eigentone_dsp::modal::{MAX_MODES, ModalModel, Mode, StereoImage};
+use eigentone_dsp::{Model, Zone};
 use proptest::prelude::*;
 
 use super::*;
@@ -74,8 +74,8 @@ fn every_cut_is_called_a_cut() {
 #[test]
 fn each_fault_is_named() {
     let edited = |from, to| from_bytes(text(&bell(3)).replace(from, to).as_bytes()).unwrap_err();
-    let newer = br#"{"format": "eigentone", "version": 2, "model": 7}"#;
-    assert_eq!(from_bytes(newer), Err(FormatError::Newer(2)));
+    let newer = br#"{"format": "eigentone", "version": 3, "model": 7}"#;
+    assert_eq!(from_bytes(newer), Err(FormatError::Newer(3)));
     assert_eq!(from_bytes(b"RIFF\0\0\0\0WAVE"), Err(FormatError::Foreign));
     assert_eq!(from_bytes(b"{}"), Err(FormatError::Foreign));
     assert_eq!(from_bytes(&vec![b'{'; MAX_READ_BYTES + 1]), Err(FormatError::TooLarge));
@@ -93,18 +93,58 @@ fn a_bad_instrument_replaces_no_file() {
     assert_eq!(read(&path).unwrap(), Instrument { name: "glöckchen".into(), ..bell(2) });
 }
 
+fn bells(count: u8) -> Preset {
+    let mut preset = Preset::from(bell(4));
+    let mut image = StereoImage::default();
+    image.modes = vec![[0.25, -1.5]; 4];
+    let zone = |key| {
+        let mut zone = Zone::new(131.7, bell(4).model);
+        (zone.key, zone.pan, zone.stereo) = (key, -0.5, Some(image.clone()));
+        zone
+    };
+    preset.zones = (0..count).map(zone).collect();
+    preset
+}
+
+#[test]
+fn zones_come_back_whole_as_version_two_and_a_plain_one_stays_version_one() {
+    for count in [1, 128] {
+        let bytes = preset_to_bytes(&bells(count)).unwrap();
+        assert!(bytes.starts_with(b"{\n \"format\": \"eigentone\",\n \"version\": 2,\n"));
+        assert_eq!(preset_from_bytes(&bytes), Ok(bells(count)));
+        assert_eq!(from_bytes(&bytes), Ok(bell(4)));
+    }
+    assert_eq!(preset_to_bytes(&bell(4).into()), to_bytes(&bell(4)));
+}
+
+#[test]
+fn a_fault_among_the_zones_is_named() {
+    let text = String::from_utf8(preset_to_bytes(&bells(3)).unwrap()).unwrap();
+    for (from, to, cause) in [
+        ("\"key\": 2", "\"key\": 0", "key 0 has 2 zones"),
+        ("\"key\": 1", "\"key\": 128", "in zone 1, key is 128"),
+        ("[[0.25,-1.5],", "[", "in zone 0, in the stereo image, the number of modes is 3"),
+    ] {
+        let error = preset_from_bytes(text.replace(from, to).as_bytes()).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+    assert!(preset_to_bytes(&bells(0)).is_err() && preset_to_bytes(&bells(129)).is_err());
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
 
     #[test]
     fn what_survives_damage_is_valid(edits in prop::collection::vec((0..9999usize, 32..127u8), 1..4)) {
-        let mut bytes = to_bytes(&bell(3)).unwrap();
-        for (at, byte) in edits {
-            let at = at % bytes.len();
-            bytes[at] = byte;
-        }
-        if let Ok(instrument) = from_bytes(&bytes) {
-            prop_assert_eq!(from_bytes(&to_bytes(&instrument).unwrap()), Ok(instrument));
+        for preset in [bell(3).into(), bells(2)] {
+            let mut bytes = preset_to_bytes(&preset).unwrap();
+            for &(at, byte) in &edits {
+                let at = at % bytes.len();
+                bytes[at] = byte;
+            }
+            if let Ok(preset) = preset_from_bytes(&bytes) {
+                prop_assert_eq!(preset_from_bytes(&preset_to_bytes(&preset).unwrap()), Ok(preset));
+            }
         }
     }
 }

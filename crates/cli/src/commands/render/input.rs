@@ -1,7 +1,6 @@
 //! Streams an audio file as a stereo sidechain, at the rate of the render.
 
-use std::f64::consts::PI;
-
+use eigentone_dsp::base::resample::windowed_sinc;
 use eigentone_files::Error;
 use eigentone_files::audio::Reader;
 
@@ -27,11 +26,7 @@ pub struct Input {
 impl Input {
     pub fn new(mut reader: Reader, rate_hz: f64) -> Self {
         reader.correct_polarity();
-        let point = |n: usize| {
-            let x = PI * (n as f64 / POINTS_PER_CROSSING).max(1e-9);
-            let window = 0.42 + 0.5 * (x / CROSSINGS).cos() + 0.08 * (2.0 * x / CROSSINGS).cos();
-            (window * x.sin() / x) as f32
-        };
+        let point = |n: usize| windowed_sinc(n as f64 / POINTS_PER_CROSSING, 0.5, CROSSINGS) as f32;
         let sinc = (0..=(CROSSINGS * POINTS_PER_CROSSING) as usize).map(point).collect();
         let step = reader.rate_hz() / rate_hz;
         Self { reader, has_ended: false, frames: Vec::new(), first: 0, step, given: 0, sinc }

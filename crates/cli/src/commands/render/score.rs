@@ -34,8 +34,8 @@ impl Score {
         Self::of_midi(all(0.0, 0x90).chain(all(hold_s, 0x80)).collect())
     }
 
-    pub fn of_strike(strength: f32) -> Self {
-        Self::new([(0.0, Event::Strike(strength))].into_iter(), 0.0)
+    pub fn of_strike(zone: usize, strength: f32) -> Self {
+        Self::new([(0.0, Event::StrikeZone { zone, strength })].into_iter(), 0.0)
     }
 
     /// The voice reads a gesture every `lag_s` and reaches it at the next reading, so each is sent
