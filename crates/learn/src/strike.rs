@@ -9,6 +9,7 @@ mod render;
 pub mod root;
 mod softening;
 mod softer;
+pub mod stereo;
 mod takes;
 #[cfg(test)]
 mod tests;

@@ -14,9 +14,12 @@ pub(super) const KNOWN: &str = "sample default_path key lokey hikey pitch_keycen
     note_offset octave_offset transpose tune pitch lovel hivel xfout_lovel volume group_volume \
     master_volume global_volume amplitude amplitude_onccN amplitude_ccN amp_veltrack \
     amp_veltrack_onccN amp_velcurve_N pan pan_onccN pan_curveccN offset end loop_mode loopmode \
-    trigger group off_by seq_length seq_position lorand hirand loccN hiccN on_loccN on_hiccN set_ccN \
+    trigger group off_by offby seq_length seq_position lorand hirand loccN hiccN on_loccN on_hiccN set_ccN \
     set_hdccN sw_last sw_default sw_lokey sw_hikey sw_label label_ccN label_keyN region_label \
     group_label master_label global_label";
+
+/// Far above what any library asks for, and still finite as a gain.
+const MAX_GAIN_DB: f32 = 100.0;
 
 /// A region with all that it inherits.
 pub(super) struct Region<'a> {
@@ -117,7 +120,7 @@ impl Region<'_> {
 
     fn velocity_db(&self, velocity: u8) -> f32 {
         let points = self.numbered("amp_velcurve_");
-        let point = |(&at, &gain): (&u32, &f32)| (at as f32, gain);
+        let point = |(&at, &gain): (&u32, &f32)| (at as f32, gain.clamp(0.0, 1.0));
         let (from, from_gain) =
             points.range(..=u32::from(velocity)).next_back().map_or((0.0, 0.0), point);
         let (to, to_gain) =
@@ -150,8 +153,10 @@ impl Region<'_> {
         let velocity = |name, default| self.number(name, default).clamp(1.0, 127.0) as u8;
         let top = velocity("hivel", 127.0).min(velocity("xfout_lovel", 127.0));
         let frame = |name| self.whole(name).map(|frame| frame.max(0) as usize);
-        let (gain_db, frames) =
-            (self.gain_db(), frame("offset").unwrap_or(0)..=frame("end").unwrap_or(usize::MAX));
+        let (gain_db, frames) = (
+            self.gain_db().min(MAX_GAIN_DB),
+            frame("offset").unwrap_or(0)..=frame("end").unwrap_or(usize::MAX),
+        );
         Sample {
             key: key.map(|key| key.clamp(0, 127) as u8),
             is_fixed: low == high || !follows_keys,
@@ -164,13 +169,13 @@ impl Region<'_> {
                 .or(self.text("loopmode"))
                 .is_some_and(|mode| mode.starts_with("loop")),
             group: self.whole("group").unwrap_or(0),
-            off_by: self.whole("off_by").unwrap_or(0),
+            off_by: self.whole("off_by").or(self.whole("offby")).unwrap_or(0),
             microphones: vec![Microphone { path, gain_db, pan: self.pan(), frames }],
         }
     }
 }
 
-/// A finite number, with a decimal point or comma.
+/// A number of a size that an opcode may have, with a decimal point or comma.
 pub(super) fn number(text: &str) -> Option<f32> {
-    text.replace(',', ".").parse().ok().filter(|value: &f32| value.is_finite())
+    text.replace(',', ".").parse().ok().filter(|value: &f32| value.abs() < 1e6)
 }

@@ -110,7 +110,16 @@ fn correlate(samples: &[f64], exponent: Complex64) -> Complex64 {
 /// The least-squares amplitudes of `poles` in `samples`, all solved at once. The Gram matrix has a
 /// closed form, and a slight ridge keeps poles that nearly coincide from cancelling hugely.
 pub fn with_amplitudes(poles: &[Complex64], samples: &[f64], rate_hz: f64) -> Vec<Sinusoid> {
-    const RIDGE: f64 = 1e-10;
+    with_damped_amplitudes(poles, samples, rate_hz, 1e-10)
+}
+
+/// The same with a `ridge` of this share of each pole's own energy.
+pub fn with_damped_amplitudes(
+    poles: &[Complex64],
+    samples: &[f64],
+    rate_hz: f64,
+    ridge: f64,
+) -> Vec<Sinusoid> {
     let (count, frames) = (poles.len(), samples.len());
     let exponents: Vec<_> = poles.iter().map(|pole| pole / rate_hz).collect();
     let sums: Vec<_> = exponents.par_iter().map(|&u| correlate(samples, u)).collect();
@@ -120,7 +129,7 @@ pub fn with_amplitudes(poles: &[Complex64], samples: &[f64], rate_hz: f64) -> Ve
         for (j, v) in exponents[..=i].iter().enumerate() {
             let (with, against) =
                 (geometric_sum(u + v, frames), geometric_sum(u + v.conj(), frames));
-            let ridge = if i == j { RIDGE * against.re } else { 0.0 };
+            let ridge = if i == j { ridge * against.re } else { 0.0 };
             gram[(2 * i, 2 * j)] = 0.5 * (against.re + with.re) + ridge;
             gram[(2 * i + 1, 2 * j + 1)] = 0.5 * (against.re - with.re) + ridge;
             gram[(2 * i + 1, 2 * j)] = -0.5 * (with.im + against.im);
