@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod imports;
 mod install;
 mod licences;
 mod package;
@@ -25,6 +26,7 @@ cargo xtask package               Make an archive to give to others, in target/p
 cargo xtask bench …               Measure speed and memory against their targets
 cargo xtask soak [MINUTES [SEED]] Torture the plugins with an hour of audio
 cargo xtask validate              Run clap-validator on both plugins
+cargo xtask imports               Look for files of a crate that import each other in a circle
 cargo xtask pictures              Remake the README's pictures
 cargo xtask promise               Record this version's ids, states and files for later ones to honour";
 
@@ -59,6 +61,7 @@ fn run(chore: &str, mut args: Vec<OsString>) -> Result<()> {
         ("standalone", [plugin, flags @ ..]) => build::standalone(plugin, flags)?,
         ("package", []) => drop(build::bundles().and_then(|()| package::archive())?),
         ("bench", flags) => bench(flags)?,
+        ("imports", []) => imports::check()?,
         ("validate", []) => check::validate()?,
         ("pictures", []) => {
             system::need(&[system::SCREEN])?;
@@ -70,7 +73,6 @@ fn run(chore: &str, mut args: Vec<OsString>) -> Result<()> {
     Ok(())
 }
 
-/// With flags, only the engines are measured.
 /// Runs every benchmark, also after one has missed a target, or else only the groups named.
 fn bench(groups: &[OsString]) -> Result<()> {
     system::need(&[system::PEERS])?;
