@@ -1,9 +1,10 @@
 //! The Analyzer in a host.
 
+use eigentone_files::instrument;
 use eigentone_hosts::signals::{key_hz, phrase, sine};
-use eigentone_hosts::{Event, Heard, Instance};
+use eigentone_hosts::{Event, Heard, Instance, Kind, Plugin, captures, signals, wait_for_capture};
 
-use crate::*;
+use crate::studio::*;
 
 /// The keys that went down, and those that are still down.
 fn notes(heard: &[&Heard]) -> (Vec<u16>, Vec<u16>) {

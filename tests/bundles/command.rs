@@ -1,9 +1,12 @@
 //! The command, with files as people have them and at its limits.
 
 use eigentone_dsp::Model;
+use eigentone_files::{audio, factory, instrument};
+use eigentone_hosts::signals;
 use eigentone_hosts::signals::{sine, strike};
+use std::process::Command;
 
-use crate::*;
+use crate::studio::*;
 
 impl Studio {
     /// The command, after a line of shell that sets its limits.

@@ -1,9 +1,9 @@
 //! The real windows, under Xvfb.
 
 use eigentone_hosts::screen::{Frame, Screen};
-use eigentone_hosts::{Event, Instance};
+use eigentone_hosts::{Event, Instance, Kind, Plugin, signals, wait_for};
 
-use crate::*;
+use crate::studio::*;
 
 /// X11's usual code for the space bar.
 const SPACE: u8 = 65;

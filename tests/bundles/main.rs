@@ -5,99 +5,10 @@ mod command;
 #[cfg(target_os = "linux")]
 mod editors;
 mod main_job;
+mod midi;
 mod promises;
 mod safety;
 mod state;
+mod studio;
 mod synth;
-
-use std::path::Path;
-use std::process::{Command, Output};
-
-use eigentone_dsp::{Instrument, Recording};
-use eigentone_files::{audio, factory, instrument};
-use eigentone_hosts::{Kind, Plugin, captures, signals, wait_for, wait_for_capture};
-use tempfile::TempDir;
-
-const RATE_HZ: f64 = 48_000.0;
-const SECOND: usize = RATE_HZ as usize;
-
-/// An empty library, and the plugins that use it.
-struct Studio(TempDir);
-
-impl Studio {
-    fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    fn library(&self) -> &Path {
-        self.0.path()
-    }
-
-    fn synth(&self) -> Plugin {
-        Plugin::new(Kind::Synth, self.library(), RATE_HZ)
-    }
-
-    fn analyzer(&self) -> Plugin {
-        Plugin::new(Kind::Analyzer, self.library(), RATE_HZ)
-    }
-
-    /// A Synth with this instrument.
-    fn synth_with(&self, instrument: &Instrument) -> Plugin {
-        let mut synth = self.synth();
-        synth.main.load_instrument(instrument);
-        synth
-    }
-
-    /// Captures `sound` as a new instrument.
-    fn capture(&self, analyzer: &mut Plugin, sound: &[f32]) -> Instrument {
-        let count = captures(self.library()).len();
-        record(analyzer, sound);
-        instrument::read(&wait_for_capture(self.library(), count + 1)).unwrap()
-    }
-
-    /// The built command, working in the library.
-    fn command(&self) -> Command {
-        Kind::Synth.bundle("clap");
-        let mut command = Command::new(eigentone_hosts::target().join("release/eigentone"));
-        command.current_dir(self.library()).env("EIGENTONE_LIBRARY", self.library());
-        command
-    }
-
-    /// Runs the command, which must succeed.
-    fn run(&self, args: &[&str]) -> Output {
-        let output = self.command().args(args).output().unwrap();
-        assert!(output.status.success(), "{args:?}: {}", String::from_utf8_lossy(&output.stderr));
-        output
-    }
-
-    fn write_wav(&self, name: &str, sound: Vec<f32>) {
-        audio::write_wav(&self.library().join(name), &Recording::mono(RATE_HZ, sound)).unwrap();
-    }
-}
-
-/// Presses Capture and plays `sound`, far faster than real time.
-fn record(analyzer: &mut Plugin, sound: &[f32]) {
-    analyzer.set("Capture", "Off");
-    analyzer.set("Capture", "On");
-    analyzer.feed(&signals::framed(RATE_HZ, sound));
-}
-
-fn wait_until_playing(synth: &mut Plugin, instrument: &Instrument) {
-    wait_for("the Synth to follow", || (synth.main.instrument() == *instrument).then_some(()));
-}
-
-/// A modal and a cycle instrument.
-fn both_engines() -> [Instrument; 2] {
-    let cycle = eigentone_hosts::root().join("tests/promises/0.1.0/cycle.eigentone");
-    [factory::default_instrument(), instrument::read(&cycle).unwrap()]
-}
-
-/// A modal instrument that is one plain mode at 440 Hz.
-fn tuning_fork(decay_per_s: f32) -> Instrument {
-    use eigentone_dsp::modal::{ModalModel, Mode};
-    let phase = -std::f32::consts::FRAC_PI_2;
-    let mode = Mode { hz: 440.0, decay_per_s, amplitude: 0.3, phase, ..Mode::default() };
-    let model =
-        eigentone_dsp::Model::Modal(ModalModel { modes: vec![mode], ..ModalModel::default() });
-    Instrument { name: "Fork".into(), ..Instrument::new(440.0, model) }
-}
+mod vst3;

@@ -1,10 +1,13 @@
 //! Hit it, learn it, play it.
 
-use eigentone_dsp::Model;
+use eigentone_dsp::{Instrument, Model};
+use eigentone_files::{factory, instrument};
 use eigentone_hosts::signals::{BAR, cents_from, key_hz, level_db, phrase, strike};
-use eigentone_hosts::{Event, Instance};
+use eigentone_hosts::{
+    Event, Instance, Kind, Plugin, captures, signals, wait_for, wait_for_capture,
+};
 
-use crate::*;
+use crate::studio::*;
 
 #[test]
 fn a_strike_is_captured_played_saved_and_reopened_without_its_file() {

@@ -4,10 +4,11 @@
 use std::fs;
 use std::path::PathBuf;
 
-use eigentone_hosts::{Event, Instance};
+use eigentone_files::instrument;
+use eigentone_hosts::{Event, Instance, Kind, Plugin, signals};
 use serde_json::{Value, json};
 
-use crate::*;
+use crate::studio::*;
 
 const KINDS: [Kind; 2] = [Kind::Analyzer, Kind::Synth];
 const ENGINES: [&str; 2] = ["modal", "cycle"];

@@ -1,13 +1,17 @@
 //! Nothing crashes, and nothing is lost.
 
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
+use eigentone_files::instrument;
 use eigentone_files::library::Library;
 use eigentone_hosts::signals::{plate, strike};
-use eigentone_hosts::{Event, syscalls, torture};
+use eigentone_hosts::{
+    Event, Kind, Plugin, captures, signals, syscalls, torture, wait_for_capture,
+};
+use std::path::Path;
 
-use crate::*;
+use crate::studio::*;
 
 #[test]
 fn the_plugins_survive_a_short_torture() {

@@ -1,10 +1,10 @@
 //! Projects and presets.
 
 use eigentone_hosts::signals::{cents_from, level_db, roughness};
-use eigentone_hosts::{Event, Instance};
+use eigentone_hosts::{Event, Instance, Kind, Plugin, signals};
 use serde_json::json;
 
-use crate::*;
+use crate::studio::*;
 
 #[test]
 fn every_control_of_both_plugins_keeps_its_value() {
@@ -91,4 +91,17 @@ fn the_tuning_is_in_the_state() {
         let sound = synth.play(SECOND / 2, &[(0, Event::on(62))]).mono();
         assert!(cents_from(2.25 * signals::key_hz(60), &sound, RATE_HZ).abs() < 1.0);
     }
+}
+
+#[test]
+fn the_host_hears_of_a_followed_capture_but_not_of_its_own_state() {
+    let studio = Studio::new();
+    let mut synth = studio.synth_with(&tuning_fork(1.0));
+    synth.set("Follow Captures", "On");
+    std::thread::sleep(std::time::Duration::from_millis(100));
+    assert!(!synth.main.take_dirty());
+    let path = studio.library().join("new.eigentone");
+    eigentone_files::instrument::write(&path, &tuning_fork(2.0)).unwrap();
+    eigentone_hosts::wait_for("mark_dirty", || synth.main.take_dirty().then_some(()));
+    assert_eq!(synth.main.instrument(), tuning_fork(2.0));
 }

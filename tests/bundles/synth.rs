@@ -1,10 +1,11 @@
 //! The Synth in a host.
 
 use clack_host::events::event_types::NoteExpressionType;
+use eigentone_files::{audio, instrument};
 use eigentone_hosts::signals::{cents_from, level_db, peak, sine};
-use eigentone_hosts::{Event, Instance};
+use eigentone_hosts::{Event, Instance, Kind, Plugin};
 
-use crate::*;
+use crate::studio::*;
 
 #[test]
 fn pitch_decay_and_level_hold_when_the_rate_or_the_block_size_changes() {

@@ -7,6 +7,7 @@ use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::params::{
     HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamRescanFlags,
 };
+use clack_extensions::state::{HostState, HostStateImpl};
 use clack_extensions::thread_check::{HostThreadCheck, HostThreadCheckImpl};
 use clack_host::prelude::*;
 
@@ -31,7 +32,11 @@ impl Shared {
     }
 }
 
-pub(crate) struct MainThread;
+#[derive(Default)]
+pub(crate) struct MainThread {
+    pub is_dirty: Cell<bool>,
+    pub must_rescan: Cell<bool>,
+}
 
 impl HostHandlers for Host {
     type Shared<'a> = Shared;
@@ -40,6 +45,7 @@ impl HostHandlers for Host {
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Shared) {
         builder.register::<HostGui>().register::<HostParams>().register::<HostThreadCheck>();
+        builder.register::<HostState>();
     }
 }
 
@@ -88,8 +94,16 @@ impl HostParamsImplShared for Shared {
 
 impl MainThreadHandler<'_> for MainThread {}
 
+impl HostStateImpl for MainThread {
+    fn mark_dirty(&self) {
+        self.is_dirty.set(true);
+    }
+}
+
 impl HostParamsImplMainThread for MainThread {
-    fn rescan(&self, _: ParamRescanFlags) {}
+    fn rescan(&self, _: ParamRescanFlags) {
+        self.must_rescan.set(true);
+    }
 
     fn clear(&self, _: ClapId, _: ParamClearFlags) {}
 }

@@ -9,6 +9,7 @@ pub mod screen;
 pub mod signals;
 pub mod syscalls;
 pub mod torture;
+pub mod vst3;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};

@@ -78,6 +78,12 @@ impl Event {
     }
 }
 
+fn ended_note(event: &UnknownEvent) -> Option<(u16, u16, Option<u32>)> {
+    let CoreEventSpace::NoteEnd(end) = event.as_core_event()? else { return None };
+    let Pckn { channel, key, note_id, .. } = end.pckn();
+    Some((channel.into_specific()?, key.into_specific()?, note_id.into_specific()))
+}
+
 /// What came out of a plugin.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Heard {
@@ -108,6 +114,8 @@ pub struct Player {
     pub traps_syscalls: bool,
     /// The number of the first system call that the plugin made in `process`.
     pub syscall: Option<i64>,
+    /// The channel, key and id of each note that the plugin has said is over, with its frame.
+    pub ended: Vec<(usize, (u16, u16, Option<u32>))>,
 }
 
 fn audio_call<T>(call: impl FnOnce() -> T) -> T {
@@ -133,6 +141,7 @@ impl Player {
             events: [EventBuffer::new(), EventBuffer::with_capacity(OUTPUT_EVENTS)],
             traps_syscalls: false,
             syscall: None,
+            ended: Vec::new(),
         }
     }
 
@@ -200,6 +209,8 @@ impl Player {
             }
             let timed = |e: &UnknownEvent| Some((from + e.header().time() as usize, Event::of(e)?));
             heard.events.extend(self.events[1].iter().filter_map(timed));
+            let end = |e: &UnknownEvent| Some((from + e.header().time() as usize, ended_note(e)?));
+            self.ended.extend(self.events[1].iter().filter_map(end));
         }
         heard
     }

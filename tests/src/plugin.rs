@@ -3,7 +3,7 @@
 use std::ffi::{CStr, CString};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
-use std::sync::{Mutex, Once};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
@@ -49,6 +49,19 @@ impl Kind {
     }
 }
 
+/// The plugins that are made while the result is held use `library`, and check their audio thread.
+#[allow(unsafe_code, reason = "the plugins find both through the environment")]
+pub(crate) fn use_library(library: &Path) -> MutexGuard<'static, ()> {
+    static ENVIRONMENT: Mutex<()> = Mutex::new(());
+    let only_one = ENVIRONMENT.lock().unwrap_or_else(PoisonError::into_inner);
+    // SAFETY: The plugins read these two only while they are made, which the lock serialises.
+    unsafe {
+        std::env::set_var("EIGENTONE_REALTIME_CHECKS", "1");
+        std::env::set_var("EIGENTONE_LIBRARY", library);
+    }
+    only_one
+}
+
 /// A parameter, with its values as CLAP has them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Param {
@@ -67,21 +80,19 @@ pub struct Instance(pub(crate) PluginInstance<Host>);
 
 impl Instance {
     /// An inactive instance that uses `library`, with the plugins' real-time checks switched on.
-    #[allow(unsafe_code, reason = "loading a plugin, and choosing its library")]
+    #[allow(unsafe_code, reason = "loading a plugin")]
     pub fn new(kind: Kind, library: &Path) -> Self {
-        static ENVIRONMENT: Mutex<()> = Mutex::new(());
-        let path = kind.bundle("clap");
-        let _only_one = ENVIRONMENT.lock();
-        // SAFETY: The plugins read these two only while they are made, which the lock serialises,
-        // and this is the project's own bundle.
-        let entry = unsafe {
-            std::env::set_var("EIGENTONE_REALTIME_CHECKS", "1");
-            std::env::set_var("EIGENTONE_LIBRARY", library);
-            PluginEntry::load(&path).expect("the bundle loads")
-        };
+        let (path, _only_one) = (kind.bundle("clap"), use_library(library));
+        // SAFETY: This is the project's own bundle.
+        let entry = unsafe { PluginEntry::load(&path).expect("the bundle loads") };
         let host = HostInfo::new("Eigentone tests", "Eigentone", "", "1").unwrap();
-        let instance =
-            PluginInstance::new(|_| Shared::new(), |_| MainThread, &entry, kind.id(), &host);
+        let instance = PluginInstance::new(
+            |_| Shared::new(),
+            |_| MainThread::default(),
+            &entry,
+            kind.id(),
+            &host,
+        );
         Self(instance.expect("the bundle has that plugin"))
     }
 
@@ -137,6 +148,18 @@ impl Instance {
         if self.0.access_shared_handler(|host| host.wants_callback.swap(false, Ordering::Relaxed)) {
             self.0.call_on_main_thread_callback();
         }
+    }
+
+    /// Whether the plugin has said, since the last call, that its state needs saving.
+    pub fn take_dirty(&mut self) -> bool {
+        self.idle();
+        self.0.access_handler(|host| host.is_dirty.take())
+    }
+
+    /// Whether the plugin has said, since the last call, that its parameters have moved.
+    pub fn take_rescan(&mut self) -> bool {
+        self.idle();
+        self.0.access_handler(|host| host.must_rescan.take())
     }
 
     /// The latency in frames that the plugin reports.

@@ -74,6 +74,24 @@ def test_the_block_size_and_the_wheel_at_rest_change_nothing(load):
     assert abs(cents_from(440, bent.mean(0)) - cents_from(440, plain.mean(0)) - 200) < 2
 
 
+@pytest.mark.parametrize("step_s", [0, 1e-4])
+@pytest.mark.parametrize(
+    ("parameter", "value", "channel", "wheel"), [(0, 12, 0, 8191), (6, 15, 1, 2048)]
+)
+def test_a_closed_bend_range_or_mpe_zone_is_obeyed(load, parameter, value, channel, wheel, step_s):
+    synth = load("Synth")
+    plain = synth(NOTE, 0.5, RATE)
+    changes = [(101, 0), (100, parameter), (6, value), (101, 127), (100, 127)]
+    messages = [
+        mido.Message("control_change", control=control, value=byte, time=n * step_s)
+        for n, (control, byte) in enumerate(changes)
+    ]
+    messages.append(mido.Message("pitchwheel", channel=channel, pitch=wheel, time=5 * step_s))
+    messages.append(NOTE[0].copy(channel=channel, time=5 * step_s))
+    bent = synth(messages, 0.5, RATE)
+    assert abs(cents_from(880, bent.mean(0)) - cents_from(440, plain.mean(0))) < 2
+
+
 def test_both_run_on_a_mono_track(load):
     """JUCE then also switches the sidechain off, and gives null pointers for it."""
     sound = framed(strike())[:1]

@@ -20,6 +20,8 @@ const VISIBLE_PEAK: f32 = 1e-5;
 const AFTERGLOW_S: f32 = 10.0;
 
 pub(crate) struct Audio {
+    /// Whether the input goes on to the output. An audition is heard either way.
+    pub passes_input: bool,
     params: Arc<AnalyzerParams>,
     ends: AudioEnds,
     /// Made on activation.
@@ -38,7 +40,11 @@ pub(crate) struct Audio {
 
 impl Audio {
     pub fn new(params: Arc<AnalyzerParams>, ends: AudioEnds) -> Self {
+        // An audition may begin at any time, and a capture ends only after a silence.
+        params.shared.host.stay_awake();
+        params.shared.host.set_tail_s(TAIL_S);
         Self {
+            passes_input: true,
             params,
             ends,
             active: None,
@@ -82,14 +88,15 @@ impl Audio {
         self.must_release = true;
     }
 
-    /// Calls `send` with each MIDI message and its frame. Gives the length of the tail in frames.
+    /// Calls `send` with each MIDI message and its frame.
     pub fn process(
         &mut self,
         channels: &mut [&mut [f32]],
         is_playing: bool,
         mut send: impl FnMut(usize, [u8; 3]),
-    ) -> u32 {
-        let Some((analyzer, recorder)) = &mut self.active else { return 0 };
+    ) {
+        let Some((analyzer, recorder)) = &mut self.active else { return };
+        let inputs = channels.len().min(self.format.1);
         let (shared, rate_hz) = (&self.params.shared, self.format.0);
         if let Some(&mut Some(embedding)) = self.ends.embeddings.fresh() {
             (self.settings.delays, self.settings.axes) = embedding;
@@ -105,9 +112,12 @@ impl Audio {
         analyzer.set(&self.settings, |message| send(0, message));
         let sends_midi = self.settings.midi.mode != MidiMode::Off;
         if self.settings.shown || sends_midi {
-            analyse(analyzer, channels, send);
+            analyse(analyzer, &channels[..inputs], send);
         }
         recorder.process(channels, &shared.switch, &shared.gauge);
+        if !self.passes_input {
+            channels.iter_mut().for_each(|channel| channel.fill(0.0));
+        }
         let position_s = self.audition.process(&mut self.ends.clips, channels, rate_hz);
         let was_heard =
             shared.clip_position_s.swap(position_s.unwrap_or(-1.0), Ordering::Relaxed) >= 0.0;
@@ -124,7 +134,6 @@ impl Audio {
         if self.quiet_s < AFTERGLOW_S || was_heard {
             shared.window.request_repaint();
         }
-        if sends_midi || recorder.is_armed() { (TAIL_S * rate_hz) as u32 } else { 0 }
     }
 }
 

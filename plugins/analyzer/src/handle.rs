@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 
 use eigentone_dsp::analyzer::Snapshot;
 use eigentone_dsp::subspace::Delays;
-use eigentone_plugin::{Notices, set_parameter};
+use eigentone_plugin::{Change, Notices, set_parameter};
 use nice_plug::context::gui::GuiContext;
 
 use crate::audition::Clip;
@@ -94,6 +94,7 @@ impl Handle {
     /// Keeps the editor's own settings in the host's project.
     pub fn set_view(&self, view: String) {
         *self.shared().view.lock() = view;
+        self.shared().host.announce(Change::State);
     }
 
     /// The message to show.

@@ -17,7 +17,7 @@ mod tests;
 use std::sync::Arc;
 
 use eigentone_files::library::Library;
-use eigentone_plugin::{Barrier, TaskQueue, Window, Worker, realtime};
+use eigentone_plugin::{Barrier, HostLink, TaskQueue, Window, Worker, realtime, standalone};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
 
@@ -46,7 +46,7 @@ impl Analyzer {
     /// An Analyzer that stores its captures in `library`.
     pub fn with_library(library: Library) -> Self {
         realtime::configure();
-        let (shared, audio_ends) = shared::Shared::new();
+        let (shared, audio_ends) = shared::Shared::new(HostLink::new::<Self>());
         let params = Arc::new(AnalyzerParams::new(shared));
         let worker = Worker::spawn("eigentone-analyzer", Desk::new(params.clone(), library));
         let audio = Audio::new(params.clone(), audio_ends);
@@ -85,7 +85,18 @@ impl Plugin for Analyzer {
     const URL: &str = "";
     const EMAIL: &str = "";
     const VERSION: &str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &[AudioIOLayout] = &[layout(2), layout(1), layout(4), layout(8)];
+    const AUDIO_IO_LAYOUTS: &[AudioIOLayout] = match cfg!(feature = "standalone") {
+        false => &[layout(2), layout(1), layout(4), layout(8)],
+        true => &[
+            layout(2),
+            layout(1),
+            layout(4),
+            layout(8),
+            standalone::layout(1),
+            layout(3),
+            layout(6),
+        ],
+    };
     const MIDI_OUTPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
@@ -102,7 +113,7 @@ impl Plugin for Analyzer {
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
-        self.tasks = TaskQueue::new(executor);
+        self.tasks = TaskQueue::linked(executor, &self.params.shared.host);
         let (params, send) = (self.params.clone(), Arc::new(self.worker.sender()));
         Some(Window::new(params.shared.window.clone(), move |egui, host| {
             editor::Editor::new(egui, Handle::new(params.clone(), send.clone(), host))
@@ -117,8 +128,10 @@ impl Plugin for Analyzer {
         &mut self,
         layout: &AudioIOLayout,
         config: &BufferConfig,
-        _: &mut impl ActivateContext<Self>,
+        context: &mut impl ActivateContext<Self>,
     ) -> bool {
+        // With no DAW in between, the microphone would howl through the speakers.
+        self.audio.passes_input = context.plugin_api() != PluginApi::Standalone;
         self.start(config.sample_rate, layout.main_input_channels.map_or(1, |n| n.get() as usize));
         true
     }
@@ -140,11 +153,10 @@ impl Plugin for Analyzer {
                 let _ = context.try_send_event(event);
             }
         };
-        let tail = realtime::section(|| self.audio.process(buffer.as_slice(), is_playing, send));
-        ProcessStatus::Tail(tail.unwrap_or_else(|| {
+        if realtime::section(|| self.audio.process(buffer.as_slice(), is_playing, send)).is_none() {
             self.reset();
-            0
-        }))
+        }
+        ProcessStatus::KeepAlive
     }
 
     fn deactivate(&mut self) {
@@ -178,6 +190,6 @@ impl Vst3Plugin for Analyzer {
 mod entry {
     use super::*;
 
-    nice_plug::nice_export_clap!(Analyzer);
+    eigentone_plugin::export_clap!(Analyzer);
     eigentone_plugin::export_vst3!(Analyzer);
 }

@@ -1,8 +1,7 @@
 //! The Analyzer in a window of its own, for listening and capturing without a DAW.
 
-use std::process::ExitCode;
+use eigentone_plugin::standalone::{self, Microphone};
 
-fn main() -> ExitCode {
-    let ran = nice_plug::nice_export_standalone::<eigentone_analyzer::Analyzer>();
-    if ran { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+fn main() -> std::process::ExitCode {
+    standalone::run::<eigentone_analyzer::Analyzer>(Microphone::Default)
 }

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use atomic_float::AtomicF32;
 use eigentone_dsp::analyzer::Snapshot;
 use eigentone_dsp::subspace::Delays;
 use eigentone_learn::Learned;
-use eigentone_plugin::{Collector, Lock, Notices, Poster, WindowMemory, mailbox};
-use nice_plug::prelude::AtomicF32;
+use eigentone_plugin::{Collector, HostLink, Lock, Notices, Poster, WindowMemory, mailbox};
 use triple_buffer::{Input, Output, TripleBuffer};
 
 use crate::audition::Clip;
@@ -27,6 +27,7 @@ pub struct Outcome {
 
 /// No lock here is held while the disk is used, so the editor never waits for it.
 pub(crate) struct Shared {
+    pub host: Arc<HostLink>,
     pub window: Arc<WindowMemory>,
     pub notices: Notices,
     /// The editor's own settings.
@@ -55,10 +56,11 @@ pub(crate) struct AudioEnds {
 }
 
 impl Shared {
-    pub fn new() -> (Self, AudioEnds) {
+    pub fn new(host: Arc<HostLink>) -> (Self, AudioEnds) {
         let (embeddings, clips, snapshots) =
             (mailbox(), mailbox(), TripleBuffer::default().split());
         let shared = Self {
+            host,
             window: WindowMemory::new(crate::editor::WINDOW),
             notices: Notices::default(),
             view: Lock::default(),

@@ -86,3 +86,20 @@ fn an_audition_takes_the_place_of_the_input_and_then_gives_it_back() {
         assert_eq!(handle.audition_position_s(), None);
     }
 }
+
+#[test]
+fn without_a_daw_the_microphone_is_captured_but_only_an_audition_is_heard() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut analyzer, handle) = open(folder.path());
+    analyzer.audio.passes_input = false;
+    capture(&mut analyzer, &handle);
+    let mut peaks = || {
+        let (mut left, mut right) = ([0.25; 1000], [0.0; 1000]);
+        analyzer.listen(&mut [&mut left, &mut right]);
+        [left, right].map(|side| side.into_iter().fold(0.0, f32::max))
+    };
+    assert_eq!(peaks(), [0.0; 2]);
+    handle.audition(Some(Hearing::Recording));
+    let [left, right] = peaks();
+    assert!(left > 0.1 && left == right);
+}

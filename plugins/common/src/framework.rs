@@ -10,18 +10,20 @@ use std::time::{Duration, Instant};
 
 use nice_plug::prelude::{AsyncExecutor, Plugin};
 
+use crate::host::link::{HostLink, Task};
+
 const POLL: Duration = Duration::from_micros(200);
 /// A barrier is lost if the queue was full, so another is posted after this long.
 const REPOST: Duration = Duration::from_millis(20);
 const PATIENCE: Duration = Duration::from_secs(1);
 
-/// The plugins' only background task: it shows that all before it have run.
-pub struct Barrier(Arc<AtomicBool>);
+/// The plugins' only task for the framework's queues. It runs once all before it have.
+pub struct Barrier(Task);
 
 impl Barrier {
     /// The body of `Plugin::task_executor`.
     pub fn pass(self) {
-        self.0.store(true, Ordering::Release);
+        self.0();
     }
 }
 
@@ -35,13 +37,24 @@ impl TaskQueue {
         Self(Some(Box::new(move |barrier| executor.execute_background(barrier))))
     }
 
+    /// Like [`new`](Self::new), and also gives `link` its way to the host's main thread.
+    pub fn linked<P: Plugin<BackgroundTask = Barrier>>(
+        executor: AsyncExecutor<P>,
+        link: &HostLink,
+    ) -> Self {
+        let main_thread = executor.clone();
+        link.set_main_thread(Box::new(move |task| main_thread.execute_gui(Barrier(task))));
+        Self::new(executor)
+    }
+
     /// Waits until all that was queued has run. Call it from `Plugin::deactivate`.
     pub fn drain(&self) {
         let Some(post) = &self.0 else { return };
         let began = Instant::now();
         while began.elapsed() < PATIENCE {
             let (passed, posted) = (Arc::new(AtomicBool::new(false)), Instant::now());
-            post(Barrier(passed.clone()));
+            let flag = passed.clone();
+            post(Barrier(Box::new(move || flag.store(true, Ordering::Release))));
             // Polling, since a wake-up could stop that thread while it still holds the instance.
             while posted.elapsed() < REPOST {
                 std::thread::sleep(POLL);

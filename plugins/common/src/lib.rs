@@ -3,14 +3,18 @@
 //! This crate serves the two plugins alone, and promises nothing to other callers.
 
 mod bare_host;
+#[doc(hidden)]
+pub mod clap;
 mod closing;
 mod fit;
 mod framework;
+mod host;
 mod keys;
 mod lock;
 mod mailbox;
 mod notice;
 pub mod realtime;
+pub mod standalone;
 pub mod state;
 #[doc(hidden)]
 pub mod vst3;
@@ -23,6 +27,8 @@ use nice_plug::params::Param;
 pub use bare_host::{BareHost, GestureStep, wait_for};
 pub use fit::{Fit, FitError};
 pub use framework::{Barrier, TaskQueue};
+pub use host::events::Input;
+pub use host::link::{Change, HostLink};
 pub use lock::Lock;
 pub use mailbox::{Collector, Poster, mailbox};
 pub use notice::{Notice, Notices};

@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use eigentone_dsp::play::{Engine, Event, Snapshot};
+use eigentone_dsp::play::{Engine, Snapshot};
+use eigentone_plugin::Input;
 use ringbuf::traits::{Consumer, Observer, Producer};
 
 use crate::params::SynthParams;
@@ -14,6 +15,8 @@ const SPAN: usize = 256;
 const SNAPSHOTS_PER_S: f32 = 60.0;
 
 pub(crate) struct Audio {
+    /// Whether only the first channel of the main buffer holds input.
+    pub has_mono_input: bool,
     params: Arc<SynthParams>,
     ends: AudioEnds,
     /// Made on activation.
@@ -26,7 +29,15 @@ pub(crate) struct Audio {
 impl Audio {
     pub fn new(params: Arc<SynthParams>, ends: AudioEnds) -> Self {
         let shown = Snapshot::default();
-        Self { params, ends, engine: None, rate_hz: 0.0, frames_since_snapshot: 0, shown }
+        Self {
+            has_mono_input: false,
+            params,
+            ends,
+            engine: None,
+            rate_hz: 0.0,
+            frames_since_snapshot: 0,
+            shown,
+        }
     }
 
     /// The one call here that allocates, and that the audio thread never makes.
@@ -34,6 +45,8 @@ impl Audio {
         let shared = &self.params.shared;
         let mut engine = Engine::new(rate_hz, shared.loaded().prepared.clone());
         engine.set_tuning(&shared.scala().tuning().unwrap_or_default());
+        engine.set_controls(&self.params.heard());
+        shared.host.set_tail_s(engine.tail_s());
         (self.engine, self.rate_hz) = (Some(engine), rate_hz);
         self.ends.events.clear();
     }
@@ -42,24 +55,38 @@ impl Audio {
         self.engine.iter_mut().for_each(Engine::reset);
     }
 
-    /// Replaces the input in `main` with the output, and gives the length of the tail in frames.
-    /// `next_event` gives each event with its frame.
+    /// Replaces the input in `main` with the output. Each of `inputs` comes with its frame.
     pub fn process(
         &mut self,
         main: &mut [&mut [f32]],
         sidechain: &[&mut [f32]],
-        mut next_event: impl FnMut() -> Option<(usize, Event)>,
-    ) -> u32 {
-        let Some(engine) = &mut self.engine else { return 0 };
+        inputs: &mut dyn Iterator<Item = (usize, Input)>,
+    ) {
+        let Some(engine) = &mut self.engine else { return };
+        if let (true, [left, right]) = (self.has_mono_input, &mut *main) {
+            right.copy_from_slice(left);
+        }
         take_news(engine, &mut self.ends);
         engine.set_controls(&self.params.heard());
         self.ends.events.pop_iter().for_each(|event| engine.handle(event));
 
         let (frames, mut done) = (main.first().map_or(0, |channel| channel.len()), 0);
-        while let Some((frame, event)) = next_event() {
+        for (frame, input) in inputs {
             let until = frame.clamp(done, frames);
             render(engine, main, sidechain, done..until);
-            engine.handle(event);
+            match input {
+                Input::Play(event) => engine.handle(event),
+                Input::Program(number) if self.params.program_change.value() => {
+                    let shared = &self.params.shared;
+                    shared.program.ask(number);
+                    if shared.host.is_offline() {
+                        shared.program.wait();
+                        take_news(engine, &mut self.ends);
+                        engine.set_controls(&self.params.heard());
+                    }
+                }
+                _ => {}
+            }
             done = until;
         }
         render(engine, main, sidechain, done..frames);
@@ -76,8 +103,7 @@ impl Audio {
                 self.params.shared.window.request_repaint();
             }
         }
-        // The greatest value means an endless tail to a host.
-        ((engine.tail_s() * self.rate_hz) as u32).min(i32::MAX as u32 - 1)
+        self.params.shared.host.set_tail_s(engine.tail_s());
     }
 }
 

@@ -13,7 +13,7 @@ use eigentone_files::library::Deleted;
 use eigentone_files::scala::Scala;
 use eigentone_files::{audio, factory, instrument};
 use eigentone_learn::{Learned, Options, Progress};
-use eigentone_plugin::{Fit, FitError, Job};
+use eigentone_plugin::{Change, Fit, FitError, Job};
 use ringbuf::HeapCons;
 use ringbuf::traits::Consumer;
 
@@ -22,7 +22,7 @@ use crate::follow;
 use crate::params::SynthParams;
 use crate::shared::{Learning, Loaded, Origin, Shared};
 
-const TICK: Duration = Duration::from_millis(50);
+const TICK: Duration = Duration::from_millis(20);
 /// The library is searched for captures at least this often, however large it is.
 const LONGEST_FOLLOW_PAUSE: Duration = Duration::from_millis(300);
 /// Within that, the pause is this many times what a search takes.
@@ -69,6 +69,13 @@ impl Job for Desk {
 
     fn tick(&mut self) -> Duration {
         self.retired.clear();
+        if let Some(outcome) = self.shared().program.serve(|number| self.load_program(number)) {
+            self.shared().host.announce(Change::Parameters);
+            self.report(outcome);
+        }
+        if self.shared().is_dirty.swap(false, Ordering::AcqRel) {
+            self.shared().host.announce(Change::State);
+        }
         let now = Instant::now();
         if now >= self.next_follow {
             follow::poll(&self.params);
@@ -176,6 +183,29 @@ impl Desk {
         };
         self.shared().notices.dismiss();
         self.choose(instrument, origin)
+    }
+
+    /// Programs count along the browser's list. One that is playing already keeps its edits.
+    fn load_program(&self, number: usize) -> Outcome {
+        let files = self.shared().library.entries();
+        let (instrument, origin) = match files.get(number) {
+            Some(entry) => (instrument::read(&entry.path)?, Origin::File(entry.path.clone())),
+            None => {
+                let Some(entry) = factory::all().get(number - files.len()) else { return Ok(()) };
+                (entry.load()?, Origin::Factory(entry.name.clone()))
+            }
+        };
+        let playing = self.shared().loaded();
+        let is_playing = match playing.origin {
+            Origin::Memory => playing.instrument.name == instrument.name,
+            _ => playing.origin == origin,
+        };
+        if !is_playing {
+            let loaded = Arc::new(Loaded::new(instrument, origin)?);
+            self.params.load_settings(&loaded.instrument.settings);
+            self.shared().play(loaded);
+        }
+        Ok(())
     }
 
     fn retune(

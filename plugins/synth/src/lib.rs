@@ -7,10 +7,10 @@ mod audio;
 mod browser;
 mod desk;
 pub mod editor;
-mod events;
 mod follow;
 mod handle;
 mod params;
+mod program;
 mod shared;
 mod state;
 #[cfg(test)]
@@ -19,7 +19,7 @@ mod tests;
 use std::sync::Arc;
 
 use eigentone_files::library::Library;
-use eigentone_plugin::{Barrier, TaskQueue, Window, Worker, realtime};
+use eigentone_plugin::{Barrier, HostLink, TaskQueue, Window, Worker, realtime, standalone};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
 
@@ -49,7 +49,7 @@ impl Synth {
     /// A Synth that uses `library`.
     pub fn with_library(library: Library) -> Self {
         realtime::configure();
-        let (shared, audio_ends, retired) = shared::Shared::new(library);
+        let (shared, audio_ends, retired) = shared::Shared::new(library, HostLink::new::<Self>());
         let params = Arc::new(SynthParams::new(shared));
         let worker = Worker::spawn("eigentone-synth", Desk::new(params.clone(), retired));
         let audio = Audio::new(params.clone(), audio_ends);
@@ -69,9 +69,12 @@ impl Synth {
 
     /// Renders one block, with no events but the editor's.
     pub fn render(&mut self, left: &mut [f32], right: &mut [f32]) {
-        self.audio.process(&mut [left, right], &[], || None);
+        self.audio.process(&mut [left, right], &[], &mut std::iter::empty());
     }
 }
+
+const STEREO: AudioIOLayout = layout(2, &[new_nonzero_u32(2)]);
+const MONO: AudioIOLayout = layout(1, &[new_nonzero_u32(1)]);
 
 const fn layout(channels: u32, sidechain: &'static [NonZeroU32]) -> AudioIOLayout {
     AudioIOLayout {
@@ -91,11 +94,13 @@ impl Plugin for Synth {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
     /// Some hosts give an instrument audio only on a main input and others only on a sidechain, so
     /// there are both, and they are added.
-    const AUDIO_IO_LAYOUTS: &[AudioIOLayout] =
-        &[layout(2, &[new_nonzero_u32(2)]), layout(1, &[new_nonzero_u32(1)])];
+    const AUDIO_IO_LAYOUTS: &[AudioIOLayout] = match cfg!(feature = "standalone") {
+        false => &[STEREO, MONO],
+        true => &[STEREO, MONO, standalone::layout(1)],
+    };
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
-    /// The framework allocates past this. Fifteen MPE channels that each send three messages a
+    /// Fifteen MPE channels that each send three messages a
     /// millisecond fill it in a block of a third of a second.
     const INPUT_EVENT_CAPACITY: usize = 16_384;
 
@@ -112,7 +117,7 @@ impl Plugin for Synth {
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
-        self.tasks = TaskQueue::new(executor);
+        self.tasks = TaskQueue::linked(executor, &self.params.shared.host);
         let (params, send) = (self.params.clone(), Arc::new(self.worker.sender()));
         Some(Window::new(params.shared.window.clone(), move |egui, host| {
             editor::Editor::new(egui, Handle::new(params.clone(), send.clone(), host))
@@ -121,14 +126,16 @@ impl Plugin for Synth {
 
     fn filter_state(state: &mut PluginState) {
         eigentone_plugin::state::filter(state, state::check);
+        params::complete_old_state(state);
     }
 
     fn activate(
         &mut self,
-        _: &AudioIOLayout,
+        layout: &AudioIOLayout,
         config: &BufferConfig,
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
+        self.audio.has_mono_input = layout.main_input_channels == NonZeroU32::new(1);
         self.start(config.sample_rate);
         true
     }
@@ -144,17 +151,15 @@ impl Plugin for Synth {
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
-        let (main, api) = (buffer.as_slice(), context.plugin_api());
-        let next_event = || {
-            std::iter::from_fn(|| context.next_event())
-                .find_map(|event| Some((event.timing() as usize, events::translate(event, api)?)))
-        };
-        let tail = realtime::section(|| self.audio.process(main, sidechain, next_event));
-        ProcessStatus::Tail(tail.unwrap_or_else(|| {
+        let (frames, main, host) = (buffer.samples(), buffer.as_slice(), &self.params.shared.host);
+        let rendered = realtime::section(|| {
+            host.with_inputs(frames, context, |inputs| self.audio.process(main, sidechain, inputs));
+        });
+        if rendered.is_none() {
             main.iter_mut().for_each(|channel| channel.fill(0.0));
             self.reset();
-            0
-        }))
+        }
+        ProcessStatus::KeepAlive
     }
 
     fn deactivate(&mut self) {
@@ -182,6 +187,6 @@ impl Vst3Plugin for Synth {
 mod entry {
     use super::*;
 
-    nice_plug::nice_export_clap!(Synth);
+    eigentone_plugin::export_clap!(Synth);
     eigentone_plugin::export_vst3!(Synth);
 }

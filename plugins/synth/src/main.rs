@@ -1,8 +1,7 @@
 //! The Synth in a window of its own, for playing without a DAW.
 
-use std::process::ExitCode;
+use eigentone_plugin::standalone::{self, Microphone};
 
-fn main() -> ExitCode {
-    let ran = nice_plug::nice_export_standalone::<eigentone_synth::Synth>();
-    if ran { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+fn main() -> std::process::ExitCode {
+    standalone::run::<eigentone_synth::Synth>(Microphone::None)
 }

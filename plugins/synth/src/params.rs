@@ -1,18 +1,23 @@
-//! The host's parameters: one for each row of the control table, and `Follow Captures`.
+//! The host's parameters: one for each row of the control table, and two switches.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use eigentone_dsp::play::{Control, ControlInfo, Controls, Taper};
+use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
 use crate::shared::Shared;
 use crate::state;
 
+const PROGRAM_CHANGE: &str = "program_change";
+
 pub(crate) struct SynthParams {
     /// In the order of [`Control::ALL`].
     controls: Vec<ControlParam>,
     pub follow: BoolParam,
+    /// Whether a MIDI program change chooses an instrument.
+    pub program_change: BoolParam,
     /// Here because the framework saves and loads all state through the parameters.
     pub shared: Shared,
 }
@@ -72,6 +77,7 @@ impl SynthParams {
         Self {
             controls: controls.collect(),
             follow: BoolParam::new("Follow Captures", false),
+            program_change: BoolParam::new("Program Change", true),
             shared,
         }
     }
@@ -90,6 +96,20 @@ impl SynthParams {
         self.collect(ControlParam::set)
     }
 
+    /// Moves the controls to an instrument's settings with no editor. The host must then be told.
+    #[allow(unsafe_code, reason = "the framework lets only an editor set parameters")]
+    pub fn load_settings(&self, settings: &BTreeMap<String, f32>) {
+        let (before, mut controls) = (self.set(), self.set());
+        controls.load_preset(settings);
+        for &control in Control::ALL.iter().filter(|&&it| controls[it] != before[it]) {
+            let param = self.control(control).pointer();
+            // SAFETY: The parameter lives in `self`, and its value is atomic.
+            unsafe {
+                param._internal_set_normalized_value(param.preview_normalized(controls[control]))
+            };
+        }
+    }
+
     fn collect(&self, read: impl Fn(&ControlParam) -> f32) -> Controls {
         let mut controls = Controls::default();
         for (&control, param) in Control::ALL.iter().zip(&self.controls) {
@@ -103,6 +123,13 @@ impl SynthParams {
     }
 }
 
+/// A project from before program changes were obeyed may hold some, and must sound as it did.
+pub(crate) fn complete_old_state(state: &mut PluginState) {
+    if !state.params.is_empty() {
+        state.params.entry(PROGRAM_CHANGE.into()).or_insert(ParamValue::Bool(false));
+    }
+}
+
 #[allow(unsafe_code, reason = "the derive cannot make parameters from a table")]
 // SAFETY: The pointers lead into `self`, whose vector is never changed after `new`.
 unsafe impl Params for SynthParams {
@@ -111,7 +138,8 @@ unsafe impl Params for SynthParams {
         let controls = Control::ALL.iter().zip(&self.controls).map(|(control, param)| {
             (control.info().id.into(), param.pointer(), control.info().group.name().into())
         });
-        std::iter::once(follow).chain(controls).collect()
+        let program_change = (PROGRAM_CHANGE.into(), self.program_change.as_ptr(), String::new());
+        std::iter::once(follow).chain(controls).chain([program_change]).collect()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {

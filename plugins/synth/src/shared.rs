@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::SystemTime;
 
 use eigentone_dsp::Instrument;
@@ -11,12 +11,13 @@ use eigentone_dsp::play::{Event, Prepared, Snapshot, Tuning};
 use eigentone_files::instrument::{self, FormatError};
 use eigentone_files::library::{Library, Watch};
 use eigentone_files::scala::Scala;
-use eigentone_plugin::{Collector, Lock, Notices, Poster, WindowMemory, mailbox};
+use eigentone_plugin::{Collector, HostLink, Lock, Notices, Poster, WindowMemory, mailbox};
 use ringbuf::traits::Split;
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 use triple_buffer::{Input, Output, TripleBuffer};
 
 use crate::browser::{Folder, Item};
+use crate::program::ProgramRequest;
 
 /// More than an editor can send between two blocks.
 const EDITOR_EVENTS: usize = 1024;
@@ -67,7 +68,11 @@ pub struct Learning {
 
 /// No lock here but `watch` is held while the disk is used, so the editor never waits for it.
 pub(crate) struct Shared {
+    pub host: Arc<HostLink>,
     pub library: Library,
+    pub program: ProgramRequest,
+    /// Whether the state has changed since the worker last told the host.
+    pub is_dirty: AtomicBool,
     pub window: Arc<WindowMemory>,
     pub notices: Notices,
     loaded: Lock<Arc<Loaded>>,
@@ -104,7 +109,10 @@ pub(crate) struct AudioEnds {
 
 impl Shared {
     /// Also gives the worker's end for retired instruments.
-    pub fn new(library: Library) -> (Self, AudioEnds, HeapCons<Arc<Prepared>>) {
+    pub fn new(
+        library: Library,
+        host: Arc<HostLink>,
+    ) -> (Self, AudioEnds, HeapCons<Arc<Prepared>>) {
         let (instruments, tunings) = (mailbox(), mailbox());
         let (events, retired) = (HeapRb::new(EDITOR_EVENTS).split(), HeapRb::new(RETIRED).split());
         let snapshots = TripleBuffer::default().split();
@@ -112,7 +120,10 @@ impl Shared {
         let origin = Origin::Factory(first.name.clone());
         let loaded = Loaded::new(first, origin).expect("the factory's tests load every instrument");
         let shared = Self {
+            host,
             library,
+            is_dirty: AtomicBool::new(false),
+            program: ProgramRequest::default(),
             window: WindowMemory::new(crate::editor::WINDOW),
             notices: Notices::default(),
             loaded: Lock::new(Arc::new(loaded)),
@@ -147,6 +158,12 @@ impl Shared {
 
     /// New notes play this from the next block on.
     pub fn play(&self, loaded: Arc<Loaded>) {
+        self.play_saved(loaded);
+        self.is_dirty.store(true, Ordering::Release);
+    }
+
+    /// Like [`play`](Self::play), for what the host's project already holds.
+    pub fn play_saved(&self, loaded: Arc<Loaded>) {
         let mut current = self.loaded.lock();
         self.instruments.post(loaded.prepared.clone());
         *current = loaded;
@@ -159,6 +176,11 @@ impl Shared {
 
     /// New notes are tuned to this from the next block on.
     pub fn tune(&self, scala: Scala) -> Result<(), eigentone_files::Error> {
+        self.tune_saved(scala).inspect(|()| self.is_dirty.store(true, Ordering::Release))
+    }
+
+    /// Like [`tune`](Self::tune), for what the host's project already holds.
+    pub fn tune_saved(&self, scala: Scala) -> Result<(), eigentone_files::Error> {
         let (tuning, mut current) = (scala.tuning()?, self.scala.lock());
         self.tunings.post(tuning);
         *current = scala;

@@ -60,10 +60,10 @@ pub(crate) fn load(params: &SynthParams, fields: &Fields) {
     (*shared.draft.lock(), *shared.preset.lock()) = (None, None);
     if instrument != shared.loaded().instrument {
         match Loaded::new(instrument, Origin::Memory) {
-            Ok(loaded) => shared.play(Arc::new(loaded)),
+            Ok(loaded) => shared.play_saved(Arc::new(loaded)),
             Err(problem) => shared.notices.trouble(format!("The saved instrument: {problem}")),
         }
     }
-    shared.tune(tuning).unwrap_or_else(|error| shared.notices.trouble(error));
+    shared.tune_saved(tuning).unwrap_or_else(|error| shared.notices.trouble(error));
     shared.window.load(fields);
 }

@@ -10,7 +10,7 @@ mod trigger;
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
-use nice_plug::prelude::AtomicF32;
+use atomic_float::AtomicF32;
 
 pub(crate) use recorder::Recorder;
 pub(crate) use store::{Delivery, Store};

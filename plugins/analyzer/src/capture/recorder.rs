@@ -78,7 +78,7 @@ impl Recorder {
         self.phase = if old.phase == Phase::Waiting { Phase::Waiting } else { Phase::Idle };
     }
 
-    pub fn is_armed(&self) -> bool {
+    fn is_armed(&self) -> bool {
         self.phase != Phase::Idle
     }
 

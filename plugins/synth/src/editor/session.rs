@@ -55,7 +55,7 @@ impl Session {
         if !egui.input(|input| input.pointer.any_down() || input.pointer.any_released()) {
             self.let_go();
         }
-        let before = self.handle.controls();
+        let before = self.controls;
         let has_preset = self.handle.apply_preset();
         // Asked first, so that the instrument is never older than an edit that is said to be done.
         let is_editing = self.handle.is_editing();

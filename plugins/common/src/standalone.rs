@@ -1,0 +1,23 @@
+//! Runs a plugin without a DAW, on the audio devices that are there.
+//!
+//! The framework opens an input only with exactly the channels of the plugin's first layout, and
+//! only at 48 kHz. So the devices are asked first, and the framework is given the flags that fit.
+
+#[cfg(any(feature = "standalone", test))]
+mod flags;
+#[cfg(feature = "standalone")]
+mod run;
+
+use nice_plug::prelude::{AudioIOLayout, NonZeroU32};
+
+#[cfg(feature = "standalone")]
+pub use run::{Microphone, run};
+
+/// A layout for an input device with this many channels, which still plays on both speakers.
+pub const fn layout(inputs: u32) -> AudioIOLayout {
+    AudioIOLayout {
+        main_input_channels: NonZeroU32::new(inputs),
+        main_output_channels: NonZeroU32::new(if inputs < 2 { 2 } else { inputs }),
+        ..AudioIOLayout::const_default()
+    }
+}
