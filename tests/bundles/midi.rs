@@ -86,6 +86,14 @@ fn random_playing_gives_the_same_samples() {
 }
 
 #[test]
+fn the_soft_pedal_softens() {
+    let note = (0, [0x90, 69, 100]);
+    let [plain, soft] =
+        [0, 127].map(|pedal| play_in_both(&[(0, [0xb0, 67, pedal]), note], Keeps::All));
+    assert!(level_db(&soft) < level_db(&plain) - 1.0);
+}
+
+#[test]
 fn resets_and_mode_messages_end_the_notes() {
     let (on, off, pedal) = ((0, [0x90, 69, 100]), (50, [0x80, 69, 0]), (0, [0xb0, 64, 127]));
     let late_db = |midi: &[_]| level_db(&play_in_both(midi, Keeps::All)[SECOND / 4..]);

@@ -155,3 +155,32 @@ fn a_mono_track_gets_the_mean_of_both_sides() {
             == studio.synth().play(9000, &note).mono()
     );
 }
+
+#[test]
+fn the_host_hears_once_of_each_notes_end_and_not_while_it_sounds() {
+    let studio = Studio::new();
+    for instrument in both_engines() {
+        let mut synth = studio.synth_with(&instrument);
+        synth.set("Release", "0.05");
+        synth.set("Voices", "4");
+        // Repeated, stolen and released notes, and then one that is held.
+        let notes: Vec<_> = (0..12).map(|id| (2, 60 + id as u16 / 2, id)).collect();
+        let on = |&note: &(u16, u16, u32)| {
+            (100 * note.2 as usize, Event::NoteOn { note, velocity: 0.8 })
+        };
+        let offs = notes.iter().map(|&note| (2000, Event::NoteOff { note }));
+        let repeated = [(3000, Event::on(50)), (3100, Event::off(50)), (3200, Event::on(50))];
+        let events: Vec<_> = notes.iter().map(on).chain(offs).chain(repeated).collect();
+        synth.play(SECOND / 2, &events);
+        let mut ended: Vec<_> = synth.player().ended.drain(..).map(|(_, note)| note).collect();
+        ended.sort();
+        assert!(
+            ended.iter().copied().eq(notes.iter().map(|it| (it.0, it.1, Some(it.2)))),
+            "{ended:?}"
+        );
+
+        let sound = synth.play(SECOND / 2, &[(0, Event::off(50))]).mono();
+        let [(frame, (0, 50, None))] = synth.player().ended[..] else { panic!("one end") };
+        assert!(peak(&sound[..frame]) > 0.0 && peak(&sound[frame + 256..]) < 1e-4);
+    }
+}

@@ -53,11 +53,13 @@ fn the_tail_is_right_before_the_first_block() {
     let studio = Studio::new();
     let mut clap = studio.synth_with(&tuning_fork(4.0));
     let mut host = Vst3Host::new(Kind::Synth, studio.library(), true);
+    assert!(host.tail().unwrap() as usize > SECOND / 2);
     host.load_json(&clap.main.save_json());
+    let inactive = host.tail();
     host.start(RATE_HZ, false);
     let active = host.tail();
     host.play(64, &[]);
-    assert_eq!(active, host.tail());
+    assert_eq!([inactive, active], [host.tail(); 2]);
     clap.restart(RATE_HZ, 64);
     assert_eq!(clap.player().tail(), active);
     assert!((SECOND..20 * SECOND).contains(&(active.unwrap() as usize)));
@@ -145,7 +147,7 @@ fn midi(event: vst3::Steinberg::Vst::Event) -> Option<[u8; 3]> {
             return Some([0x90 | note.channel as u8, note.pitch as u8, 100]);
         }
         let change =
-            (event.r#type == kLegacyMIDICCOutEvent as u16).then(|| event.__field0.midiCCOut)?;
+            (event.r#type == kLegacyMIDICCOutEvent as u16).then_some(event.__field0.midiCCOut)?;
         let [channel, first, second] =
             [change.channel, change.value, change.value2].map(|it| it as u8);
         match change.controlNumber {

@@ -78,7 +78,10 @@ impl Event {
     }
 }
 
-fn ended_note(event: &UnknownEvent) -> Option<(u16, u16, Option<u32>)> {
+/// A channel, a key and perhaps an id.
+type EndedNote = (u16, u16, Option<u32>);
+
+fn ended_note(event: &UnknownEvent) -> Option<EndedNote> {
     let CoreEventSpace::NoteEnd(end) = event.as_core_event()? else { return None };
     let Pckn { channel, key, note_id, .. } = end.pckn();
     Some((channel.into_specific()?, key.into_specific()?, note_id.into_specific()))
@@ -114,8 +117,8 @@ pub struct Player {
     pub traps_syscalls: bool,
     /// The number of the first system call that the plugin made in `process`.
     pub syscall: Option<i64>,
-    /// The channel, key and id of each note that the plugin has said is over, with its frame.
-    pub ended: Vec<(usize, (u16, u16, Option<u32>))>,
+    /// Each note that the plugin has said is over, with its frame.
+    pub ended: Vec<(usize, EndedNote)>,
 }
 
 fn audio_call<T>(call: impl FnOnce() -> T) -> T {

@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use eigentone_dsp::play::{Engine, Snapshot};
 use eigentone_plugin::Input;
+use nice_plug::prelude::NoteEvent;
 use ringbuf::traits::{Consumer, Observer, Producer};
 
+use crate::note_ends::NoteEnds;
 use crate::params::SynthParams;
 use crate::shared::AudioEnds;
 
@@ -21,6 +23,7 @@ pub(crate) struct Audio {
     ends: AudioEnds,
     /// Made on activation.
     engine: Option<Engine>,
+    note_ends: NoteEnds,
     rate_hz: f32,
     frames_since_snapshot: usize,
     shown: Snapshot,
@@ -34,6 +37,7 @@ impl Audio {
             params,
             ends,
             engine: None,
+            note_ends: NoteEnds::new(),
             rate_hz: 0.0,
             frames_since_snapshot: 0,
             shown,
@@ -48,6 +52,7 @@ impl Audio {
         engine.set_controls(&self.params.heard());
         shared.host.set_tail_s(engine.tail_s());
         (self.engine, self.rate_hz) = (Some(engine), rate_hz);
+        self.note_ends = NoteEnds::new();
         self.ends.events.clear();
     }
 
@@ -68,14 +73,20 @@ impl Audio {
         }
         take_news(engine, &mut self.ends);
         engine.set_controls(&self.params.heard());
-        self.ends.events.pop_iter().for_each(|event| engine.handle(event));
+        for event in self.ends.events.pop_iter() {
+            self.note_ends.count(event);
+            engine.handle(event);
+        }
 
         let (frames, mut done) = (main.first().map_or(0, |channel| channel.len()), 0);
         for (frame, input) in inputs {
             let until = frame.clamp(done, frames);
             render(engine, main, sidechain, done..until);
             match input {
-                Input::Play(event) => engine.handle(event),
+                Input::Play(event) => {
+                    self.note_ends.count(event);
+                    engine.handle(event);
+                }
                 Input::Program(number) if self.params.program_change.value() => {
                     let shared = &self.params.shared;
                     shared.program.ask(number);
@@ -104,6 +115,12 @@ impl Audio {
             }
         }
         self.params.shared.host.set_tail_s(engine.tail_s());
+    }
+
+    /// Gives `send` the end of each note that is over, at this frame.
+    pub fn report_ended(&mut self, frame: usize, send: impl FnMut(NoteEvent<()>)) {
+        let ended = std::iter::from_fn(|| self.engine.as_mut()?.take_ended());
+        ended.filter_map(|notes| self.note_ends.end(notes, frame)).for_each(send);
     }
 }
 

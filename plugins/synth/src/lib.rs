@@ -9,6 +9,7 @@ mod desk;
 pub mod editor;
 mod follow;
 mod handle;
+mod note_ends;
 mod params;
 mod program;
 mod shared;
@@ -51,6 +52,7 @@ impl Synth {
         realtime::configure();
         let (shared, audio_ends, retired) = shared::Shared::new(library, HostLink::new::<Self>());
         let params = Arc::new(SynthParams::new(shared));
+        params.report_tail();
         let worker = Worker::spawn("eigentone-synth", Desk::new(params.clone(), retired));
         let audio = Audio::new(params.clone(), audio_ends);
         Self { params, audio, worker, tasks: TaskQueue::default() }
@@ -154,6 +156,12 @@ impl Plugin for Synth {
         let (frames, main, host) = (buffer.samples(), buffer.as_slice(), &self.params.shared.host);
         let rendered = realtime::section(|| {
             host.with_inputs(frames, context, |inputs| self.audio.process(main, sidechain, inputs));
+            self.audio.report_ended(frames.saturating_sub(1), |event| {
+                if context.plugin_api() == PluginApi::Clap {
+                    // A host that takes no more events has nowhere to keep this one either.
+                    let _ = context.try_send_event(event);
+                }
+            });
         });
         if rendered.is_none() {
             main.iter_mut().for_each(|channel| channel.fill(0.0));

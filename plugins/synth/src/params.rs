@@ -96,6 +96,11 @@ impl SynthParams {
         self.collect(ControlParam::set)
     }
 
+    /// Tells the host the tail before the engine can, as hosts ask before the first block.
+    pub fn report_tail(&self) {
+        self.shared.host.set_tail_s(self.shared.loaded().prepared.tail_s(&self.heard()));
+    }
+
     /// Moves the controls to an instrument's settings with no editor. The host must then be told.
     #[allow(unsafe_code, reason = "the framework lets only an editor set parameters")]
     pub fn load_settings(&self, settings: &BTreeMap<String, f32>) {
@@ -148,5 +153,6 @@ unsafe impl Params for SynthParams {
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         state::load(self, fields);
+        self.report_tail();
     }
 }
