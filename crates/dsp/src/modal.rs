@@ -7,6 +7,7 @@ mod audibility;
 mod bank;
 mod bloom;
 mod bus;
+mod cascade;
 mod exciter;
 mod group;
 mod growl;
@@ -17,6 +18,7 @@ mod patch;
 mod response;
 mod settings;
 mod shape;
+mod softening;
 mod stereo;
 #[cfg(test)]
 mod tests;
@@ -24,13 +26,16 @@ mod triads;
 mod voice;
 
 pub use bus::Bus;
+#[doc(hidden)]
+pub use cascade::{BandValues, Exchange};
+pub use cascade::{Cascade, CascadeActivity, CascadeBand, MAX_CASCADE_BANDS};
 pub use exciter::Strike;
 pub use model::{
     MAX_COUPLED_MODES, MAX_MODES, MAX_NOISE_BANDS, MAX_TRIADS, ModalModel, Mode, NoiseBand,
     NoiseLayer, Nonlinearity, Triad,
 };
 pub use patch::ModalPatch;
-pub use response::Response;
+pub use response::{Layer, MAX_LAYERS, Prediction, Response};
 pub use shape::Shape;
 pub use stereo::StereoImage;
 pub use voice::ModalVoice;

@@ -90,7 +90,7 @@ impl Zone {
         InvalidModel::check("mismatch_db", self.mismatch_db.unwrap_or(0.0), 0.0..=200.0)?;
         self.model.validate()?;
         let Model::Modal(model) = &self.model else { return Ok(()) };
-        self.response.validate(model.modes.len()).map_err(|e| e.within("the response"))?;
+        self.response.validate(model).map_err(|e| e.within("the response"))?;
         let image = self.stereo.iter().try_for_each(|image| image.validate(model.modes.len()));
         image.map_err(|e| e.within("the stereo image"))
     }

@@ -11,7 +11,7 @@ pub(super) const LOUDNESS_SPAN_S: f64 = 0.3;
 /// A mode that decays much faster than this only shapes the attack.
 const BRIEF_PER_S: f32 = 25.0;
 
-/// Near 1 for a mode that resonators, and near 0 for one that only shapes the attack.
+/// Near 1 for a mode that rings, and near 0 for one that only shapes the attack.
 pub(super) fn lasting(mode: &Mode) -> f32 {
     1.0 / (1.0 + (mode.decay_per_s / BRIEF_PER_S).powi(2))
 }

@@ -4,6 +4,7 @@ use pulp::Simd;
 
 use super::group::{Group, Reference};
 use super::shape::Shape;
+use super::softening::{Dynamic, MAX_RAISE_OCTAVES};
 use crate::base::lanes::{Part, Vector};
 use crate::base::math::limit;
 use crate::base::random::random;
@@ -20,20 +21,16 @@ pub struct Strike {
 impl Strike {
     /// The most that softening raises a mode, in doublings: 15 dB. A long tail saturates under hard
     /// strikes, but a soft enough one is linear again.
-    pub const MAX_RAISE_OCTAVES: f32 = 2.5;
+    pub const MAX_RAISE_OCTAVES: f32 = MAX_RAISE_OCTAVES;
 }
 
 const MAX_STRENGTH: f32 = 100.0;
-/// Past twice the hardest take, a strike grows louder but no brighter.
-const MAX_HARDENING_OCTAVES: f32 = 1.0;
 
 /// A strike under the controls as they were when it fell.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Blow {
     pub strength: f32,
-    /// The base-2 logarithm of the strength, times the `softening` control.
-    softer_octaves: f32,
-
+    pub dynamic: Dynamic,
     hardness: f32,
     /// The mallet's hardness acts above here, in octaves from the root.
     knee_octaves: f32,
@@ -45,13 +42,18 @@ pub(super) struct Blow {
 }
 
 impl Blow {
-    pub fn new(reference: &Reference, shape: &Shape, strike: Strike) -> Self {
+    /// `layer_octaves` holds the base-2 logarithm of each softer take's strength.
+    pub fn new(
+        reference: &Reference,
+        layer_octaves: &[f32],
+        shape: &Shape,
+        strike: Strike,
+    ) -> Self {
         let strength = limit(strike.strength, 0.0, MAX_STRENGTH);
         let chance = |which: u32| random(strike.seed.wrapping_mul(3).wrapping_add(which));
         Self {
             strength,
-            softer_octaves: shape.softening * limit(strength.log2(), -12.0, MAX_HARDENING_OCTAVES),
-
+            dynamic: Dynamic::new(strength, layer_octaves, shape.softening),
             hardness: shape.hardness + 0.15 * shape.variation * chance(0),
             knee_octaves: 0.5 * reference.centre_octaves,
             comb_turns: 0.25 * shape.position,
@@ -77,13 +79,7 @@ impl Blow {
     pub fn weight<S: Simd>(&self, part: Part<S>, group: &Group) -> Vector<S> {
         let comb = (self.comb_turns * (part.get(&group.hz) * self.over_root_s - 1.0)).sin_cos().1;
         let octaves =
-            self.softened(part.get(&group.softening)) + self.colour(part.get(&group.octaves));
+            self.dynamic.gain(part, &group.softening) + self.colour(part.get(&group.octaves));
         self.strength * comb * octaves.exp2()
-    }
-
-    /// The base-2 logarithm of the gain that the strength gives, beyond scaling the blow.
-    #[inline(always)]
-    pub fn softened<S: Simd>(&self, softening: Vector<S>) -> Vector<S> {
-        (self.softer_octaves * softening).limit(-60.0, Strike::MAX_RAISE_OCTAVES)
     }
 }

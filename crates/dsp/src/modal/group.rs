@@ -2,6 +2,7 @@
 
 use super::audibility::lasting;
 use super::model::Mode;
+use super::softening::Softening;
 use crate::base::lanes::{LANES, Lanes};
 use crate::base::random::random;
 
@@ -18,7 +19,7 @@ pub(super) struct Group {
     /// The state just after the hardest strike.
     pub strike_re: Lanes,
     pub strike_im: Lanes,
-    pub softening: Lanes,
+    pub softening: Softening,
     pub pickup: Lanes,
     pub tension: Lanes,
     /// The complex gain that full width adds to the right and takes from the left. Without a
@@ -50,7 +51,7 @@ impl Units {
             group.decay_per_s[i] = mode.decay_per_s;
             group.strike_re[i] = state * mode.phase.cos();
             group.strike_im[i] = state * mode.phase.sin();
-            group.softening[i] = mode.softening;
+            group.softening.exponents[i] = mode.softening;
             group.pickup[i] = if mode.muted { 0.0 } else { mode.pickup };
             group.tension[i] = mode.tension * self.tension;
             group.side[i] = (7.3 * group.octaves[i]).sin();

@@ -15,7 +15,7 @@ use crate::base::TICK;
 use crate::base::lanes::{LANES, Lanes, Part, Vector, parts};
 use crate::base::random::{random, scramble};
 use patch::GROUPS;
-pub use patch::NoisePatch;
+pub use patch::{NoiseBands, NoisePatch};
 
 /// How many places in the table a tick can start from.
 const STARTS: usize = 1 << 14;
@@ -51,6 +51,7 @@ struct Filters {
     offset: Lanes,
     /// The power that earlier strikes left.
     leftover: Lanes,
+    /// That with the present envelope's.
     power: Lanes,
     gains: [Lanes; 2],
     steps: [Lanes; 2],
@@ -66,7 +67,7 @@ pub struct Noise {
     seed: u32,
     /// The present power in the patch's unit of state; 0 once the layer has ended.
     pub power: f32,
-    /// Whether the envelopes have yet to end. They run on while the layer is turned off.
+    /// Whether the envelopes or the wash have yet to end. They run on while the layer is turned off.
     pub running: bool,
     /// Whether this tick's gains are all zero.
     mute: bool,
@@ -82,6 +83,9 @@ pub struct NoiseTick<'a> {
     pub elapsed_s: f32,
     /// The power at which the layer ends.
     pub silence: f32,
+    /// The power that a cascade adds to each band, and its sum.
+    pub wash: NoiseBands,
+    pub wash_power: f32,
 }
 
 impl Noise {
@@ -92,12 +96,19 @@ impl Noise {
         if let Some((blow, seed)) = &tick.blow {
             self.strike(simd, patch, blow, *seed);
         }
+        // A bow or the sidechain raises a wash with no strike, and so with no envelopes.
+        let wakes = !self.running && tick.wash_power > tick.silence;
+        if wakes {
+            self.filters =
+                [Filters { offset: Lanes([-60.0; LANES]), ..Filters::default() }; GROUPS];
+            self.running = true;
+        }
         if self.running {
-            if tick.moved {
+            if tick.moved || wakes {
                 self.tune(simd, patch, tick.settings);
             }
             let elapsed_s = if tick.blow.is_some() { 0.0 } else { tick.elapsed_s };
-            self.tick(simd, patch, tick.settings, elapsed_s, tick.silence);
+            self.tick(simd, patch, tick, elapsed_s);
         }
     }
 
@@ -153,14 +164,8 @@ impl Noise {
     /// Moves the envelopes on by `elapsed_s`, and aims the gains at the end of the coming tick.
     /// The layer ends once it can no longer rise above `silence`.
     #[inline(always)]
-    fn tick<S: Simd>(
-        &mut self,
-        simd: S,
-        patch: &NoisePatch,
-        settings: &Settings,
-        elapsed_s: f32,
-        silence: f32,
-    ) {
+    fn tick<S: Simd>(&mut self, simd: S, patch: &NoisePatch, tick: &NoiseTick, elapsed_s: f32) {
+        let NoiseTick { settings, silence, wash_power, .. } = *tick;
         self.time_s += elapsed_s * settings.decay_factor;
         self.seed = self.seed.wrapping_add(1);
         self.mute = settings.shape.noise == 0.0;
@@ -184,15 +189,19 @@ impl Noise {
                     let offset = offset - LOG2_E * ahead_s * damping_per_s;
                     let power =
                         (2.0 * (moment.levels(g, p, &self.blow) + offset)).exp2() + leftover;
-                    filters.aim(p, power, patch.mid, p.get(&patch.sides[g]), settings);
+                    p.set(&mut filters.power, power);
+                    let with_wash = power + p.get(&tick.wash[g]);
+                    filters.aim(p, with_wash, patch.mid, p.get(&patch.sides[g]), settings);
                     (powers, ceilings) =
                         (powers + power, ceilings + (2.0 * offset).exp2() + leftover);
                 }
             }
         }
         let (power, past_peak) = (powers.sum(), self.time_s > patch.peak_s);
-        self.running = ceilings.sum() > silence && !(past_peak && power < silence);
-        self.power = if self.running { power * settings.shape.noise.powi(2) } else { 0.0 };
+        let has_ended = ceilings.sum() <= silence || (past_peak && power < silence);
+        self.running = !has_ended || wash_power > silence;
+        self.power =
+            if self.running { (power + wash_power) * settings.shape.noise.powi(2) } else { 0.0 };
     }
 
     /// Adds the layer to `out`, which starts `done` frames into the tick.
@@ -228,7 +237,6 @@ impl Filters {
         side: Vector<S>,
         settings: &Settings,
     ) {
-        p.set(&mut self.power, power);
         let gain = power.sqrt() * p.get(&self.scale) * settings.shape.noise;
         let spread = settings.shape.width * side;
         let left = gain * (mid + spread) * settings.gains[0] - p.get(&self.gains[0]);

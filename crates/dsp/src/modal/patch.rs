@@ -2,10 +2,12 @@
 //!
 //! States are scaled so that the hardest strike gives the lasting modes energy 1. The first group,
 //! the core, holds the coupled modes and then the most audible. The bloom's groups follow. The
-//! rest come by decay rate, so that a group's modes die together and it can rest.
+//! lines of a cascade come next, band by band. The rest come by decay rate, so that a group's modes
+//! die together and it can rest.
 
 use super::audibility::{LOUDNESS_SPAN_S, audibility, audible_mean, lasting, output_energies};
 use super::bloom::{BANDS, Bands, BloomLayout};
+use super::cascade::{Cascade, CascadePatch};
 use super::group::{Group, Reference, SILENT_ENERGY, Units};
 use super::model::{MAX_MODES, ModalModel, Mode};
 use super::noise::NoisePatch;
@@ -13,10 +15,12 @@ use super::response::Response;
 use super::shape::Shape;
 use super::stereo::StereoImage;
 use super::triads::TriadPatch;
-use crate::base::lanes::LANES;
+use crate::base::lanes::{LANES, Lanes};
+use crate::base::math::OCTAVES_PER_DB;
 
 /// The sidechain keeps its level if its power is spread over about this bandwidth.
 const PROGRAMME_BANDWIDTH_HZ: f64 = 2000.0;
+
 /// A modal instrument, ready for any number of voices to play.
 #[derive(Clone, Debug)]
 pub struct ModalPatch {
@@ -38,6 +42,9 @@ pub struct ModalPatch {
     pub(super) bloom: BloomLayout,
     pub(super) noise: NoisePatch,
     pub(super) side_noise: Option<NoisePatch>,
+    /// The base-2 logarithm of each softer take's strength.
+    pub(super) layer_octaves: Vec<f32>,
+    pub(super) cascade: Option<CascadePatch>,
     loudness_rms: f32,
 }
 
@@ -51,7 +58,7 @@ impl ModalPatch {
     pub fn with_details(
         model: &ModalModel,
         root_hz: f32,
-        _response: &Response,
+        response: &Response,
         stereo: Option<&StereoImage>,
     ) -> Self {
         let modes = &model.modes[..model.modes.len().min(MAX_MODES)];
@@ -62,7 +69,8 @@ impl ModalPatch {
         let units = Units { root_hz, level, tension: (lasting_energy / tension).min(1e6) as f32 };
 
         let bands = Bands::new(modes);
-        let (order, ranks, chosen) = arrange(model, &bands);
+        let line_count = response.cascade.as_ref().map_or(0, Cascade::line_count);
+        let (order, ranks, chosen) = arrange(model, &bands, line_count);
         let group = |members: &[usize]| units.group(members.iter().map(|&i| (&modes[i], ranks[i])));
         let mut groups: Vec<Group> = order.chunks(LANES).map(group).collect();
         let struck_groups = groups.len();
@@ -74,7 +82,7 @@ impl ModalPatch {
             model.triads.iter().filter_map(|triad| TriadPatch::new(triad, &slots, level)).collect();
         let mut noise = NoisePatch::new(&model.noise, root_hz, level);
         let side_noise = stereo.filter(|image| !image.noise.bands.is_empty());
-        let side_noise = side_noise.map(|image| NoisePatch::side(&image.noise, root_hz, level));
+        let mut side_noise = side_noise.map(|image| NoisePatch::side(&image.noise, root_hz, level));
         if let Some(image) = stereo {
             noise.pan(&image.noise_pans);
             // Half width, the control's default, gives the recorded image.
@@ -83,11 +91,32 @@ impl ModalPatch {
                 (group.side[lane], group.side_im[lane]) = (-2.0 * re, -2.0 * im);
             }
         }
+        for layer in &response.layers {
+            add_layer(&mut groups[..struck_groups], &slots, layer.modes_db.db());
+            let gains_db: Vec<f32> = layer.noise_db.db().collect();
+            for noise in [&mut noise].into_iter().chain(&mut side_noise) {
+                noise.add_layer(&model.noise, &gains_db);
+            }
+        }
+        let cascade = (response.cascade.as_ref())
+            .map(|cascade| CascadePatch::new(cascade, model, root_hz, &groups, &slots));
+        let (mut noise_energies, mut lost_by_lines) = (noise.energies(LOUDNESS_SPAN_S as f32), 0.0);
+        if let Some(cascade) = &cascade {
+            let preview = cascade.preview(LOUDNESS_SPAN_S as f32);
+            for (energies, wash) in noise_energies.iter_mut().zip(preview.wash) {
+                energies.iter_mut().zip(wash.0).for_each(|(energy, wash)| *energy += wash);
+            }
+            lost_by_lines = f64::from(preview.lost_by_lines) * lasting_energy;
+            // The wash has no envelope of its own in the side signal, so that follows the mid's.
+            side_noise = side_noise
+                .map(|side| noise.as_side(&noise_energies, &side, LOUDNESS_SPAN_S as f32));
+        }
+        let noise_energy: f32 = noise_energies.iter().flat_map(|lanes| lanes.0).sum();
         let [early_energy, whole_energy] = output_energies(modes, [LOUDNESS_SPAN_S, 20.0]);
         let response_energy = whole_energy.max(1e-4 * lasting_energy);
         let centre_octaves = audible_mean(modes, |mode| (mode.hz / f64::from(root_hz)).log2());
-        let early_energy =
-            early_energy + f64::from(noise.energy(LOUDNESS_SPAN_S as f32)) * lasting_energy;
+        let early_energy = (early_energy - lost_by_lines).max(0.01 * early_energy)
+            + f64::from(noise_energy) * lasting_energy;
         let drive = 2.0 * PROGRAMME_BANDWIDTH_HZ * lasting_energy / response_energy;
         Self {
             reference: Reference {
@@ -109,6 +138,8 @@ impl ModalPatch {
             bloom,
             noise,
             side_noise,
+            layer_octaves: response.layers.iter().map(|layer| layer.strength.log2()).collect(),
+            cascade,
             loudness_rms: (early_energy / LOUDNESS_SPAN_S).sqrt() as f32,
         }
     }
@@ -125,14 +156,20 @@ impl ModalPatch {
             let (group, i) = (&self.groups[slot / LANES], slot % LANES);
             (-shape.damping * group.octaves[i].max(0.0)).exp2() / group.decay_per_s[i].max(1e-3)
         });
-        let modes_s = -0.5 * SILENT_ENERGY.ln() * lifetimes.fold(0.0, f32::max);
+        let wash_s = self.cascade.as_ref().map_or(0.0, |cascade| cascade.lifetime_s(shape.damping));
+        let modes_s = -0.5 * SILENT_ENERGY.ln() * lifetimes.fold(wash_s, f32::max);
         let side_s = self.side_noise.as_ref().map_or(0.0, NoisePatch::seconds);
         shape.decay * modes_s.max(self.noise.seconds()).max(side_s)
     }
 }
 
 /// The modes in the order of their lanes, each mode's rank in audibility, and the bloom's groups.
-fn arrange(model: &ModalModel, bands: &Bands) -> (Vec<usize>, Vec<usize>, [Vec<usize>; BANDS]) {
+/// The first `line_count` modes are a cascade's lines.
+fn arrange(
+    model: &ModalModel,
+    bands: &Bands,
+    line_count: usize,
+) -> (Vec<usize>, Vec<usize>, [Vec<usize>; BANDS]) {
     let modes = &model.modes;
     let mut order: Vec<usize> = (0..modes.len().min(MAX_MODES)).collect();
     order.sort_by(|&a, &b| audibility(&modes[b]).total_cmp(&audibility(&modes[a])));
@@ -143,8 +180,18 @@ fn arrange(model: &ModalModel, bands: &Bands) -> (Vec<usize>, Vec<usize>, [Vec<u
     order.extend(chosen.iter().flatten());
     rest.retain(|i| !order.contains(i));
     rest.sort_by(|&a, &b| modes[a].decay_per_s.total_cmp(&modes[b].decay_per_s));
+    rest.sort_by_key(|&i| i.min(line_count));
     order.extend(rest);
     (order, ranks, chosen)
+}
+
+/// Gives the modes in `slots` their gains in one more softer take.
+fn add_layer(groups: &mut [Group], slots: &[usize], gains_db: impl Iterator<Item = f32>) {
+    let mut gains = vec![Lanes::default(); groups.len()];
+    for (slot, db) in slots.iter().zip(gains_db) {
+        gains[slot / LANES][slot % LANES] = OCTAVES_PER_DB * db;
+    }
+    groups.iter_mut().zip(gains).for_each(|(group, gains)| group.softening.layers.push(gains));
 }
 
 fn inverse(permutation: &[usize]) -> Vec<usize> {

@@ -1,8 +1,10 @@
 //! Acoustic properties of the modal voice, against closed forms and the dense model.
 
+mod cascade;
 mod controls;
 mod couplings;
 mod dense;
+mod layers;
 mod linear;
 mod stereo;
 
@@ -15,8 +17,8 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
 use super::{
-    Bus, ModalModel, ModalPatch, ModalVoice, Mode, NoiseBand, NoiseLayer, SPAN, Shape, Strike,
-    Triad,
+    Bus, ModalModel, ModalPatch, ModalVoice, Mode, NoiseBand, NoiseLayer, Response, SPAN, Shape,
+    Strike, Triad,
 };
 use crate::{Expression, Kernel};
 
@@ -79,6 +81,13 @@ impl Player {
         let (patch, voice) =
             (ModalPatch::new(model, ROOT_HZ), ModalVoice::with_kernel(rate_hz, kernel));
         Self { patch, voice, shape, note: Expression::plain(ROOT_HZ), rate_hz, block: SPAN }
+    }
+
+    /// The same model, with what was learned of other strengths.
+    fn responding(mut self, model: &ModalModel, response: &Response) -> Self {
+        response.validate(model).unwrap();
+        self.patch = ModalPatch::with_details(model, ROOT_HZ, response, None);
+        self
     }
 
     fn transposed(mut self, ratio: f32) -> Self {

@@ -10,6 +10,7 @@ mod tick;
 use super::bank::{MAX_GROUPS, Resonators};
 use super::bloom::Bloom;
 use super::bus::Bus;
+use super::cascade::{CascadeActivity, CascadeState};
 use super::exciter::Strike;
 use super::growl::Growl;
 use super::model::MAX_TRIADS;
@@ -45,6 +46,7 @@ impl ModalVoice {
             growl: Growl::default(),
             rotations: Box::new([Rotation::default(); MAX_TRIADS]),
             bloom: Bloom::default(),
+            cascade: CascadeState::default(),
             shape: Shape::default(),
             note: Expression::plain(440.0),
             settings: Settings::default(),
@@ -63,6 +65,7 @@ impl ModalVoice {
     /// is started again.
     pub fn start(&mut self, patch: &ModalPatch, shape: &Shape, note: &Expression, strike: Strike) {
         self.awake = 0;
+        self.cascade = CascadeState::default();
         self.noise.stop();
         self.side_noise.stop();
         (self.shape, self.note) = (shape.limited(), limited(note));
@@ -126,6 +129,13 @@ impl ModalVoice {
         }
     }
 
+    /// Raises each entry of `activity` to what this voice's cascade is doing, if it has one.
+    pub fn cascade_activity(&self, patch: &ModalPatch, activity: &mut CascadeActivity) {
+        if let Some(cascade) = &patch.cascade {
+            self.cascade.show(cascade, &self.settings, activity);
+        }
+    }
+
     /// Each mode's complex state just now, in the model's own units.
     #[cfg(test)]
     pub(super) fn states(&self, patch: &ModalPatch) -> Vec<num_complex::Complex64> {
@@ -138,13 +148,19 @@ impl ModalVoice {
         patch.slots.iter().map(state).collect()
     }
 
-    /// The energy of all the modes just now.
+    /// The energy of the cascade's wash just now.
+    #[cfg(test)]
+    pub(super) fn wash_energy(&self) -> f32 {
+        self.cascade.energy
+    }
+
+    /// The energy of all the modes and the wash just now.
     #[cfg(test)]
     pub(super) fn energy(&self) -> f32 {
         let parts = |g: usize| {
             crate::base::lanes::parts(pulp::Scalar)
                 .map(move |p| self.resonators[g].energies(p).sum())
         };
-        super::bank::members(self.awake).flat_map(parts).sum()
+        super::bank::members(self.awake).flat_map(parts).sum::<f32>() + self.wash_energy()
     }
 }

@@ -1,7 +1,7 @@
 //! What an editor draws.
 
 use crate::gesture::Gesture;
-use crate::modal::MAX_MODES;
+use crate::modal::{CascadeActivity, MAX_MODES};
 
 const CYCLE_POINTS: usize = 256;
 
@@ -26,6 +26,8 @@ pub struct Snapshot {
     /// Each mode's highest amplitude in any voice, in the order of the model's modes and on the
     /// scale of their amplitudes.
     pub mode_levels: [f32; MAX_MODES],
+    /// The most that any voice's cascade is doing.
+    pub cascade: CascadeActivity,
     /// Where the latest voice of a cycle instrument is in gesture space.
     pub gesture: Option<Gesture>,
     /// One period of that voice, at an RMS of 1.
@@ -43,6 +45,7 @@ impl Default for Snapshot {
             sounding_zones: 0,
             watched_zone: 0,
             mode_levels: [0.0; MAX_MODES],
+            cascade: CascadeActivity::default(),
             gesture: None,
             cycle: [0.0; CYCLE_POINTS],
         }

@@ -5,6 +5,7 @@ use crate::base::simd::Kernel;
 use crate::expression::Expression;
 use crate::modal::bank::{MAX_GROUPS, Resonators};
 use crate::modal::bloom::Bloom;
+use crate::modal::cascade::CascadeState;
 use crate::modal::growl::Growl;
 use crate::modal::model::MAX_TRIADS;
 use crate::modal::noise::Noise;
@@ -25,6 +26,7 @@ pub struct ModalVoice {
     pub(super) growl: Growl,
     pub(super) rotations: Box<[Rotation; MAX_TRIADS]>,
     pub(super) bloom: Bloom,
+    pub(super) cascade: CascadeState,
     /// The controls and the note, on their way to what was last asked for.
     pub(super) shape: Shape,
     pub(super) note: Expression,

@@ -11,11 +11,12 @@ use crate::base::smoothing::approach;
 use crate::expression::Expression;
 use crate::modal::bank::members;
 use crate::modal::bloom::{BANDS, depth};
+use crate::modal::cascade::CascadeTick;
 use crate::modal::exciter::{Blow, Strike};
 use crate::modal::group::SILENT_ENERGY;
 use crate::modal::growl::Growl;
 use crate::modal::model::MAX_TRIADS;
-use crate::modal::noise::NoiseTick;
+use crate::modal::noise::{NoiseBands, NoiseTick};
 use crate::modal::patch::ModalPatch;
 use crate::modal::settings::Settings;
 use crate::modal::shape::Shape;
@@ -49,14 +50,19 @@ impl WithSimd for Tick<'_> {
         let Self { voice, patch, shape, note, strike, driven } = self;
         let (before, elapsed_s) = (voice.mode, voice.done as f32 / voice.rate_hz);
         let was_awake = voice.awake & ((1 << patch.groups.len()) - 1);
+        let wash = voice.cascade(simd, patch, was_awake, elapsed_s);
         let sounding = voice.measure(simd, patch, was_awake);
         let moved = voice.follow(shape, note, elapsed_s) || strike.is_some();
         if moved {
             voice.settings =
                 Settings::new(&patch.reference, &voice.shape, &voice.note, voice.rate_hz);
         }
-        let blow = strike
-            .map(|strike| (Blow::new(&patch.reference, &shape.limited(), strike), strike.seed));
+        let blow = strike.map(|strike| {
+            (
+                Blow::new(&patch.reference, &patch.layer_octaves, &shape.limited(), strike),
+                strike.seed,
+            )
+        });
         let blow = blow.filter(|(blow, _)| blow.strength > 0.0);
         voice.plan(patch, sounding, driven, blow.map_or(0.0, |(blow, _)| blow.strength));
 
@@ -88,7 +94,19 @@ impl WithSimd for Tick<'_> {
         }
 
         let silence = voice.silence();
-        let mut tick = NoiseTick { settings: &voice.settings, blow, moved, elapsed_s, silence };
+        let mut wash_power = 0.0;
+        for p in parts(simd) {
+            wash_power += (p.get(&wash[0]) + p.get(&wash[1])).sum();
+        }
+        let mut tick = NoiseTick {
+            settings: &voice.settings,
+            blow,
+            moved,
+            elapsed_s,
+            silence,
+            wash,
+            wash_power,
+        };
         voice.noise.update(simd, &patch.noise, &tick);
         if let Some(side_noise) = &patch.side_noise {
             tick.blow = blow.map(|(blow, seed)| (blow, !seed));
@@ -125,6 +143,27 @@ impl ModalVoice {
             (self.energy, self.tension) = (0.0, 0.0);
         }
         sounding
+    }
+
+    /// Moves the cascade on, if there is one. Returns the power that it gives each noise band.
+    #[inline(always)]
+    fn cascade<S: Simd>(
+        &mut self,
+        simd: S,
+        patch: &ModalPatch,
+        awake: u64,
+        elapsed_s: f32,
+    ) -> NoiseBands {
+        let Some(cascade) = &patch.cascade else { return NoiseBands::default() };
+        let ceiling = self.ceiling(patch);
+        let tick = CascadeTick { settings: &self.settings, awake, elapsed_s, ceiling };
+        self.cascade.update(simd, cascade, &mut self.resonators[..], &tick);
+        self.cascade.noise_powers(cascade)
+    }
+
+    /// The energy past which the voice meets damping.
+    fn ceiling(&self, patch: &ModalPatch) -> f32 {
+        MAX_ENERGY * patch.energy.max(1.0) * self.struck_energy.max(1.0)
     }
 
     fn silence(&self) -> f32 {
@@ -188,7 +227,7 @@ impl ModalVoice {
     /// Sets the poles and gains of every group that is awake. The `fresh` ones were at rest.
     #[inline(always)]
     fn tune<S: Simd>(&mut self, simd: S, patch: &ModalPatch, fresh: u64) {
-        let ceiling = MAX_ENERGY * patch.energy.max(1.0) * self.struck_energy.max(1.0);
+        let ceiling = self.ceiling(patch);
         self.settings.glide = self.glide(patch);
         let mut settings = self.settings;
         settings.damping_per_s += 200.0 * limit(self.energy / ceiling - 1.0, 0.0, 5.0);
@@ -216,7 +255,12 @@ impl ModalVoice {
     /// Lets the sidechain or a bow's friction into every group.
     #[inline(always)]
     fn admit_input<S: Simd>(&mut self, simd: S, patch: &ModalPatch) {
-        let blow = Blow::new(&patch.reference, &self.shape, Strike { strength: 1.0, seed: 0 });
+        let blow = Blow::new(
+            &patch.reference,
+            &patch.layer_octaves,
+            &self.shape,
+            Strike { strength: 1.0, seed: 0 },
+        );
         let scale = patch.drive_per_s * self.settings.decay_factor.sqrt() * self.settings.sample_s;
         for g in members(self.awake) {
             for p in parts(simd) {
@@ -288,7 +332,9 @@ impl ModalVoice {
     #[inline(always)]
     fn strike<S: Simd>(&mut self, simd: S, patch: &ModalPatch, blow: &Blow) {
         let (left_before, right_before) = self.output(simd);
-        let is_stopped = self.energy > 0.0 && self.would_cancel(simd, patch, blow);
+        // No mallet stops a plate whose energy is spread over a cascade: a roll builds on it.
+        let is_stopped =
+            self.energy > 0.0 && patch.cascade.is_none() && self.would_cancel(simd, patch, blow);
         for g in members(self.awake) {
             for p in parts(simd) {
                 self.resonators[g].strike(p, &patch.groups[g], &self.settings, blow, is_stopped);

@@ -63,6 +63,7 @@ impl Sound for ModalSound {
     fn show(&self, patch: &Patch, snapshot: &mut Snapshot) {
         if let Patch::Modal(patch) = patch {
             self.0.mode_levels(patch, &mut snapshot.mode_levels);
+            self.0.cascade_activity(patch, &mut snapshot.cascade);
         }
     }
 }
