@@ -17,6 +17,7 @@ use eigentone_dsp::{Instrument, Recording};
 
 pub use error::Error;
 pub use progress::Progress;
+pub use strike::{Description, describe};
 
 /// Which kind of instrument to learn.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,6 +1,7 @@
 //! Learns a modal instrument from one or more strikes of an object.
 
 mod coupling;
+mod description;
 mod fitted;
 mod linear;
 mod noise;
@@ -20,6 +21,7 @@ use eigentone_dsp::{Instrument, Model, Recording, Zone};
 
 use crate::levels::mismatch_db;
 use crate::{Error, Learned, Progress};
+pub use description::{Description, describe};
 use fitted::Fitted;
 use object::Object;
 use takes::Take;
