@@ -5,7 +5,7 @@ mod dulcimer;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use eigentone_dsp::Instrument;
+use eigentone_dsp::{Instrument, Preset};
 use serde::Deserialize;
 
 use crate::{Error, instrument};
@@ -26,11 +26,17 @@ pub struct Entry {
 
 impl Entry {
     /// The instrument itself.
+    pub fn load_preset(&self) -> Result<Preset, Error> {
+        let Some(bytes) = self.bytes else { return Ok(default_instrument().into()) };
+        let named = |problem| Error::new(Path::new(&self.name), problem);
+        let mut preset = instrument::preset_from_bytes(bytes).map_err(named)?;
+        preset.name.clone_from(&self.name);
+        Ok(preset)
+    }
+
+    /// Its middle zone.
     pub fn load(&self) -> Result<Instrument, Error> {
-        let Some(bytes) = self.bytes else { return Ok(default_instrument()) };
-        let loaded =
-            instrument::from_bytes(bytes).map_err(|e| Error::new(Path::new(&self.name), e))?;
-        Ok(Instrument { name: self.name.clone(), ..loaded })
+        self.load_preset().map(|preset| preset.to_instrument())
     }
 
     fn of_file(&(path, bytes): &(&str, &'static [u8])) -> Self {

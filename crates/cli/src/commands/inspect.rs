@@ -39,7 +39,7 @@ pub fn find_instrument(name: &Path) -> Result<Preset, Error> {
     };
     let is_path = name.components().count() > 1 || plain.ends_with(instrument::EXTENSION);
     if let Some(entry) = factory::find(plain).filter(|_| !is_path) {
-        return entry.load().map(Preset::from);
+        return entry.load_preset();
     }
     let found =
         if plain.ends_with(instrument::EXTENSION) { None } else { Library::default().find(plain) };

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use eigentone_dsp::Instrument;
+use eigentone_dsp::{Instrument, Preset};
 
 use super::names;
 use crate::atomic::DRAFT_PREFIX;
@@ -111,18 +111,34 @@ impl Library {
     }
 
     /// Stores a capture, and replaces nothing: if its name is taken, a number is added to it.
-    pub fn add(&self, instrument: &mut Instrument) -> Result<PathBuf, Error> {
-        store(&self.folder, instrument, None)
+    pub fn add_preset(&self, preset: &mut Preset) -> Result<PathBuf, Error> {
+        store(&self.folder, preset, None)
     }
 
-    /// Like [`add`](Self::add), for an instrument that a [`Watch`](super::Watch) should not report.
+    /// Like [`add_preset`](Self::add_preset), for one that a [`Watch`](super::Watch) should not
+    /// report.
+    pub fn save_preset(&self, preset: &mut Preset) -> Result<PathBuf, Error> {
+        store(&self.folder.join(SAVED), preset, None)
+    }
+
+    /// [`add_preset`](Self::add_preset) for one plain zone.
+    pub fn add(&self, instrument: &mut Instrument) -> Result<PathBuf, Error> {
+        as_preset(instrument, |preset| self.add_preset(preset))
+    }
+
+    /// [`save_preset`](Self::save_preset) for one plain zone.
     pub fn save(&self, instrument: &mut Instrument) -> Result<PathBuf, Error> {
-        store(&self.folder.join(SAVED), instrument, None)
+        as_preset(instrument, |preset| self.save_preset(preset))
+    }
+
+    /// [`rename_preset`](Self::rename_preset), which keeps the file whole, giving its middle zone.
+    pub fn rename(&self, path: &Path, name: &str) -> Result<(PathBuf, Instrument), Error> {
+        self.rename_preset(path, name).map(|(path, preset)| (path, preset.to_instrument()))
     }
 
     /// Gives the instrument in `path` and its file a new name. Gives the new path and instrument.
-    pub fn rename(&self, path: &Path, name: &str) -> Result<(PathBuf, Instrument), Error> {
-        let mut instrument = instrument::read(path)?;
+    pub fn rename_preset(&self, path: &Path, name: &str) -> Result<(PathBuf, Preset), Error> {
+        let mut instrument = instrument::read_preset(path)?;
         instrument.name = name.trim().to_owned();
         let modified = modified(path)?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -174,9 +190,20 @@ impl Library {
     }
 }
 
+/// Stores `instrument` as a preset, and gives it the name that the preset got.
+fn as_preset(
+    instrument: &mut Instrument,
+    store: impl FnOnce(&mut Preset) -> Result<PathBuf, Error>,
+) -> Result<PathBuf, Error> {
+    let mut preset = instrument.clone().into();
+    let path = store(&mut preset)?;
+    instrument.name = preset.name;
+    Ok(path)
+}
+
 fn store(
     folder: &Path,
-    instrument: &mut Instrument,
+    instrument: &mut Preset,
     modified: Option<SystemTime>,
 ) -> Result<PathBuf, Error> {
     remove_old(folder, DRAFT_LIFE, |path| file_name_starts(path, DRAFT_PREFIX));
@@ -207,11 +234,11 @@ fn claim(
 
 fn draft(
     path: &Path,
-    instrument: &Instrument,
+    instrument: &Preset,
     modified: Option<SystemTime>,
 ) -> Result<AtomicFile, Error> {
     let refused = |problem| Error::new(path, format!("the instrument was not saved, as {problem}"));
-    draft_bytes(path, &instrument::to_bytes(instrument).map_err(refused)?, modified)
+    draft_bytes(path, &instrument::preset_to_bytes(instrument).map_err(refused)?, modified)
 }
 
 fn draft_bytes(
