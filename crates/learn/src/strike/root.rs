@@ -27,6 +27,13 @@ const LOWEST_FAVOURED_HZ: f64 = 40.0;
 /// Below this a partial is ever less loud.
 const BASS_HZ: f64 = 150.0;
 
+/// Partials within this ratio of each other, and at least this share as loud, form a crowd: a
+/// knock, rumble or notes that ring in sympathy. They share the say of one.
+const CROWD: (f64, f64) = (1.3, 0.45);
+/// Against the loudest partial, one of less than the first loudness is missing, and one of more than
+/// the second can be a fundamental.
+const OWN_PARTIAL: (f64, f64) = (0.1, 0.2);
+
 /// A string's partial misses its place by less than this share of the fundamental.
 const STRING_TOLERANCE: f64 = 0.07;
 /// A lower pitch is a string's if this share of the loudness lies on its series.
@@ -34,6 +41,8 @@ const ON_SERIES: f64 = 0.75;
 /// This many partials there, with this share of the loudness, must be no harmonics of the higher
 /// pitch. A drum or a bell has fewer, and the strings that ring in sympathy are fainter.
 const BETWEEN: (usize, f64) = (6, 0.2);
+/// Above this number, any partial lies near some place of some series.
+const HIGHEST_TELLING: f64 = 16.0;
 /// The inharmonicities `B` of bass strings, whose partial `n` lies at `n·√(1 + B·n²)`.
 const STIFFNESSES: [f64; 4] = [0.0, 1e-4, 2e-4, 4e-4];
 
@@ -42,6 +51,8 @@ const STIFFNESSES: [f64; 4] = [0.0, 1e-4, 2e-4, 4e-4];
 pub struct Partial {
     pub hz: f64,
     pub energy: f64,
+    /// That of its strongest mode.
+    pub decay_per_s: f64,
 }
 
 /// The partials, the strongest first. Modes within `reach_hz` of a stronger one belong to it.
@@ -52,7 +63,7 @@ pub fn partials(modes: &[Mode], reach_hz: impl Fn(f64) -> f64) -> Vec<Partial> {
     let mut rest: Vec<Sinusoid> = ringing.map(Sinusoid::from).collect();
     rest.sort_by(|a, b| b.energy(LISTENING_S).total_cmp(&a.energy(LISTENING_S)));
     let mut partials = Vec::new();
-    while let Some(strongest) = rest.first().map(Sinusoid::hz) {
+    while let Some((strongest, decay_per_s)) = rest.first().map(|s| (s.hz(), s.decay_per_s())) {
         let members: Vec<_>;
         (members, rest) =
             rest.iter().partition(|s| (s.hz() - strongest).abs() <= reach_hz(strongest));
@@ -70,49 +81,112 @@ pub fn partials(modes: &[Mode], reach_hz: impl Fn(f64) -> f64) -> Vec<Partial> {
         } else {
             strongest
         };
-        partials.push(Partial { hz, energy: energy.max(0.0) });
+        partials.push(Partial { hz, energy: energy.max(0.0), decay_per_s });
     }
     partials.sort_by(|a, b| b.energy.total_cmp(&a.energy));
     partials
 }
 
+/// A partial as it counts towards pitch.
+#[derive(Clone, Copy, Debug)]
+pub struct Tone {
+    pub hz: f64,
+    pub loudness: f64,
+}
+
+/// All that the modes say about their pitch.
+#[derive(Clone, Debug)]
+pub struct Pitches {
+    /// Each pitch that may be heard, with its salience over the best one's. The best is first.
+    pub candidates: Vec<(f64, f64)>,
+    /// The loudest first.
+    pub tones: Vec<Tone>,
+    /// The strongest partial's share of the energy, and the cycles in which it falls by a neper.
+    pub strongest_share: f64,
+    pub strongest_cycles: f64,
+}
+
+impl Pitches {
+    pub fn of(modes: &[Mode]) -> Self {
+        let settled = |mode: &Mode| {
+            let Sinusoid { pole, amplitude } = Sinusoid::from(mode);
+            Sinusoid { pole, amplitude: amplitude * (pole * KNOCK_S).exp() }.mode()
+        };
+        let mut all = partials(&modes.iter().map(settled).collect::<Vec<_>>(), |hz| 0.025 * hz);
+        all.iter_mut().for_each(|partial| partial.energy *= sensitivity(partial.hz));
+        all.retain(|partial| partial.energy > 0.0);
+        all.sort_by(|a, b| b.energy.total_cmp(&a.energy));
+        let tone = |partial: &Partial| Tone { hz: partial.hz, loudness: partial.energy.powf(0.3) };
+        let loud: Vec<Tone> = all.iter().take(24).map(tone).collect();
+        let tones = without_crowds(&loud);
+
+        let scored = |(hz, is_overtone): (f64, bool)| {
+            let salience =
+                salience(&tones, hz, is_overtone) * hz.max(LOWEST_FAVOURED_HZ).powf(-LOW_BIAS);
+            // A pitch that has a partial of its own is that partial's.
+            let is_own = |tone: &&Tone| {
+                (tone.hz / hz - 1.0).abs() < VIRTUAL_TOLERANCE
+                    && tone.loudness > OWN_PARTIAL.1 * tones[0].loudness
+            };
+            (tones.iter().find(is_own).filter(|_| is_overtone).map_or(hz, |tone| tone.hz), salience)
+        };
+        let pitches =
+            tones.iter().take(10).flat_map(|t| [1.0, 2.0, 3.0].map(|h| (t.hz / h, h > 1.0)));
+        let mut candidates: Vec<_> = pitches.map(scored).filter(|pitch| pitch.1 > 0.0).collect();
+        candidates.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let loudest = modes.iter().max_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
+        match candidates.first().map(|&(hz, best)| (string_below(&loud, hz), best)) {
+            None => candidates.push((loudest.map_or(440.0, |mode| mode.hz), 1.0)),
+            Some((Some(string_hz), _)) => candidates = vec![(string_hz, 1.0)],
+            Some((None, best)) => candidates.iter_mut().for_each(|pitch| pitch.1 /= best),
+        }
+        let (low, high) = Instrument::ROOT_HZ.into_inner();
+        candidates.iter_mut().for_each(|pitch| pitch.0 = pitch.0.clamp(low.into(), high.into()));
+
+        let whole: f64 = all.iter().map(|partial| partial.energy).sum();
+        let strongest_share = all.first().map_or(0.0, |partial| partial.energy / whole);
+        let strongest_cycles = all.first().map_or(0.0, |partial| partial.hz / partial.decay_per_s);
+        Self { candidates, tones, strongest_share, strongest_cycles }
+    }
+
+    pub fn root_hz(&self) -> f64 {
+        self.candidates[0].0
+    }
+}
+
 /// The root pitch of `modes`.
 pub fn root_hz(modes: &[Mode]) -> f32 {
-    let settled = |mode: &Mode| {
-        let Sinusoid { pole, amplitude } = Sinusoid::from(mode);
-        Sinusoid { pole, amplitude: amplitude * (pole * KNOCK_S).exp() }.mode()
-    };
-    let mut heard = partials(&modes.iter().map(settled).collect::<Vec<_>>(), |hz| 0.025 * hz);
-    heard
-        .iter_mut()
-        .for_each(|partial| partial.energy = (partial.energy * sensitivity(partial.hz)).powf(0.3));
-    heard.sort_by(|a, b| b.energy.total_cmp(&a.energy));
-    heard.truncate(24);
-    let candidates =
-        heard.iter().take(10).flat_map(|p| [1.0, 2.0, 3.0].map(|h| (p.hz / h, h > 1.0)));
-    let scored = candidates.map(|(hz, is_virtual)| {
-        (salience(&heard, hz, is_virtual) * hz.max(LOWEST_FAVOURED_HZ).powf(-LOW_BIAS), hz)
-    });
-    let loudest = modes.iter().max_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
-    let best = scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, hz)| hz);
-    let best = best.map(|hz| string_below(&heard, hz).unwrap_or(hz));
-    let hz = best.or(loudest.map(|mode| mode.hz)).unwrap_or(440.0) as f32;
-    hz.clamp(*Instrument::ROOT_HZ.start(), *Instrument::ROOT_HZ.end())
+    Pitches::of(modes).root_hz() as f32
+}
+
+/// Turns down each tone but the loudest by its share of the [`CROWD`] around it.
+fn without_crowds(tones: &[Tone]) -> Vec<Tone> {
+    let mut thinned = tones.to_vec();
+    for tone in thinned.iter_mut().skip(1) {
+        let crowds = |other: &&Tone| {
+            (other.hz / tone.hz).ln().abs() < CROWD.0.ln()
+                && other.loudness > CROWD.1 * tone.loudness
+        };
+        let crowd: f64 = tones.iter().filter(crowds).map(|other| other.loudness).sum();
+        tone.loudness *= tone.loudness / crowd;
+    }
+    thinned.sort_by(|a, b| b.loudness.total_cmp(&a.loudness));
+    thinned
 }
 
 /// The fundamental of the string, if any, of which `hz` is the second, third or fourth harmonic.
-fn string_below(heard: &[Partial], hz: f64) -> Option<f64> {
-    let whole: f64 = heard.iter().map(|partial| partial.energy).sum();
+fn string_below(tones: &[Tone], hz: f64) -> Option<f64> {
+    let whole: f64 = tones.iter().map(|tone| tone.loudness).sum();
     let fits = |multiple: f64, spacing_hz: f64, stiffness: f64| {
         let (mut on_series, mut between) = (0.0, (0, 0.0));
-        for partial in heard {
-            let ratio = partial.hz / spacing_hz;
+        for tone in tones {
+            let ratio = tone.hz / spacing_hz;
             let place = ratio / (1.0 + stiffness * ratio * ratio).sqrt();
             let number = place.round().max(1.0);
             if (place - number).abs() < STRING_TOLERANCE {
-                on_series += partial.energy;
-                if number % multiple != 0.0 {
-                    between = (between.0 + 1, between.1 + partial.energy);
+                on_series += tone.loudness;
+                if number % multiple != 0.0 && number <= HIGHEST_TELLING {
+                    between = (between.0 + 1, between.1 + tone.loudness);
                 }
             }
         }
@@ -131,21 +205,72 @@ fn sensitivity(hz: f64) -> f64 {
     1.0 / ((1.0 + (BASS_HZ / hz).powi(2)) * (1.0 + (hz / 2200.0).powi(4)))
 }
 
-/// `heard` holds loudnesses in place of energies.
-fn salience(heard: &[Partial], hz: f64, is_virtual: bool) -> f64 {
-    let tolerance = if is_virtual { VIRTUAL_TOLERANCE } else { TOLERANCE };
-    let loudness = |harmonic: u32| {
-        let near = |p: &Partial| {
-            p.energy / (1.0 + ((p.hz / (hz * f64::from(harmonic)) - 1.0) / tolerance).powi(4))
-        };
-        heard.iter().map(near).fold(0.0, f64::max)
+/// How strongly `tones` suggest the pitch `hz`, which is a tone's own or else lies below one that
+/// `is_overtone`.
+fn salience(tones: &[Tone], hz: f64, is_overtone: bool) -> f64 {
+    let loudness = |harmonic: u32, tolerance: f64| {
+        let miss = |tone: &Tone| (tone.hz / (hz * f64::from(harmonic)) - 1.0) / tolerance;
+        tones.iter().map(|tone| tone.loudness / (1.0 + miss(tone).powi(4))).fold(0.0, f64::max)
     };
-    let sum: f64 = (1..=HARMONICS).map(|h| loudness(h) / f64::from(h).powf(HARMONIC_FALL)).sum();
-    if !is_virtual {
-        return sum;
+    let overtones = |tolerance: f64| -> f64 {
+        (2..=HARMONICS).map(|h| loudness(h, tolerance) / f64::from(h).powf(HARMONIC_FALL)).sum()
+    };
+    if !is_overtone {
+        return loudness(1, TOLERANCE) + overtones(TOLERANCE);
+    }
+    let (own, loudest) = (loudness(1, VIRTUAL_TOLERANCE), tones[0].loudness);
+    if own > OWN_PARTIAL.1 * loudest {
+        // A weak fundamental may lie off the series of its strong overtones, as on a steel pan.
+        return own + overtones(TOLERANCE);
     }
     // A pitch with no partial of its own is heard only if several harmonics suggest it.
-    let suggested = (2..=4).all(|h| loudness(h) > 0.3 * heard[0].energy);
-    let has_own = loudness(1) > 0.1 * heard[0].energy;
-    if suggested && !has_own { sum } else { 0.0 }
+    let suggested = (2..=4).all(|h| loudness(h, VIRTUAL_TOLERANCE) > 0.3 * loudest);
+    if suggested && own <= OWN_PARTIAL.0 * loudest {
+        own + overtones(VIRTUAL_TOLERANCE)
+    } else {
+        0.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The root of partials that are given as a frequency, a level in dB and a decay.
+    fn root(partials: &[(f64, f32, f32)]) -> f32 {
+        let mode = |&(hz, db, decay_per_s): &(f64, f32, f32)| {
+            // The level is that of the energy after the knock.
+            let gain = (decay_per_s + 0.33).sqrt() * (0.1 * decay_per_s).exp();
+            Mode {
+                hz,
+                decay_per_s,
+                amplitude: 0.01 * gain * 10f32.powf(db / 20.0),
+                ..Mode::default()
+            }
+        };
+        root_hz(&partials.iter().map(mode).collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn faint_high_partials_do_not_make_a_string_of_a_near_sine() {
+        let mut partials = vec![(87.0, 0.0, 1.3), (348.0, -36.0, 2.0)];
+        partials.extend([21, 23, 31, 39, 45, 61, 85].map(|n| (43.5 * f64::from(n), -25.0, 12.0)));
+        assert!((root(&partials) - 87.0).abs() < 0.1);
+    }
+
+    #[test]
+    fn a_weak_fundamental_that_lies_a_little_flat_is_still_the_root() {
+        let series =
+            [(2.0, 0.0), (4.0, -13.0), (5.0, -25.0), (6.0, -20.0), (7.0, -19.0), (8.0, -3.0)];
+        let mut partials = series.map(|(n, db)| (372.0 * n, db, 11.0)).to_vec();
+        partials.push((367.0, -14.0, 5.0));
+        assert!((root(&partials) / 370.0 - 1.0).abs() < 0.01, "{}", root(&partials));
+    }
+
+    #[test]
+    fn a_crowd_of_low_partials_is_not_the_root() {
+        let mut partials = vec![(2093.0, 0.0, 9.0)];
+        partials.extend((0..14).map(|n| (70.0 * 1.09f64.powi(n), -8.0, 7.0)));
+        assert!((root(&partials) - 2093.0).abs() < 0.1);
+    }
 }
