@@ -21,8 +21,9 @@ mod warp;
 
 use eigentone_dsp::{Instrument, Model, Recording};
 
-use crate::{Error, Learned, Progress};
-pub(crate) use phrase::is_phrase;
+use crate::instrument::Learned;
+use crate::{Error, Progress};
+pub(crate) use phrase::{is_on_syllables, is_phrase};
 
 /// Learns one instrument from one or more recordings of a player.
 pub(crate) fn learn(recordings: &[Recording], progress: &Progress) -> Result<Learned, Error> {

@@ -38,12 +38,12 @@ impl Progress {
     }
 
     /// A handle whose 0 to 1 covers `from` to `to` of this one.
-    pub(crate) fn part(&self, from: f32, to: f32) -> Self {
+    pub fn part(&self, from: f32, to: f32) -> Self {
         Self { shared: self.shared.clone(), span: (self.overall(from), self.overall(to)) }
     }
 
     /// Notes that `fraction` of this part is done, and fails if the fit was cancelled.
-    pub(crate) fn report(&self, fraction: f32) -> Result<(), Error> {
+    pub fn report(&self, fraction: f32) -> Result<(), Error> {
         self.shared.done.fetch_max(self.overall(fraction).to_bits(), Ordering::Relaxed);
         if self.shared.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }

@@ -11,7 +11,7 @@ pub mod root;
 mod softening;
 mod softer;
 pub mod stereo;
-mod takes;
+pub mod takes;
 #[cfg(test)]
 mod tests;
 mod tidy;

@@ -2,6 +2,7 @@
 //! shares code with the engine or the learner, so it can judge them.
 
 pub mod measure;
+pub mod strikes;
 pub mod tones;
 
 use proptest::test_runner::{Config, RngSeed};

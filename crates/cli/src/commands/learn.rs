@@ -1,34 +1,34 @@
 //! `eigentone learn`.
 
-use std::io::{self, Write};
-use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+mod summary;
 
-use anyhow::Context;
-use eigentone_dsp::modal::ModalModel;
-use eigentone_dsp::play::note_name;
-use eigentone_dsp::{Instrument, Model, Recording};
-use eigentone_files::{Error, audio, instrument};
-use eigentone_learn::{Engine, Options};
+use std::io;
+use std::path::PathBuf;
 
-use super::inspect::{engine_name, printable};
+use eigentone_dsp::{Instrument, Preset, Zone};
+use eigentone_files::{Error, instrument};
+use eigentone_import::{MAX_RECORDINGS, is_library, learn_from};
+use eigentone_learn::{Engine, PresetOptions};
+
+use super::inspect::printable;
 use crate::progress;
-use crate::usage::usage_error;
+use crate::usage::{self, usage_error};
 
-/// Of a longer file, the loudest stretch of this length is used.
-const MAX_SECONDS: f64 = 60.0;
-/// The inputs together keep at most about this much sound in memory.
-const MAX_TOTAL_SECONDS: f64 = 240.0;
-const MAX_INPUTS: usize = 64;
+const EXAMPLES: &str = "Examples:
+  eigentone learn soft.wav hard.wav -o gong.eigentone
+  eigentone learn kalimba-scale.wav -o kalimba.eigentone
+  eigentone learn drums.wav --kit --choke 38,39 -o drums.eigentone
+  eigentone learn \"Grand Piano.sfz\" -o piano.eigentone";
 
-/// Learn an instrument from recordings of a strike or a phrase
+/// Learn an instrument from recordings of strikes or phrases, or from a sample library
 ///
-/// A strike gives a modal instrument, and a sung or played phrase a cycle instrument. Several
-/// inputs, or several strikes in one, are takes of one object: leave soft and hard strikes at their
-/// true relative level.
+/// Strikes give a modal instrument, and a sung or played phrase a cycle instrument. Strikes of one
+/// object are its takes: leave soft and hard ones at their true relative level. Each other pitch or
+/// object becomes a zone, whether it has its own file or not.
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Audio files: WAV, AIFF, FLAC, MP3, Ogg Vorbis, M4A or CAF
+    /// Audio files: WAV, AIFF, FLAC, MP3, Ogg Vorbis, M4A or CAF. Or one folder or SFZ file
     #[arg(required = true, value_name = "IN")]
     inputs: Vec<PathBuf>,
     /// The instrument file to write
@@ -40,13 +40,20 @@ pub struct Args {
     /// Leave out a modal instrument's nonlinear terms
     #[arg(long)]
     linear: bool,
+    /// Give each object its own key, from 36 up in the order first heard, and do not transpose it
+    #[arg(long, conflicts_with = "root")]
+    kit: bool,
+    /// Make the pads on these keys stop each other, as hi-hats do. Give it again for another group
+    #[arg(long, value_name = "KEY,KEY…", value_parser = parse_keys)]
+    choke: Vec<Keys>,
     /// The instrument's name [default: the output file's]
     #[arg(long)]
     name: Option<String>,
     /// Who made the recording, and under what licence
     #[arg(long, value_name = "TEXT")]
     credit: Option<String>,
-    /// The pitch that is heard in the recording, if the estimate is wrong
+    /// The pitch that is heard in the recording, if the estimate is wrong. Of several zones it is
+    /// the middle one's, and the others move with it
     #[arg(long, value_name = "HZ", value_parser = parse_root)]
     root: Option<f32>,
 }
@@ -67,80 +74,80 @@ fn parse_root(text: &str) -> Result<f32, String> {
     hz.ok_or_else(|| format!("give a number of Hz from {low} to {high}"))
 }
 
+#[derive(Clone)]
+struct Keys(Vec<u8>);
+
+fn parse_keys(text: &str) -> Result<Keys, String> {
+    text.split(',').map(|key| usage::number(key, 0..=127)).collect::<Result<_, _>>().map(Keys)
+}
+
 pub fn run(args: Args) -> anyhow::Result<()> {
-    if args.inputs.len() > MAX_INPUTS {
-        return Err(usage_error(format!("give at most {MAX_INPUTS} recordings")));
-    }
-    refuse_to_replace_an_input(&args)?;
-    let max_s = MAX_SECONDS.min(MAX_TOTAL_SECONDS / args.inputs.len() as f64);
-    let takes: Vec<Recording> =
-        args.inputs.iter().map(|path| read(path, max_s)).collect::<Result<_, _>>()?;
-    let engine = match args.engine {
+    args.check()?;
+    let mut options = PresetOptions::default();
+    (options.linear, options.kit) = (args.linear, args.kit);
+    options.engine = match args.engine {
         EngineChoice::Auto => Engine::Auto,
         EngineChoice::Modal => Engine::Modal,
         EngineChoice::Cycle => Engine::Cycle,
     };
-    let options = Options { engine, linear: args.linear };
-    let names: Vec<_> = args.inputs.iter().map(|path| path.display().to_string()).collect();
-    let learned = progress::watch("learning", |progress| {
-        eigentone_learn::learn(&takes, options, progress).with_context(|| names.join(", "))
-    })?;
-
-    let mut instrument = learned.instrument;
-    instrument.name = args.name.unwrap_or_default();
-    instrument.credit = args.credit.unwrap_or_default();
-    instrument.root_hz = args.root.unwrap_or(instrument.root_hz);
-    instrument::write(&args.output, &instrument)?;
-    for note in learned.notes {
-        eprintln!("note: {note}");
+    let mut learned =
+        progress::watch("learning", |progress| learn_from(&args.inputs, &options, progress))?;
+    let preset = &mut learned.preset;
+    preset.name = args.name.unwrap_or_default();
+    preset.credit = args.credit.unwrap_or_default();
+    if let Some(root_hz) = args.root {
+        set_root(preset, root_hz);
     }
-    Ok(summarise(&instrument, &args.output, &mut io::stdout().lock())?)
+    for keys in &args.choke {
+        choke(preset, &keys.0).for_each(|key| eprintln!("note: key {key} has no pad to choke."));
+    }
+    instrument::write_preset(&args.output, preset)?;
+    for note in &learned.notes {
+        eprintln!("note: {}", printable(note));
+    }
+    Ok(summary::write(&learned, &args.inputs, &args.output, &mut io::stdout().lock())?)
 }
 
-fn refuse_to_replace_an_input(args: &Args) -> Result<(), Error> {
-    let Ok(output) = args.output.canonicalize() else { return Ok(()) };
-    if args.inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output)) {
-        return Err(Error::new(&args.output, "this is one of the recordings; name another output"));
+impl Args {
+    fn check(&self) -> anyhow::Result<()> {
+        if self.inputs.len() > MAX_RECORDINGS {
+            return Err(usage_error(format!(
+                "give at most {MAX_RECORDINGS} recordings, or their folder"
+            )));
+        }
+        if self.inputs.len() > 1 && self.inputs.iter().any(|input| is_library(input)) {
+            return Err(usage_error("give a folder or an SFZ file alone"));
+        }
+        if self.kit && matches!(self.engine, EngineChoice::Cycle) {
+            return Err(usage_error("a kit is made of strikes; leave out --kit or --engine cycle"));
+        }
+        let Ok(output) = self.output.canonicalize() else { return Ok(()) };
+        if self.inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output)) {
+            let problem = "this is one of the recordings; name another output";
+            return Err(Error::new(&self.output, problem).into());
+        }
+        Ok(())
     }
-    Ok(())
 }
 
-fn read(path: &Path, max_s: f64) -> Result<Recording, Error> {
-    let bar = progress::bar("reading", 1000);
-    let excerpt = audio::read_excerpt(path, max_s, |done| {
-        bar.set_position((1000.0 * done) as u64);
-        ControlFlow::Continue(())
-    })?;
-    bar.finish_and_clear();
-    let excerpt = excerpt.ok_or_else(|| Error::new(path, "reading it was interrupted"))?;
-    if let Some(note) = excerpt.note() {
-        eprintln!("note: {}: {note}", path.display());
-    }
-    Ok(excerpt.recording)
-}
-
-fn summarise(instrument: &Instrument, path: &Path, out: &mut impl Write) -> io::Result<()> {
-    let (path, root_hz) = (printable(&path.display().to_string()), instrument.root_hz);
-    let (engine, note) = (engine_name(&instrument.model), note_name(root_hz));
-    writeln!(out, "{path}: a {engine} instrument at {root_hz:.1} Hz ({note})")?;
-    match &instrument.model {
-        Model::Modal(model) => summarise_modes(model, out)?,
-        Model::Cycle(model) => {
-            writeln!(out, "  {} clusters of cycles", model.pitched.clusters.len())?
+/// Gives the middle zone this root, and moves the other zones by as much.
+fn set_root(preset: &mut Preset, root_hz: f32) {
+    let middle = preset.middle_index();
+    let Zone { root_hz: old_hz, key: old_key, .. } = preset.zones[middle];
+    let keys = Zone::nearest_key(root_hz).cast_signed() - old_key.cast_signed();
+    for zone in &mut preset.zones {
+        zone.root_hz = root_hz * (zone.root_hz / old_hz);
+        if !zone.pad {
+            zone.key = zone.key.saturating_add_signed(keys).min(127);
         }
     }
-    match instrument.mismatch_db {
-        Some(db) => {
-            writeln!(out, "  matches the recording within {db:.2} dB (mean gap in band level)")
-        }
-        None => Ok(()),
-    }
 }
 
-fn summarise_modes(model: &ModalModel, out: &mut impl Write) -> io::Result<()> {
-    writeln!(out, "  {} modes and {} bands of noise", model.modes.len(), model.noise.bands.len())?;
-    let Some(measured) = model.nonlinearity else { return writeln!(out, "  linear") };
-    let (triads, cents) = (model.triads.len(), 1200.0 * (1.0 + model.glide).log2());
-    writeln!(out, "  {triads} triads, glide {cents:+.0} cents, bloom {:.2}", model.bloom)?;
-    writeln!(out, "  e_Δ {:.1} dB, Φ {:.1} dB", measured.e_delta_db, measured.phi_db)
+/// Puts the pads on `keys` into a new choke group. Gives the keys that have none.
+fn choke<'a>(preset: &'a mut Preset, keys: &'a [u8]) -> impl Iterator<Item = &'a u8> {
+    let group = preset.zones.iter().map(|zone| zone.choke).max().unwrap_or(0).saturating_add(1);
+    for zone in preset.zones.iter_mut().filter(|zone| zone.pad && keys.contains(&zone.key)) {
+        zone.choke = group;
+    }
+    keys.iter().filter(|&&key| !preset.zones.iter().any(|zone| zone.pad && zone.key == key))
 }

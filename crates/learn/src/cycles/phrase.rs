@@ -8,7 +8,7 @@ use std::ops::{Range, RangeInclusive};
 use eigentone_dsp::Recording;
 use eigentone_dsp::follow::{self, Gesture, HOP_S, PitchRange};
 
-use super::stats::{median, quantile};
+use super::stats::median;
 
 /// So much sound is judged, from just before it first gets loud.
 const JUDGED_S: f64 = 20.0;
@@ -42,6 +42,23 @@ const SAME_PITCH: f32 = 0.7 / 12.0;
 
 /// Whether `recording` is someone playing or singing, and not an object that was struck or plucked.
 pub fn is_phrase(recording: &Recording) -> bool {
+    let (gestures, loud_db) = followed(recording);
+    let states = states(&gestures, loud_db);
+    let count = |wanted: State| states.iter().filter(|&&state| state == wanted).count();
+    let (fed, ringing) = (count(State::Fed), count(State::Ringing));
+    fed >= FED.0 && fed as f32 >= FED.1 * (fed + ringing) as f32
+        || is_melody(&gestures, &states, loud_db)
+        || has_syllables(&gestures, loud_db)
+}
+
+/// Whether it is a phrase of short notes, each of which could pass for a strike.
+pub fn is_on_syllables(recording: &Recording) -> bool {
+    let (gestures, loud_db) = followed(recording);
+    has_syllables(&gestures, loud_db)
+}
+
+/// The gestures of the part that is judged, and the greatest loudness among them.
+fn followed(recording: &Recording) -> (Vec<Gesture>, f32) {
     let samples = recording.mixdown();
     let peak = samples.iter().fold(0.0, |peak: f32, x| peak.max(x.abs()));
     let loud = samples.iter().position(|x| x.abs() >= 0.1 * peak).unwrap_or(0);
@@ -50,18 +67,13 @@ pub fn is_phrase(recording: &Recording) -> bool {
         &samples[first..samples.len().min(first + (JUDGED_S * recording.rate_hz) as usize)];
     let rows = follow::table(judged, recording.rate_hz, PitchRange::FULL);
     let gestures: Vec<Gesture> = rows.iter().map(|row| row.gesture).collect();
-    let Some(loud_db) = quantile(gestures.iter().map(|g| g.loudness_db), 1.0) else { return false };
-    let states = states(&gestures, loud_db);
-    let count = |wanted: State| states.iter().filter(|&&state| state == wanted).count();
-    let (fed, ringing) = (count(State::Fed), count(State::Ringing));
-    fed >= FED.0 && fed as f32 >= FED.1 * (fed + ringing) as f32
-        || is_melody(&gestures, &states, loud_db)
-        || is_on_syllables(&gestures, loud_db)
+    let loud_db = gestures.iter().map(|g| g.loudness_db).fold(Gesture::SILENCE_DB, f32::max);
+    (gestures, loud_db)
 }
 
 /// Whether most notes are short, and held until they stop. A struck note is never like that: in
 /// decibels it falls in a straight line, or fastest at first.
-fn is_on_syllables(gestures: &[Gesture], loud_db: f32) -> bool {
+fn has_syllables(gestures: &[Gesture], loud_db: f32) -> bool {
     let is_one_note = |a: &Gesture, b: &Gesture| {
         is_clear(a) && is_clear(b) && (a.pitch_hz / b.pitch_hz).log2().abs() < SAME_PITCH
     };

@@ -1,21 +1,19 @@
 //! Finds the strikes in a recording: where each starts, and where it has died away.
 
+mod onsets;
+mod ringing;
+
+use std::borrow::Cow;
+
 use eigentone_dsp::Recording;
 
 use super::tidy;
 use crate::Error;
 use crate::fourier::quantile;
 use crate::mixdown::mixdown;
+use onsets::{FRAME_S, ONSET_FRAMES, onset_frames, power};
+use ringing::Ringing;
 
-const FRAME_S: f64 = 0.005;
-/// A strike's first 20 ms have this many times the power of any in the 150 ms before.
-const ONSET_RISE: f64 = 8.0;
-const ONSET_FRAMES: usize = 4;
-const MEMORY_FRAMES: usize = 30;
-/// Strikes closer than this are one: a flam, or a mallet's bounce.
-const MIN_GAP_S: f64 = 0.25;
-/// A strike this far below the loudest is a stray noise, as a ratio of powers.
-const QUIETEST_TAKE: f64 = 3e-4;
 /// A sound has ended this far below its peak, if the room has not covered it before.
 const ENDED: f64 = 1e-9;
 /// Only this much of a strike is fitted. The decays carry it on.
@@ -23,14 +21,23 @@ const MAX_TAKE_S: f64 = 16.0;
 /// How much of the room before a strike is kept, to learn its hum.
 const MAX_LEAD_S: f64 = 3.0;
 const MIN_TAKE_S: f64 = 0.02;
+/// A take that lasts less than this share of its object's longest is left out.
+pub const SHORTEST_SHARE: f64 = 0.1;
 /// Below this peak there is nothing but rounding: −120 dBFS.
 const SILENT_PEAK: f64 = 1e-6;
+
+/// Ringing is measured over this long before a strike, and the strike over as long after it.
+const OVERLAP_S: f64 = 0.1;
+/// Ringing with less than this share of the strike's power is not heard: −55 dB.
+const FAINTEST_OVERLAP: f64 = 3e-6;
+/// What is left of louder ringing hides the first samples of a strike.
+const LOUD_OVERLAP: f64 = 0.03;
 
 /// One strike, from its first sample.
 #[derive(Clone, Debug)]
 pub struct Take {
     pub rate_hz: f64,
-    /// The sound as one channel, free of DC, hum and clipping.
+    /// The sound as one channel, free of DC, hum, clipping and other objects' ringing.
     pub samples: Vec<f64>,
     /// Where it starts in its recording, and which recording that is.
     pub start: usize,
@@ -38,11 +45,25 @@ pub struct Take {
     /// Whether clipped samples were restored, and whether hum was taken out.
     pub clipped: bool,
     pub hummed: bool,
+    /// The power that was still ringing when it was struck, over the power just after.
+    pub overlap: f64,
+    /// Whether that ringing was other objects', and was taken out.
+    pub separated: bool,
 }
 
 impl Take {
     pub fn seconds(&self) -> f64 {
         self.samples.len() as f64 / self.rate_hz
+    }
+
+    /// Its stretch of each channel of the one of `recordings` that it was cut from.
+    pub fn channels(&self, recordings: &[Recording]) -> Recording {
+        let cut = |channel: &Vec<f32>| {
+            let samples = &channel[self.start..][..self.samples.len()];
+            samples.iter().map(|&x| if x.is_finite() { x } else { 0.0 }).collect()
+        };
+        let channels = recordings[self.recording].channels.iter().map(cut).collect();
+        Recording { rate_hz: self.rate_hz, channels }
     }
 
     /// How hard it was struck: the root of the energy in its first half second.
@@ -52,8 +73,35 @@ impl Take {
     }
 }
 
-/// Every strike in recording number `index`.
+/// The strikes in recording number `index`, as takes of one object.
 pub fn split(recording: &Recording, index: usize) -> Result<Vec<Take>, Error> {
+    let mut takes = strikes(recording, index)?;
+    let seconds = takes.iter().map(Take::seconds).fold(0.0, f64::max);
+    takes.retain(|take| take.seconds() >= SHORTEST_SHARE * seconds);
+    Ok(takes)
+}
+
+/// Every strike in recording number `index`, whatever was struck. There is at least one.
+pub fn strikes(recording: &Recording, index: usize) -> Result<Vec<Take>, Error> {
+    cut(recording, index, onset_frames)
+}
+
+/// A recording that is known to hold one strike.
+pub fn only_strike(recording: &Recording) -> Result<Take, Error> {
+    let before_the_peak = |samples: &[f64], frame: usize| {
+        let peak = samples.iter().fold(0.0, |peak: f64, x| peak.max(x.abs()));
+        let loud = samples.iter().position(|x| x.abs() >= 0.1 * peak).unwrap_or(0);
+        vec![(loud / frame).saturating_sub(ONSET_FRAMES)]
+    };
+    cut(recording, 0, before_the_peak)?.pop().ok_or(Error::Silent)
+}
+
+/// A take from each of the frames that `find` gives for the samples and the length of a frame.
+fn cut(
+    recording: &Recording,
+    index: usize,
+    find: fn(&[f64], usize) -> Vec<usize>,
+) -> Result<Vec<Take>, Error> {
     let (mut samples, rate_hz) = (mixdown(recording), recording.rate_hz);
     let rails = tidy::rails(&samples);
     let offset = tidy::remove_dc(&mut samples);
@@ -61,24 +109,48 @@ pub fn split(recording: &Recording, index: usize) -> Result<Vec<Take>, Error> {
         return Err(Error::Silent);
     }
     let frame = ((FRAME_S * rate_hz) as usize).max(1);
-    let mut onsets: Vec<usize> = onset_frames(&samples, frame).iter().map(|t| t * frame).collect();
+    let mut onsets: Vec<usize> = find(&samples, frame).iter().map(|t| t * frame).collect();
     onsets.push(samples.len());
+    let span = ((OVERLAP_S * rate_hz) as usize).max(1);
+    let quietest = samples.chunks_exact(span).map(power).fold(f64::MAX, f64::min);
+    // A recording that begins with its first strike tells nothing of the room.
+    let background = if onsets[0] >= span { quietest } else { 0.0 };
 
     let mut takes = Vec::new();
     for (number, pair) in onsets.windows(2).enumerate() {
-        let lead = if number == 0 { pair[0].min((MAX_LEAD_S * rate_hz) as usize) } else { 0 };
-        let mut stretch = samples[pair[0] - lead..pair[1]].to_vec();
-        stretch.truncate(lead + (MAX_TAKE_S * rate_hz) as usize);
+        let (onset, end) = (pair[0], pair[1].min(pair[0] + (MAX_TAKE_S * rate_hz) as usize));
+        let lead = if number == 0 { onset.min((MAX_LEAD_S * rate_hz) as usize) } else { 0 };
+        let mut stretch = samples[onset - lead..end].to_vec();
         let clipped = tidy::declip(&mut stretch, rails.map(|rail| rail - offset), rate_hz);
+
+        let before = power(&samples[onset.saturating_sub(span)..onset]);
+        let is_ringing = number > 0 && before > 4.0 * background;
+        let after = power(&samples[onset..end.min(onset + span)]).max(f64::MIN_POSITIVE);
+        let overlap = if is_ringing { before / after } else { 0.0 };
+        let ringing =
+            (overlap > FAINTEST_OVERLAP).then(|| Ringing::before(&samples, onset, rate_hz));
+        let ringing = ringing.flatten().map(|it| it.within(&samples, &samples, onset..end));
+        stretch.iter_mut().zip(ringing.iter().flatten()).for_each(|(x, old)| *x -= old);
+
         let hummed = tidy::remove_hum(&mut stretch, rate_hz);
-        let start = lead + first_sample(&stretch[lead..], rate_hz, number > 0);
-        let room = power(&stretch[..lead]);
-        let end = start + length(&stretch[start..], frame, room);
-        let (samples, start) = (stretch[start..end].to_vec(), pair[0] - lead + start);
-        takes.push(Take { rate_hz, samples, start, recording: index, clipped, hummed });
+        let first = match ringing.is_some() && overlap > LOUD_OVERLAP {
+            true => sharpest_rise(&stretch, rate_hz),
+            false => lead + first_sample(&stretch[lead..], rate_hz, number > 0),
+        };
+        let length = length(&stretch[first..], frame, power(&stretch[..lead]));
+        takes.push(Take {
+            rate_hz,
+            samples: stretch[first..][..length].to_vec(),
+            start: onset - lead + first,
+            recording: index,
+            clipped,
+            hummed,
+            overlap,
+            separated: ringing.is_some(),
+        });
     }
     let seconds = takes.iter().map(Take::seconds).fold(0.0, f64::max);
-    takes.retain(|take| take.seconds() >= MIN_TAKE_S.max(0.1 * seconds));
+    takes.retain(|take| take.seconds() >= MIN_TAKE_S);
     if takes.is_empty() {
         Err(Error::TooShort { seconds, needed_s: MIN_TAKE_S })
     } else {
@@ -86,53 +158,23 @@ pub fn split(recording: &Recording, index: usize) -> Result<Vec<Take>, Error> {
     }
 }
 
-fn power(samples: &[f64]) -> f64 {
-    samples.iter().map(|x| x * x).sum::<f64>() / samples.len().max(1) as f64
-}
-
-/// A frame shortly before each strike.
-fn onset_frames(samples: &[f64], frame: usize) -> Vec<usize> {
-    let ahead = |powers: Vec<f64>| -> Vec<f64> {
-        (0..powers.len()).map(|t| powers[t..].iter().take(ONSET_FRAMES).sum()).collect()
-    };
-    let level = ahead(samples.chunks(frame).map(power).collect());
-    // The slope shows a new strike on an object that is still ringing.
-    let slope_power = |x: &[f64]| x.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
-    let slope = ahead(samples.chunks(frame).map(slope_power).collect());
-    let before = |x: &[f64], t: usize| {
-        let past = &x[t.saturating_sub(MEMORY_FRAMES)..(t + 1).saturating_sub(ONSET_FRAMES)];
-        past.iter().copied().fold(0.0, f64::max)
-    };
-    let loudest = level.iter().copied().fold(0.0, f64::max);
-    let rises = |t: usize| {
-        let (was, now) = (before(&level, t), level[t]);
-        now > ONSET_RISE * was || (slope[t] > ONSET_RISE * before(&slope, t) && now > 1.3 * was)
-    };
-    let gap = (MIN_GAP_S / FRAME_S) as usize;
-    let mut onsets: Vec<usize> = Vec::new();
-    for t in (0..level.len()).filter(|&t| level[t] > QUIETEST_TAKE * loudest && rises(t)) {
-        match onsets.last() {
-            Some(&last) if t < last + gap => {
-                // What came just before was only the mallet's approach.
-                if level[t] > 100.0 * level[last] && t > last + MEMORY_FRAMES {
-                    onsets.pop();
-                    onsets.push(t);
-                }
-            }
-            _ => onsets.push(t),
+/// `recording` with the ringing that its `takes` were freed of gone from each channel too.
+pub fn separated_channels<'a>(recording: &'a Recording, takes: &[&Take]) -> Cow<'a, Recording> {
+    if recording.channels.len() == 1 || !takes.iter().any(|take| take.separated) {
+        return Cow::Borrowed(recording);
+    }
+    let (mix, mut separated) = (mixdown(recording), recording.clone());
+    for channel in &mut separated.channels {
+        let original = mixdown(&Recording::mono(recording.rate_hz, channel.clone()));
+        for take in takes.iter().filter(|take| take.separated) {
+            let stretch = take.start..take.start + take.samples.len();
+            let ringing = Ringing::before(&mix, take.start, take.rate_hz);
+            let ringing = ringing.map(|it| it.within(&mix, &original, stretch.clone()));
+            let pairs = channel[stretch].iter_mut().zip(ringing.iter().flatten());
+            pairs.for_each(|(x, old)| *x -= *old as f32);
         }
     }
-    // A recording's first sample always looks like a rise. It is a strike only if it dies away.
-    if let [0, next, ..] = onsets[..] {
-        let third = |k: usize| quantile(level[k * next / 3..(k + 1) * next / 3].to_vec(), 0.5);
-        if third(0) < 2.0 * third(2) && third(0) < 0.1 * loudest {
-            onsets.remove(0);
-        }
-    }
-    if onsets.is_empty() {
-        onsets.extend(level.iter().position(|&power| power > 0.01 * loudest));
-    }
-    onsets
+    Cow::Owned(separated)
 }
 
 /// The sample at which the sound starts: shortly before it first reaches a tenth of its peak, or
@@ -146,6 +188,19 @@ fn first_sample(samples: &[f64], rate_hz: f64, ringing: bool) -> usize {
     let earliest = crossing.saturating_sub((0.002 * rate_hz) as usize);
     let last_zero = (earliest..crossing).rfind(|&n| samples[n] * samples[crossing] <= 0.0);
     last_zero.map_or(earliest, |n| n + 1)
+}
+
+/// The sample near the start of `samples` at which the treble jumps most.
+fn sharpest_rise(samples: &[f64], rate_hz: f64) -> usize {
+    let (span, searched) = ((0.003 * rate_hz) as usize, (0.06 * rate_hz) as usize);
+    let slopes: Vec<f64> = samples.array_windows().take(searched).map(|[a, b]| b - a).collect();
+    let floor = 0.01 * power(&slopes);
+    let rise = |n: usize| {
+        power(&slopes[n..n + span]) / (power(&slopes[n.saturating_sub(2 * span)..n]) + floor)
+    };
+    (span..slopes.len().saturating_sub(span))
+        .max_by(|&a, &b| rise(a).total_cmp(&rise(b)))
+        .unwrap_or(0)
 }
 
 /// How many samples pass before the sound is lost in the `room`'s power, or gone.

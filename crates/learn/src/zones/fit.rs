@@ -1,0 +1,67 @@
+//! Fits one object.
+
+use eigentone_dsp::{Model, Recording, Zone};
+
+use super::fingerprint::Fingerprint;
+use super::report::{Strike, ZoneReport};
+use crate::strike::root::Pitches;
+use crate::strike::takes::Take;
+use crate::strike::{self, LearnedZone};
+use crate::{Error, Progress};
+
+/// A sound has a pitch if its strongest partial rings for this many cycles, and its partials stand
+/// out by this many decibels.
+const LINES: (f64, f64) = (10.0, 14.0);
+/// Or else if that partial rings for this many cycles, and holds this share of the energy.
+const ONE_LINE: (f64, f64) = (25.0, 0.25);
+
+/// An object's zone, before it has its place among the others.
+#[derive(Clone, Debug)]
+pub struct Fit {
+    pub zone: Zone,
+    pub report: ZoneReport,
+    pub notes: Vec<String>,
+    pub pitches: Pitches,
+    pub is_pitched: bool,
+    /// Whether the hardest take was still loud when it ended.
+    pub is_cut_short: bool,
+}
+
+impl Fit {
+    /// `takes` were cut from `recordings`.
+    pub fn new(
+        takes: Vec<Take>,
+        recordings: &[Recording],
+        linear: bool,
+        progress: &Progress,
+    ) -> Result<Self, Error> {
+        let strikes = takes.iter().map(Strike::of).collect();
+        let hardest = takes.iter().max_by(|a, b| a.level().total_cmp(&b.level()));
+        let prominence_db = Fingerprint::of(hardest.ok_or(Error::Silent)?).prominence_db;
+        let LearnedZone { mut zone, notes, recorded, rendered, .. } =
+            strike::learn_zone(takes.clone(), recordings, linear, progress)?;
+        let is_recorded = |take: &&Take| {
+            take.samples.iter().map(|&x| x as f32).eq(recorded.channels[0].iter().copied())
+        };
+        if let Some(take) = takes.iter().find(is_recorded) {
+            strike::stereo::fit(&mut zone, &take.channels(recordings));
+        }
+        let pitches = Pitches::of(match &zone.model {
+            Model::Modal(model) => &model.modes,
+            Model::Cycle(_) => &[],
+        });
+        let Pitches { strongest_cycles: cycles, strongest_share: share, .. } = pitches;
+        let is_pitched = cycles >= LINES.0 && prominence_db >= LINES.1
+            || cycles >= ONE_LINE.0 && share >= ONE_LINE.1;
+        let is_cut_short = is_cut_short(&recorded.channels[0]);
+        let report = ZoneReport { strikes, recorded, rendered };
+        Ok(Self { zone, report, notes, pitches, is_pitched, is_cut_short })
+    }
+}
+
+/// Whether the last tenth is within 10 dB of the first.
+fn is_cut_short(samples: &[f32]) -> bool {
+    let energy = |samples: &[f32]| samples.iter().map(|x| x * x).sum::<f32>();
+    let tenth = samples.len() / 10;
+    energy(&samples[samples.len() - tenth..]) > 0.1 * energy(&samples[..tenth])
+}
