@@ -2,14 +2,14 @@
 
 use eigentone_files::instrument;
 use eigentone_hosts::signals::{key_hz, phrase, sine};
-use eigentone_hosts::{Event, Heard, Instance, Kind, Plugin, captures, signals, wait_for_capture};
+use eigentone_hosts::{Event, Instance, Kind, Output, Plugin, captures, signals, wait_for_capture};
 
 use crate::studio::*;
 
 /// The keys that went down, and those that are still down.
-fn notes(heard: &[&Heard]) -> (Vec<u16>, Vec<u16>) {
+fn notes(output: &[&Output]) -> (Vec<u16>, Vec<u16>) {
     let (mut played, mut held) = (Vec::new(), Vec::new());
-    for (_, event) in heard.iter().flat_map(|heard| &heard.events) {
+    for (_, event) in output.iter().flat_map(|output| &output.events) {
         match *event {
             Event::NoteOn { note: (_, key, _), .. } => {
                 played.push(key);
@@ -35,8 +35,8 @@ fn audio_passes_bit_for_bit_with_no_latency() {
         analyzer.set("Capture", "On");
         analyzer.set("MIDI Out", "MPE");
         let input: Vec<_> = (0..channels).map(|n| &sound[n..][..20_000]).collect();
-        let heard = analyzer.player().run(20_000, &input, &[], 100);
-        assert!(heard.channels.iter().zip(input).all(|(out, input)| bits(out) == bits(input)));
+        let output = analyzer.player().run(20_000, &input, &[], 100);
+        assert!(output.channels.iter().zip(input).all(|(out, input)| bits(out) == bits(input)));
         assert_eq!(analyzer.main.latency(), 0);
     }
 }

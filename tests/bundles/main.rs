@@ -12,3 +12,4 @@ mod state;
 mod studio;
 mod synth;
 mod vst3;
+mod zones;

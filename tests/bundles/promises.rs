@@ -114,7 +114,7 @@ fn assert_restores(instance: &mut Instance, project: &Value) {
 #[ignore = "`cargo xtask promise` runs this"]
 fn record() {
     let (studio, version) = (Studio::new(), folder().join(env!("CARGO_PKG_VERSION")));
-    fs::create_dir_all(&version).unwrap();
+    fs::create_dir(&version).expect("a release is recorded once; raise the version first");
     let write =
         |name: &str, value: &Value| fs::write(version.join(name), format!("{value:#}\n")).unwrap();
     let (mut analyzer, mut levels) = (studio.analyzer(), json!({}));

@@ -1,5 +1,6 @@
 //! Nothing crashes, and nothing is lost.
 
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
@@ -9,7 +10,6 @@ use eigentone_hosts::signals::{plate, strike};
 use eigentone_hosts::{
     Event, Kind, Plugin, captures, signals, syscalls, torture, wait_for_capture,
 };
-use std::path::Path;
 
 use crate::studio::*;
 
@@ -38,6 +38,8 @@ fn of_sixteen_instances_one_is_removed_in_the_middle_of_a_fit() {
     std::thread::sleep(Duration::from_millis(150));
     drop(doomed);
     assert!(captures(elsewhere.library()).is_empty(), "removal did not wait for the fit to finish");
+    let rescued = eigentone_files::audio::read(&elsewhere.library().join("Rescued/Capture 1.wav"));
+    assert!(rescued.unwrap().seconds() > 16.0);
 
     let learned = instrument::read(&wait_for_capture(studio.library(), 1)).unwrap();
     for synth in &mut synths {

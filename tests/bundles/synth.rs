@@ -108,9 +108,9 @@ fn a_loud_sine_on_a_mode_is_loud_but_limited() {
     synth.player().reset();
     synth.set("Input", "Free");
     synth.set("Input Gain", "24");
-    let heard = synth.feed(&sine(RATE_HZ, 3.0, 440.0, 1.0));
-    assert!(heard.channels.iter().all(|channel| peak(channel) <= 1.0));
-    assert!(level_db(&heard.mono()[2 * SECOND..]) > struck_db, "louder than the hardest take");
+    let output = synth.feed(&sine(RATE_HZ, 3.0, 440.0, 1.0));
+    assert!(output.channels.iter().all(|channel| peak(channel) <= 1.0));
+    assert!(level_db(&output.mono()[2 * SECOND..]) > struck_db, "louder than the hardest take");
 }
 
 #[test]

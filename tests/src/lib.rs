@@ -1,64 +1,12 @@
-//! A small CLAP host on `clack-host`, which drives the built bundles for the demo, the tests, the
-//! soak and the README's pictures.
+//! What the tests of the built bundles and the soak share: the hosts, sounds and a torture.
 
-mod handlers;
-mod player;
-mod plugin;
-#[cfg(target_os = "linux")]
-pub mod screen;
+mod presets;
+mod process;
 pub mod signals;
-pub mod syscalls;
 pub mod torture;
-pub mod vst3;
 
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
-
-use eigentone_files::library::Library;
-
-pub use player::{Event, Heard, Player};
-pub use plugin::{Instance, Kind, Param, Plugin};
-
-/// Long enough for a fit on a machine that is busy with other work.
-pub const PATIENCE: Duration = Duration::from_secs(180);
-
-/// The repository's root.
-pub fn root() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
-}
-
-/// Where cargo builds.
-pub fn target() -> PathBuf {
-    root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
-}
-
-/// Asks `poll` until it gives something, and panics with `what` after [`PATIENCE`].
-pub fn wait_for<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> T {
-    let began = Instant::now();
-    loop {
-        if let Some(found) = poll() {
-            return found;
-        }
-        assert!(began.elapsed() < PATIENCE, "gave up waiting for {what}");
-        std::thread::sleep(Duration::from_millis(10));
-    }
-}
-
-/// The instrument files in `library`, newest first.
-pub fn captures(library: &Path) -> Vec<PathBuf> {
-    Library::at(library).entries().into_iter().map(|entry| entry.path).collect()
-}
-
-/// Waits until `library` holds `count` instruments, and gives the newest.
-pub fn wait_for_capture(library: &Path, count: usize) -> PathBuf {
-    wait_for("a capture", || {
-        Some(captures(library)).filter(|all| all.len() >= count)?.into_iter().next()
-    })
-}
-
-/// A figure of this process from Linux's `/proc/self/status`, such as `VmRSS` in kB or `Threads`.
-pub fn process_figure(name: &str) -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(':'))?;
-    line.split_whitespace().next()?.parse().ok()
-}
+#[doc(hidden)]
+pub use eigentone_host::Output as Heard;
+pub use eigentone_host::*;
+pub use presets::large_preset;
+pub use process::process_figure;

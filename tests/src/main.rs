@@ -1,8 +1,6 @@
-//! The chores of `cargo xtask` that need a host.
+//! The measures of `cargo xtask` that need a host.
 
-mod chores;
-
-use std::path::PathBuf;
+mod measures;
 
 use anyhow::{Context, Result, bail};
 
@@ -14,11 +12,8 @@ fn main() -> Result<()> {
         None => Ok(default),
     };
     match chore.to_str() {
-        Some("demo") => chores::demo(args.next().map(PathBuf::from)),
-        Some("soak") => chores::soak(number(60)?, number(0)?),
-        Some("costs") => chores::costs(),
-        #[cfg(target_os = "linux")]
-        Some("pictures") => chores::pictures(),
-        _ => bail!("run this through `cargo xtask`; the pictures need Linux"),
+        Some("soak") => measures::soak(number(60)?, number(0)?),
+        Some("costs") => measures::costs(),
+        _ => bail!("run this through `cargo xtask`"),
     }
 }

@@ -9,11 +9,13 @@ use std::path::Path;
 
 use clack_host::events::event_types::NoteExpressionType::*;
 use eigentone_files::factory;
+use eigentone_host::{Event, Instance, Kind, Param, Player, Plugin};
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
-use crate::{Event, Instance, Kind, Param, Player, Plugin, signals};
+use crate::process::process_figure;
+use crate::signals;
 
 const RATES_HZ: [f64; 9] =
     [48_000.0, 8_000.0, 768_000.0, 44_100.0, 22_050.5, 96_000.0, 11_025.0, 192_000.0, 32_000.0];
@@ -162,8 +164,8 @@ impl AudioThread<'_> {
     fn synth_block(&mut self, input: &[f32]) {
         let count = *[0, 0, 1, 4, 16, 200].choose(&mut self.rng).unwrap();
         let events = self.events(input.len(), count, Self::synth_event);
-        let heard = self.players[0].run(input.len(), &[input; 3], &events, Plugin::MAX_FRAMES);
-        for peak in heard.channels.iter().map(|channel| signals::peak(channel)) {
+        let output = self.players[0].run(input.len(), &[input; 3], &events, Plugin::MAX_FRAMES);
+        for peak in output.channels.iter().map(|channel| signals::peak(channel)) {
             assert!(peak <= CEILING, "the Synth put out {peak} at {} Hz", self.rate_hz);
         }
     }
@@ -176,11 +178,11 @@ impl AudioThread<'_> {
             }
             false => this.automation(1),
         });
-        let heard = self.players[1].run(input.len(), &[input; 8], &events, Plugin::MAX_FRAMES);
+        let output = self.players[1].run(input.len(), &[input; 8], &events, Plugin::MAX_FRAMES);
         let is_same =
             |out: &Vec<f32>| out.iter().zip(input).all(|(a, b)| a.to_bits() == b.to_bits());
-        assert!(heard.channels.iter().all(is_same), "the Analyzer changed its input");
-        assert!(heard.events.is_sorted_by_key(|(frame, _)| frame), "its events are out of order");
+        assert!(output.channels.iter().all(is_same), "the Analyzer changed its input");
+        assert!(output.events.is_sorted_by_key(|(frame, _)| frame), "its events are out of order");
     }
 
     fn events(
@@ -251,10 +253,6 @@ impl Footprint {
         #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
         let heap = None::<usize>;
         let files = std::fs::read_dir("/proc/self/fd").ok()?.count();
-        Some(Self {
-            heap_kb: heap? as u64 / 1000,
-            threads: crate::process_figure("Threads")?,
-            files,
-        })
+        Some(Self { heap_kb: heap? as u64 / 1000, threads: process_figure("Threads")?, files })
     }
 }

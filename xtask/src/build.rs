@@ -25,9 +25,9 @@ pub fn workspace(targets: &[&str]) -> Result<()> {
     cargo("build").args(["--workspace", "--lib", "--test", "bundles"]).args(targets).run()
 }
 
-/// Builds the bundles, the command and the test host.
+/// Builds the bundles, the command, the demo and the measures.
 pub fn bundles() -> Result<()> {
-    workspace(&["--bin", "eigentone", "--bin", "eigentone-hosts"])?;
+    workspace(&["--bin", "eigentone", "--bin", "eigentone-demo", "--bin", "eigentone-hosts"])?;
     // A host that has the old files loaded would crash if they were overwritten in place.
     ["clap", "vst3"].into_iter().flat_map(bundles_of).try_for_each(|old| remove(&old))?;
     let flags = ["--release".to_owned()];
@@ -39,7 +39,9 @@ pub fn bundles() -> Result<()> {
 /// Runs one of the chores that need the plugins in a host.
 pub fn in_host(chore: &str, args: &[OsString]) -> Result<()> {
     bundles()?;
-    let status = Command::new(built("eigentone-hosts")).arg(chore).args(args).status()?;
+    let is_measure = matches!(chore, "soak" | "costs");
+    let program = built(if is_measure { "eigentone-hosts" } else { "eigentone-demo" });
+    let status = Command::new(program).arg(chore).args(args).status()?;
     ensure!(status.success(), "the {chore} did not finish ({status})");
     Ok(())
 }

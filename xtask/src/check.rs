@@ -8,7 +8,7 @@ use anyhow::{Result, bail, ensure};
 
 use crate::build::{bundles, bundles_of};
 use crate::shell::{Run, cargo, is_on_path, plain_cargo, target};
-use crate::{package, system};
+use crate::{imports, package, system};
 
 const VALIDATOR: &str = "clap-validator";
 
@@ -23,6 +23,7 @@ pub fn everything() -> Result<()> {
     bundles()?;
     let mut checks: Vec<(&str, &dyn Fn() -> Result<()>)> = vec![
         ("Rust format", &|| plain_cargo().args(["fmt", "--all", "--check"]).run()),
+        ("import circles", &imports::check),
         ("Rust lints", &|| {
             cargo("clippy")
                 .args(["--workspace", "--all-targets", "--all-features", "--", "-Dwarnings"])

@@ -75,10 +75,10 @@ pub fn check() -> Result<()> {
 
 fn try_out(archive: &Path, elsewhere: &Path) -> Result<()> {
     Command::new("tar").arg("-xf").arg(archive).current_dir(elsewhere).run()?;
-    // The test host looks for the plugins in `bundled` below its target folder.
+    // The demo's host looks for the plugins in `bundled` below its target folder.
     let unpacked = elsewhere.join("bundled");
     fs::rename(elsewhere.join(name()), &unpacked)?;
-    Command::new(built("eigentone-hosts")).arg("demo").env("CARGO_TARGET_DIR", elsewhere).run()?;
+    Command::new(built("eigentone-demo")).arg("demo").env("CARGO_TARGET_DIR", elsewhere).run()?;
     for line in [
         "learn demo/recording.wav -o plate.eigentone",
         "render plate.eigentone --note 60 -o note.wav",

@@ -2,6 +2,8 @@
 //! shares code with the engine or the learner, so it can judge them.
 
 pub mod measure;
+pub mod probes;
+pub mod sources;
 pub mod strikes;
 pub mod tones;
 

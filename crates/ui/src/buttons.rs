@@ -5,7 +5,7 @@ use egui::{
     WidgetInfo, vec2,
 };
 
-use crate::Icon;
+use crate::icon::Icon;
 use crate::theme::{
     self, BACKGROUND, BODY, LINE, MUTED, RADIUS, RAISED, ROW, SUNKEN, TEAL, TEXT, faded,
 };
@@ -56,12 +56,12 @@ impl<'a> Button<'a> {
     }
 
     /// The colours of its ground and of what stands on it.
-    fn colours(&self, heat: f32) -> (Color32, Color32) {
+    fn colours(&self, hover: f32) -> (Color32, Color32) {
         match self.fill {
-            Some(fill) => (fill.lerp_to_gamma(Color32::WHITE, 0.25 * heat), BACKGROUND),
-            None if self.is_selected => (faded(TEAL, 0.12 + 0.08 * heat), TEAL),
-            None if self.shows_name => (RAISED.lerp_to_gamma(TEXT, 0.03 + 0.08 * heat), TEXT),
-            None => (faded(LINE, heat), MUTED.lerp_to_gamma(TEXT, 0.4 + 0.6 * heat)),
+            Some(fill) => (fill.lerp_to_gamma(Color32::WHITE, 0.25 * hover), BACKGROUND),
+            None if self.is_selected => (faded(TEAL, 0.12 + 0.08 * hover), TEAL),
+            None if self.shows_name => (RAISED.lerp_to_gamma(TEXT, 0.03 + 0.08 * hover), TEXT),
+            None => (faded(LINE, hover), MUTED.lerp_to_gamma(TEXT, 0.4 + 0.6 * hover)),
         }
     }
 }
@@ -78,7 +78,7 @@ impl Widget for Button<'_> {
             ui.allocate_exact_size(vec2(width.max(self.min_width), ROW), Sense::CLICK);
         response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), self.name));
 
-        let (ground, ink) = self.colours(heat(ui, &response));
+        let (ground, ink) = self.colours(hover(ui, &response));
         let outline =
             if self.is_selected { Stroke::new(1.0, faded(TEAL, 0.6)) } else { Stroke::NONE };
         ui.painter().rect(rect, RADIUS, ground, outline, StrokeKind::Inside);
@@ -97,9 +97,11 @@ impl Widget for Button<'_> {
 }
 
 /// How far a widget has lit up under the pointer, from 0 to 1.
-pub(crate) fn heat(ui: &Ui, response: &Response) -> f32 {
-    ui.ctx()
-        .animate_bool_responsive(response.id.with("heat"), response.hovered() || response.dragged())
+pub(crate) fn hover(ui: &Ui, response: &Response) -> f32 {
+    ui.ctx().animate_bool_responsive(
+        response.id.with("hover"),
+        response.hovered() || response.dragged(),
+    )
 }
 
 /// One choice among `names`, side by side. A `size` of zero width fits the names.
@@ -130,7 +132,7 @@ pub fn segmented(ui: &mut Ui, size: Vec2, names: &[&str], chosen: &mut usize) ->
             ui.painter().rect_filled(cell.shrink(2.0), RADIUS - 2, LINE);
             (theme::strong(font_size), TEXT)
         } else {
-            (theme::font(font_size), MUTED.lerp_to_gamma(TEXT, heat(ui, &response)))
+            (theme::font(font_size), MUTED.lerp_to_gamma(TEXT, hover(ui, &response)))
         };
         ui.painter().text(cell.center(), Align2::CENTER_CENTER, name, font, ink);
         if response.clicked() && !is_chosen {
@@ -160,6 +162,6 @@ pub fn toggle(ui: &mut Ui, name: &str, is_on: &mut bool) -> Response {
     painter.rect_filled(track, 0.5 * TRACK.y, LINE.lerp_to_gamma(TEAL, on));
     painter.circle_filled(thumb, 0.5 * TRACK.y - 2.5, MUTED.lerp_to_gamma(BACKGROUND, on));
     let place = Align2::RIGHT_CENTER.align_size_within_rect(galley.size(), rect);
-    painter.galley(place.min, galley, MUTED.lerp_to_gamma(TEXT, on.max(heat(ui, &response))));
+    painter.galley(place.min, galley, MUTED.lerp_to_gamma(TEXT, on.max(hover(ui, &response))));
     response.on_hover_cursor(CursorIcon::PointingHand)
 }

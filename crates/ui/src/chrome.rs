@@ -3,17 +3,19 @@
 use std::f32::consts::TAU;
 
 use egui::{
-    Align2, Area, Color32, Context, CursorIcon, Frame, Id, Margin, Mesh, Modal, Order, Popup, Rect,
-    Response, Sense, Stroke, TextEdit, Ui, Vec2, ViewportCommand, vec2,
+    Align, Align2, Area, Color32, Context, CursorIcon, Frame, Id, Layout, Margin, Mesh, Modal,
+    Order, Popup, Rect, Response, Sense, Stroke, TextEdit, Ui, Vec2, ViewportCommand, vec2,
 };
 
+use crate::buttons::Button;
+use crate::icon::Icon;
 use crate::theme::{self, BACKGROUND, GAP, LINE, MUTED, PANEL, ROSE, ROW, TEAL, TEXT, faded};
-use crate::{Button, Icon, knob, layout, paint};
+use crate::{knob, layout, paint};
 
 const HEADER_HEIGHT: f32 = 36.0;
 const ZOOMS: [f32; 7] = [0.75, 0.9, 1.0, 1.25, 1.5, 1.75, 2.0];
 
-/// Paints the window's ground, the wordmark with `product` beside it, and the zoom menu.
+/// Paints the window's background, the wordmark with `product` beside it, and the zoom menu.
 /// Gives the header's free room, and the body under it.
 pub fn header(ui: &mut Ui, product: &str) -> (Rect, Rect) {
     let window = ui.ctx().content_rect();
@@ -93,8 +95,8 @@ pub fn resize_corner(ui: &mut Ui, min_size: Vec2) {
 }
 
 /// A message that floats at the foot of `over`. Gives whether the user has dismissed it.
-pub fn notice(context: &Context, over: Rect, text: &str, is_trouble: bool) -> bool {
-    let (icon, colour) = if is_trouble { (Icon::Warning, ROSE) } else { (Icon::Check, TEAL) };
+pub fn notice(context: &Context, over: Rect, text: &str, is_error: bool) -> bool {
+    let (icon, colour) = if is_error { (Icon::Warning, ROSE) } else { (Icon::Check, TEAL) };
     let frame = Frame::popup(&context.global_style()).stroke(Stroke::new(1.0, faded(colour, 0.6)));
     let area =
         Area::new(Id::unique(("notice", text))).order(Order::Middle).pivot(Align2::CENTER_BOTTOM);
@@ -148,4 +150,11 @@ pub fn text_field(
     let response = ui.add_sized(vec2(width, ROW), field);
     ui.ctx().accesskit_node_builder(id, |node| node.set_label(hint));
     response
+}
+
+/// A dialog's last row, filled from the right.
+pub fn dialog_footer(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    ui.add_space(4.0);
+    let size = vec2(ui.available_width(), ROW);
+    ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), contents);
 }

@@ -9,7 +9,7 @@ use egui::{
     Sense, Stroke, TextEdit, Ui, Vec2, WidgetInfo, vec2,
 };
 
-use crate::buttons::heat;
+use crate::buttons::hover;
 use crate::theme::{self, LINE, MUTED, RAISED, SMALL, TEXT, faded, light};
 use crate::{layout, paint};
 
@@ -78,10 +78,10 @@ impl Knob<'_> {
             info.current_text_value = Some(self.text.into());
             info
         });
-        let (turn, heat) = (self.turn(ui, &response), heat(ui, &response));
+        let (turn, hover) = (self.turn(ui, &response), hover(ui, &response));
 
         let (name, ink) =
-            (upper.with_max_y(upper.top() + TEXT_HEIGHT - 2.0), MUTED.lerp_to_gamma(TEXT, heat));
+            (upper.with_max_y(upper.top() + TEXT_HEIGHT - 2.0), MUTED.lerp_to_gamma(TEXT, hover));
         paint::fitted(
             ui.painter(),
             name.expand2(vec2(3.0, 0.0)),
@@ -92,7 +92,7 @@ impl Knob<'_> {
         );
         let dial =
             Rect::from_center_size(rect.center() + vec2(0.0, 1.5), Vec2::splat(2.0 * radius));
-        self.paint_dial(ui.painter(), dial, turn.travel.unwrap_or(self.travel), heat);
+        self.paint_dial(ui.painter(), dial, turn.travel.unwrap_or(self.travel), hover);
         response.on_hover_cursor(CursorIcon::ResizeVertical).on_hover_ui(|ui| {
             ui.label(self.help);
             ui.small(
@@ -166,7 +166,7 @@ impl Knob<'_> {
         (self.parse)(&typed).filter(|_| is_kept)
     }
 
-    fn paint_dial(&self, painter: &Painter, rect: Rect, travel: f32, heat: f32) {
+    fn paint_dial(&self, painter: &Painter, rect: Rect, travel: f32, hover: f32) {
         let (centre, radius) = (rect.center(), 0.5 * rect.width() - 2.0);
         let angle = |travel: f32| START_ANGLE + SWEEP * travel;
         let width = (0.14 * radius).max(2.6);
@@ -186,7 +186,7 @@ impl Knob<'_> {
         rounded_arc(0.0, 1.0, LINE);
         let mut mesh = Mesh::default();
         let lit = paint::arc(centre, radius, angle(self.origin), angle(travel));
-        paint::add_ribbon(&mut mesh, &lit, 2.2 * width, |_| light(self.colour, 0.16 + 0.2 * heat));
+        paint::add_ribbon(&mut mesh, &lit, 2.2 * width, |_| light(self.colour, 0.16 + 0.2 * hover));
         let body = radius - width - 2.0;
         paint::add_glow(
             &mut mesh,
@@ -200,7 +200,7 @@ impl Knob<'_> {
         painter.circle(
             centre,
             body,
-            RAISED.lerp_to_gamma(TEXT, 0.03 + 0.05 * heat),
+            RAISED.lerp_to_gamma(TEXT, 0.03 + 0.05 * hover),
             Stroke::new(1.0, faded(TEXT, 0.1)),
         );
         paint::glow(painter, centre - vec2(0.0, 0.3 * body), 0.75 * body, TEXT, 0.06);

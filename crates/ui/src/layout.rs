@@ -38,6 +38,12 @@ pub fn columns<const N: usize>(mut rect: Rect, weights: [f32; N]) -> [Rect; N] {
     weights.map(|weight| cut_left(&mut rect, unit * weight))
 }
 
+/// Splits `rect` into `count` equal cells side by side, with no gaps.
+pub fn cells(rect: Rect, count: usize) -> Vec<Rect> {
+    let edge = |n: usize| rect.left() + rect.width() * n as f32 / count as f32;
+    (0..count).map(|n| rect.with_min_x(edge(n)).with_max_x(edge(n + 1))).collect()
+}
+
 /// A place for widgets that run from the left of `rect`, centred in its height.
 pub fn row(ui: &mut Ui, rect: Rect) -> Ui {
     place(ui, rect, Layout::left_to_right(Align::Center))

@@ -30,7 +30,7 @@ pub const TEAL: Color32 = Color32::from_rgb(94, 224, 208);
 pub const AMBER: Color32 = Color32::from_rgb(255, 184, 92);
 /// A third series.
 pub const VIOLET: Color32 = Color32::from_rgb(176, 148, 255);
-/// A fourth series, recording, and trouble.
+/// A fourth series, recording, and errors.
 pub const ROSE: Color32 = Color32::from_rgb(255, 122, 150);
 /// A fifth series.
 pub const BLUE: Color32 = Color32::from_rgb(120, 180, 255);

@@ -30,10 +30,10 @@ fn main() -> std::io::Result<()> {
 fn median_frame(view: &str, library: Library) -> Duration {
     let mut analyzer = Analyzer::with_library(library);
     analyzer.start(RATE_HZ, 1);
-    let handle = analyzer.handle(Arc::new(BareHost::default()).context());
-    handle.set_view(format!(r#"{{"view": "{view}", "delays": {{"preset": 96}}, "in_3d": true}}"#));
+    let api = analyzer.editor_api(Arc::new(BareHost::default()).context());
+    api.set_view(format!(r#"{{"view": "{view}", "delays": {{"preset": 96}}, "in_3d": true}}"#));
     let egui = egui::Context::default();
-    let mut editor = Editor::new(&egui, handle);
+    let mut editor = Editor::new(&egui, api);
     let mut played = 0;
     let mut frame = |samples: usize| {
         let saw = |n: usize| {

@@ -1,14 +1,12 @@
 //! All that the Analyzer does on the audio thread.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
+use eigentone_capture::CaptureAudio;
 use eigentone_dsp::analyzer::{Analyzer, MidiMode, Settings};
 
-use crate::audition::Audition;
-use crate::capture::{Recorder, Store};
+use crate::channels::AudioEnds;
 use crate::params::AnalyzerParams;
-use crate::shared::AudioEnds;
 
 /// The channels are mixed in spans of this length.
 const SPAN: usize = 256;
@@ -17,7 +15,7 @@ const TAIL_S: f32 = 2.0;
 /// Below this, −100 dB, there is nothing to draw.
 const VISIBLE_PEAK: f32 = 1e-5;
 /// How long the pictures go on after the last sound, so that they scroll out of sight.
-const AFTERGLOW_S: f32 = 10.0;
+const SCROLL_OUT_S: f32 = 10.0;
 
 pub(crate) struct Audio {
     /// Whether the input goes on to the output. An audition is heard either way.
@@ -25,11 +23,11 @@ pub(crate) struct Audio {
     params: Arc<AnalyzerParams>,
     ends: AudioEnds,
     /// Made on activation.
-    active: Option<(Analyzer, Recorder)>,
+    analyzer: Option<Analyzer>,
     /// The rate and the channels.
     format: (f32, usize),
     settings: Settings,
-    audition: Audition,
+    capture: CaptureAudio,
     /// Notes can be ended only inside `process`.
     must_release: bool,
     /// The ends of notes that sounded before the sample rate changed.
@@ -39,52 +37,42 @@ pub(crate) struct Audio {
 }
 
 impl Audio {
-    pub fn new(params: Arc<AnalyzerParams>, ends: AudioEnds) -> Self {
+    pub fn new(params: Arc<AnalyzerParams>, capture: CaptureAudio, ends: AudioEnds) -> Self {
         // An audition may begin at any time, and a capture ends only after a silence.
-        params.shared.host.stay_awake();
-        params.shared.host.set_tail_s(TAIL_S);
+        params.frontend.host.stay_awake();
+        params.frontend.host.set_tail_s(TAIL_S);
         Self {
             passes_input: true,
             params,
             ends,
-            active: None,
+            analyzer: None,
             format: (0.0, 0),
             settings: Settings::default(),
-            audition: Audition::default(),
+            capture,
             must_release: false,
             unsent: Vec::new(),
             was_playing: false,
-            quiet_s: AFTERGLOW_S,
+            quiet_s: SCROLL_OUT_S,
         }
     }
 
-    /// The one call here that allocates, and that the audio thread never makes. If the format is
-    /// new, it gives the worker's side of a new recorder.
-    pub fn start(&mut self, rate_hz: f32, channels: usize) -> Option<Store> {
-        if std::mem::replace(&mut self.format, (rate_hz, channels)) == (rate_hz, channels) {
-            return None;
+    /// The one call here that allocates, and that the audio thread never makes.
+    pub fn start(&mut self, rate_hz: f32, channels: usize) {
+        self.capture.start(rate_hz, channels);
+        if std::mem::replace(&mut self.format, (rate_hz, channels)) != (rate_hz, channels)
+            && let Some(mut old) = self.analyzer.replace(Analyzer::new(rate_hz.into()))
+        {
+            old.release(|message| self.unsent.push(message));
         }
-        let (mut recorder, store) = Recorder::new(rate_hz, channels);
-        if let Some((mut analyzer, old)) = self.active.take() {
-            recorder.take_over_from(&old);
-            analyzer.release(|message| self.unsent.push(message));
-        }
-        self.active = Some((Analyzer::new(rate_hz.into()), recorder));
-        Some(store)
     }
 
-    /// Hands over a recording in progress, since no more sound may come.
     pub fn stop(&mut self) {
-        if let Some((_, recorder)) = &mut self.active {
-            recorder.interrupt(&self.params.shared.gauge);
-        }
+        self.capture.stop();
     }
 
     pub fn reset(&mut self) {
-        if let Some((analyzer, recorder)) = &mut self.active {
-            analyzer.reset();
-            recorder.reset();
-        }
+        self.analyzer.iter_mut().for_each(Analyzer::reset);
+        self.capture.reset();
         self.must_release = true;
     }
 
@@ -95,14 +83,14 @@ impl Audio {
         is_playing: bool,
         mut send: impl FnMut(usize, [u8; 3]),
     ) {
-        let Some((analyzer, recorder)) = &mut self.active else { return };
+        let Some(analyzer) = &mut self.analyzer else { return };
         let inputs = channels.len().min(self.format.1);
-        let (shared, rate_hz) = (&self.params.shared, self.format.0);
+        let (frontend, rate_hz) = (&self.params.frontend, self.format.0);
         if let Some(&mut Some(embedding)) = self.ends.embeddings.fresh() {
             (self.settings.delays, self.settings.axes) = embedding;
         }
         (self.settings.range, self.settings.midi) = (self.params.range(), self.params.midi());
-        self.settings.shown = shared.is_watched();
+        self.settings.shown = frontend.has_editor();
 
         self.unsent.drain(..).for_each(|message| send(0, message));
         let has_stopped = std::mem::replace(&mut self.was_playing, is_playing) && !is_playing;
@@ -114,13 +102,11 @@ impl Audio {
         if self.settings.shown || sends_midi {
             analyse(analyzer, &channels[..inputs], send);
         }
-        recorder.process(channels, &shared.switch, &shared.gauge);
+        self.capture.record(channels, self.params.keep_listening.value());
         if !self.passes_input {
             channels.iter_mut().for_each(|channel| channel.fill(0.0));
         }
-        let position_s = self.audition.process(&mut self.ends.clips, channels, rate_hz);
-        let was_heard =
-            shared.clip_position_s.swap(position_s.unwrap_or(-1.0), Ordering::Relaxed) >= 0.0;
+        self.capture.audition(channels);
 
         self.quiet_s += channels.first().map_or(0, |channel| channel.len()) as f32 / rate_hz;
         if self.settings.shown && analyzer.snapshot_due() {
@@ -131,8 +117,8 @@ impl Audio {
             }
             self.ends.snapshots.publish();
         }
-        if self.quiet_s < AFTERGLOW_S || was_heard {
-            shared.window.request_repaint();
+        if self.quiet_s < SCROLL_OUT_S {
+            frontend.window.request_repaint();
         }
     }
 }

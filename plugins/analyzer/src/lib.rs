@@ -1,37 +1,42 @@
 //! Eigentone Analyzer: passes sound through, draws it, sends it on as MIDI and captures it.
 //!
-//! `audio` runs on the audio thread, and `desk` on the instance's own worker. `editor` reaches both
-//! through a [`Handle`]. What they have in common is in `shared`.
+//! `audio` runs on the audio thread, and `eigentone_capture` learns on a worker. `editor` reaches
+//! both through an [`EditorApi`].
 
+mod api;
 mod audio;
-mod audition;
-mod capture;
-mod desk;
+mod channels;
 pub mod editor;
-mod handle;
 mod params;
-mod shared;
+mod released;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
+#[doc(hidden)]
+pub use eigentone_capture::AuditionSource as Hearing;
+pub use eigentone_capture::CaptureState;
+use eigentone_capture::{CaptureWorker, Switch};
 use eigentone_files::library::Library;
-use eigentone_plugin::{Barrier, HostLink, TaskQueue, Window, Worker, realtime, standalone};
+use eigentone_plugin::{Barrier, Frontend, TaskQueue, Window, realtime, standalone};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
 
+pub use api::EditorApi;
+#[doc(hidden)]
+pub use api::EditorApi as Handle;
+use api::Parts;
 use audio::Audio;
-use desk::{Command, Desk};
-pub use handle::{CaptureState, Handle, Hearing};
 pub use params::{AnalyzerParams, CaptureAs, MidiOut};
-pub use shared::Outcome;
+#[doc(hidden)]
+pub use released::Outcome;
 
 /// The plugin.
 pub struct Analyzer {
-    params: Arc<AnalyzerParams>,
+    parts: Parts,
     audio: Audio,
-    worker: Worker<Command>,
+    _worker: CaptureWorker,
     tasks: TaskQueue,
 }
 
@@ -45,24 +50,30 @@ impl Default for Analyzer {
 impl Analyzer {
     /// An Analyzer that stores its captures in `library`.
     pub fn with_library(library: Library) -> Self {
-        realtime::configure();
-        let (shared, audio_ends) = shared::Shared::new(HostLink::new::<Self>());
-        let params = Arc::new(AnalyzerParams::new(shared));
-        let worker = Worker::spawn("eigentone-analyzer", Desk::new(params.clone(), library));
-        let audio = Audio::new(params.clone(), audio_ends);
-        Self { params, audio, worker, tasks: TaskQueue::default() }
+        let (frontend, switch) = (Frontend::new::<Self>(editor::WINDOW), Arc::<Switch>::default());
+        let params = Arc::new(AnalyzerParams::new(frontend.clone(), switch.clone()));
+        let source = params.clone();
+        let (capture, capture_audio, worker) =
+            eigentone_capture::start(library, frontend, switch, move || source.capture_settings());
+        let (channels, audio_ends) = channels::new();
+        let audio = Audio::new(params.clone(), capture_audio, audio_ends);
+        let parts = Parts { params, capture, channels };
+        Self { parts, audio, _worker: worker, tasks: TaskQueue::default() }
     }
 
     /// What an editor works through.
-    pub fn handle(&self, host: GuiContext) -> Handle {
-        Handle::new(self.params.clone(), Arc::new(self.worker.sender()), host)
+    pub fn editor_api(&self, host: GuiContext) -> EditorApi {
+        EditorApi::new(self.parts.clone(), host)
+    }
+
+    #[doc(hidden)]
+    pub fn handle(&self, host: GuiContext) -> EditorApi {
+        self.editor_api(host)
     }
 
     /// Makes ready to listen to this many channels at this rate.
     pub fn start(&mut self, rate_hz: f32, channels: usize) {
-        if let Some(store) = self.audio.start(rate_hz, channels) {
-            self.worker.sender()(Command::Tend(store));
-        }
+        self.audio.start(rate_hz, channels);
     }
 
     /// Listens to one block, and drops the MIDI.
@@ -109,14 +120,14 @@ impl Plugin for Analyzer {
     }
 
     fn params(&self) -> Arc<dyn Params> {
-        self.params.clone()
+        self.parts.params.clone()
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
-        self.tasks = TaskQueue::linked(executor, &self.params.shared.host);
-        let (params, send) = (self.params.clone(), Arc::new(self.worker.sender()));
-        Some(Window::new(params.shared.window.clone(), move |egui, host| {
-            editor::Editor::new(egui, Handle::new(params.clone(), send.clone(), host))
+        let (parts, frontend) = (self.parts.clone(), &self.parts.params.frontend);
+        self.tasks = TaskQueue::linked(executor, &frontend.host);
+        Some(Window::new(frontend.window.clone(), move |egui, host| {
+            editor::Editor::new(egui, EditorApi::new(parts.clone(), host))
         }))
     }
 
@@ -188,7 +199,7 @@ impl Vst3Plugin for Analyzer {
 
 #[allow(unsafe_code, missing_docs, reason = "the entry points that hosts call")]
 mod entry {
-    use super::*;
+    use super::Analyzer;
 
     eigentone_plugin::export_clap!(Analyzer);
     eigentone_plugin::export_vst3!(Analyzer);

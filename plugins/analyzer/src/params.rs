@@ -5,13 +5,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use eigentone_capture::{CaptureSettings, Switch};
 use eigentone_dsp::analyzer::{MidiMode, MidiSettings};
 use eigentone_dsp::follow::PitchRange;
-use eigentone_learn::{Engine, Options};
-use eigentone_plugin::state;
+use eigentone_learn::Engine;
+use eigentone_plugin::{Frontend, Lock, state};
 use nice_plug::prelude::*;
-
-use crate::shared::Shared;
 
 const VIEW_FIELD: &str = "view";
 
@@ -75,16 +74,23 @@ pub struct AnalyzerParams {
     pub highest_hz: FloatParam,
     /// The host's bypass. Audio passes either way; this ends the MIDI notes.
     pub bypass: BoolParam,
-    /// Here because the framework saves and loads all state through the parameters.
-    pub(crate) shared: Shared,
+    /// While on, each object that is struck gets a pad of its own.
+    pub kit: BoolParam,
+    /// While on, a capture goes on until it is switched off, and its instrument grows meanwhile.
+    pub keep_listening: BoolParam,
+    /// These are here because the framework saves and loads all state through the parameters.
+    pub(crate) frontend: Arc<Frontend>,
+    /// The editor's own settings.
+    pub(crate) view: Lock<String>,
+    switch: Arc<Switch>,
 }
 
 impl AnalyzerParams {
-    pub(crate) fn new(shared: Shared) -> Self {
-        let switch = shared.switch.clone();
+    pub(crate) fn new(frontend: Arc<Frontend>, switch: Arc<Switch>) -> Self {
+        let capture = switch.clone();
         let flip = move |on| {
             if LOADING_THREADS.load(Ordering::Relaxed) == 0 || !IS_LOADING.get() {
-                switch.flip(on);
+                capture.flip(on);
             }
         };
         let whole = |name, default, range, unit| {
@@ -111,7 +117,11 @@ impl AnalyzerParams {
             lowest_hz: pitch("Lowest Note", 27.0, 27.0, 1000.0),
             highest_hz: pitch("Highest Note", 4200.0, 200.0, 4200.0),
             bypass: BoolParam::new("Bypass", false).make_bypass(),
-            shared,
+            kit: BoolParam::new("Kit", false),
+            keep_listening: BoolParam::new("Keep Listening", false),
+            frontend,
+            view: Lock::default(),
+            switch,
         }
     }
 
@@ -131,13 +141,15 @@ impl AnalyzerParams {
         PitchRange::new(self.lowest_hz.value(), self.highest_hz.value())
     }
 
-    pub(crate) fn options(&self) -> Options {
-        let engine = match self.capture_as.value() {
+    pub(crate) fn capture_settings(&self) -> CaptureSettings {
+        let mut settings = CaptureSettings::default();
+        (settings.kit, settings.add_take) = (self.kit.value(), self.add_take.value());
+        settings.engine = match self.capture_as.value() {
             CaptureAs::Auto => Engine::Auto,
             CaptureAs::Strike => Engine::Modal,
             CaptureAs::Phrase => Engine::Cycle,
         };
-        Options { engine, ..Options::default() }
+        settings
     }
 }
 
@@ -167,14 +179,16 @@ unsafe impl Params for AnalyzerParams {
             ("lowest_note", self.lowest_hz.as_ptr(), "Range"),
             ("highest_note", self.highest_hz.as_ptr(), "Range"),
             ("bypass", self.bypass.as_ptr(), ""),
+            ("kit", self.kit.as_ptr(), "Capture"),
+            ("keep_listening", self.keep_listening.as_ptr(), "Capture"),
         ];
         table.map(|(id, param, group)| (id.into(), param, group.into())).into()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
         let mut fields = state::new_fields();
-        fields.insert(VIEW_FIELD.into(), self.shared.view.lock().clone());
-        self.shared.window.save(&mut fields);
+        fields.insert(VIEW_FIELD.into(), self.view.lock().clone());
+        self.frontend.window.save(&mut fields);
         fields
     }
 
@@ -183,11 +197,11 @@ unsafe impl Params for AnalyzerParams {
             LOADING_THREADS.fetch_sub(1, Ordering::Relaxed);
         }
         if let Some(refusal) = state::refusal(fields) {
-            return self.shared.notices.trouble(refusal);
+            return self.frontend.notices.error(refusal);
         }
         // Some hosts set the parameters before they load the state, which then looked like a press.
-        self.shared.switch.flip(false);
-        *self.shared.view.lock() = fields.get(VIEW_FIELD).cloned().unwrap_or_default();
-        self.shared.window.load(fields);
+        self.switch.flip(false);
+        *self.view.lock() = fields.get(VIEW_FIELD).cloned().unwrap_or_default();
+        self.frontend.window.load(fields);
     }
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
 
-use crate::Lock;
+use crate::lock::Lock;
 
 /// Asks `poll` until the worker has done its part, and panics if that takes minutes.
 #[track_caller]

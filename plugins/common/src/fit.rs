@@ -115,7 +115,7 @@ mod tests {
     use super::*;
 
     fn finish<T: Send + 'static>(mut fit: Fit<T>) -> Result<T, FitError> {
-        crate::wait_for(|| fit.poll())
+        crate::bare_host::wait_for(|| fit.poll())
     }
 
     #[test]

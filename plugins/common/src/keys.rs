@@ -4,6 +4,7 @@
 //! keeps them all, so the host would lose its space bar. Here a second connection hears the same
 //! keys, and sends them on to the host's window.
 
+#[cfg(not(target_os = "linux"))]
 use nice_plug_egui::baseview::WindowContext;
 
 #[cfg(target_os = "linux")]
@@ -19,7 +20,7 @@ mod x11 {
     };
     use x11rb::rust_connection::RustConnection;
 
-    use super::WindowContext;
+    use nice_plug_egui::baseview::WindowContext;
 
     pub(crate) struct KeyRelay {
         x11: RustConnection,

@@ -1,6 +1,7 @@
-//! What both of Eigentone's plugins need: threads, hand-overs, state and a window.
+//! What every Eigentone plugin needs to live in a host: the CLAP and VST3 adapters, a worker
+//! thread, hand-overs to the audio thread, checks on a saved state, and a window.
 //!
-//! This crate serves the two plugins alone, and promises nothing to other callers.
+//! This crate serves the plugins alone, and promises nothing to other callers.
 
 mod bare_host;
 #[doc(hidden)]
@@ -8,10 +9,12 @@ pub mod clap;
 mod closing;
 mod fit;
 mod framework;
+mod frontend;
 mod host;
 mod keys;
 mod lock;
 mod mailbox;
+mod names;
 mod notice;
 pub mod realtime;
 pub mod standalone;
@@ -27,10 +30,12 @@ use nice_plug::params::Param;
 pub use bare_host::{BareHost, GestureStep, wait_for};
 pub use fit::{Fit, FitError};
 pub use framework::{Barrier, TaskQueue};
+pub use frontend::{Frontend, OpenEditor};
 pub use host::events::Input;
 pub use host::link::{Change, HostLink};
 pub use lock::Lock;
 pub use mailbox::{Collector, Poster, mailbox};
+pub use names::{key_name, zone_name};
 pub use notice::{Notice, Notices};
 pub use window::{App, Window, WindowMemory, WindowSpec};
 pub use worker::{Job, Worker};

@@ -2,7 +2,7 @@
 
 use triple_buffer::{Input, Output, TripleBuffer};
 
-use crate::Lock;
+use crate::lock::Lock;
 
 /// The two ends of a mailbox.
 pub fn mailbox<T: Send>() -> (Poster<T>, Collector<T>) {

@@ -1,11 +1,11 @@
 //! Messages for the user, which wait until an editor shows them.
 
-use crate::Lock;
+use crate::lock::Lock;
 
 /// One message.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Notice {
-    /// What happened, and for trouble, the way out.
+    /// What happened, and for an error, the way out.
     pub text: String,
     /// Whether something failed.
     pub is_trouble: bool,
@@ -32,9 +32,14 @@ impl Notices {
     }
 
     /// Reports a failure. It also goes to the host's log, as no editor may be open.
-    pub fn trouble(&self, text: impl ToString) {
+    pub fn error(&self, text: impl ToString) {
         let text = text.to_string();
         nice_plug::nice_warn!("Eigentone: {text}");
         *self.0.lock() = Some(Notice { text, is_trouble: true });
+    }
+
+    #[doc(hidden)]
+    pub fn trouble(&self, text: impl ToString) {
+        self.error(text);
     }
 }

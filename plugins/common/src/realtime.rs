@@ -36,10 +36,10 @@ pub fn section<T>(work: impl FnOnce() -> T) -> Option<T> {
 }
 
 /// Marks something that no [`section`] may do.
-pub(crate) fn forbid(deed: &str) {
+pub(crate) fn forbid(action: &str) {
     if CHECKING.load(Ordering::Relaxed) && IN_SECTION.replace(false) {
         let trace = std::backtrace::Backtrace::force_capture();
-        let report = format!("Eigentone {deed} on the audio thread:\n{trace}\n");
+        let report = format!("Eigentone {action} on the audio thread:\n{trace}\n");
         let _ = std::io::Write::write_all(&mut std::io::stderr(), report.as_bytes());
         std::process::abort();
     }
@@ -84,7 +84,7 @@ mod tests {
     use std::process::Command;
 
     use super::*;
-    use crate::Lock;
+    use crate::lock::Lock;
 
     #[test]
     #[ignore = "aborts; the next test runs it in a process of its own"]

@@ -8,16 +8,20 @@ use std::collections::BTreeMap;
 
 use nice_plug::prelude::PluginState;
 
-/// Raised when a release can no longer read the states of a later one.
-const VERSION: u32 = 1;
+/// For each version of the state from 1 up, the most that its fields may take. Version 2 holds an
+/// instrument file of version 2, and is written only when that is needed.
+const MAX_BYTES: [usize; 2] = [8 << 20, 64 << 20];
 const VERSION_FIELD: &str = "state_version";
 const REFUSAL_FIELD: &str = "refusal";
-/// The most that the fields of a state may take: many times the largest instrument and tuning.
-const MAX_BYTES: usize = 8 << 20;
 
-/// The fields that every state has.
+/// The fields that every state has, for one that every release can read.
 pub fn new_fields() -> BTreeMap<String, String> {
-    BTreeMap::from([(VERSION_FIELD.into(), VERSION.to_string())])
+    fields_of_version(1)
+}
+
+/// The same for a state that releases before this version must refuse.
+pub fn fields_of_version(version: usize) -> BTreeMap<String, String> {
+    BTreeMap::from([(VERSION_FIELD.into(), version.to_string())])
 }
 
 /// Empties `state`, unless its version, its size and its fields by `check` are all in order.
@@ -27,16 +31,15 @@ pub fn filter(
 ) {
     state.fields.remove(REFUSAL_FIELD);
     let bytes: usize = state.fields.values().map(String::len).sum();
-    let verdict = match state.fields.get(VERSION_FIELD).and_then(|text| text.parse().ok()) {
-        _ if bytes > MAX_BYTES => Err(format!(
+    let version = state.fields.get(VERSION_FIELD).and_then(|text| text.parse::<usize>().ok());
+    let verdict = match version.and_then(|it| it.checked_sub(1)).map(|it| MAX_BYTES.get(it)) {
+        Some(Some(&most)) if bytes > most => Err(format!(
             "it is larger than the {} MB that a state may take; load another preset",
-            MAX_BYTES >> 20
+            most >> 20
         )),
-        Some(VERSION) => check(&state.fields),
-        Some(version) if version > VERSION => {
-            Err("a newer Eigentone saved it; update Eigentone".into())
-        }
-        _ => Err("it is empty or belongs to another plugin; load another preset".into()),
+        Some(Some(_)) => check(&state.fields),
+        Some(None) => Err("a newer Eigentone saved it; update Eigentone".into()),
+        None => Err("it is empty or belongs to another plugin; load another preset".into()),
     };
     if let Err(problem) = verdict {
         state.params.clear();

@@ -16,9 +16,9 @@ use nice_plug_egui::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::Lock;
 use crate::closing::{Awaited, ThreadMark, watch_thread};
 use crate::keys::KeyRelay;
+use crate::lock::Lock;
 
 const FIELD: &str = "window";
 const ZOOM: RangeInclusive<f32> = 0.5..=3.0;

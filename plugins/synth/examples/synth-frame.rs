@@ -61,16 +61,16 @@ fn median_frame(mut instrument: Instrument) -> Result<Duration, Box<dyn Error>> 
     let origin = Origin::File(library.add(&mut instrument)?);
     let (mut synth, host) = (Synth::with_library(library), Arc::new(BareHost::default()));
     synth.start(RATE_HZ as f32);
-    let handle = synth.handle(host.context());
-    handle.open(origin.clone());
-    while handle.loaded().origin != origin {
-        handle.notices().latest().map_or(Ok(()), |notice| Err(notice.text))?;
+    let api = synth.editor_api(host.context());
+    api.instruments.open(origin.clone());
+    while api.instruments.loaded().origin != origin {
+        api.instruments.notices().latest().map_or(Ok(()), |notice| Err(notice.text))?;
         std::thread::sleep(Duration::from_millis(5));
     }
-    handle.play(Event::NoteOn { channel: 0, key: 43, id: None, velocity: 0.8 });
+    api.play(Event::NoteOn { channel: 0, key: 43, id: None, velocity: 0.8 });
 
     let egui = egui::Context::default();
-    let mut editor = Editor::new(&egui, handle);
+    let mut editor = Editor::new(&egui, api);
     let frame = |n: usize| {
         synth.render(&mut [0.0; RATE_HZ / FRAMES_PER_S], &mut [0.0; RATE_HZ / FRAMES_PER_S]);
         let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, vec2(1920.0, 1080.0)));

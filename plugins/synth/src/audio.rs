@@ -4,13 +4,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use eigentone_dsp::play::{Engine, Snapshot};
+use eigentone_instruments::EngineFeed;
 use eigentone_plugin::Input;
 use nice_plug::prelude::NoteEvent;
-use ringbuf::traits::{Consumer, Observer, Producer};
+use ringbuf::traits::Consumer;
 
+use crate::channels::AudioEnds;
 use crate::note_ends::NoteEnds;
 use crate::params::SynthParams;
-use crate::shared::AudioEnds;
 
 /// The host's input and output may be one buffer, so input is copied out in spans of this length.
 const SPAN: usize = 256;
@@ -20,6 +21,7 @@ pub(crate) struct Audio {
     /// Whether only the first channel of the main buffer holds input.
     pub has_mono_input: bool,
     params: Arc<SynthParams>,
+    feed: EngineFeed,
     ends: AudioEnds,
     /// Made on activation.
     engine: Option<Engine>,
@@ -30,11 +32,12 @@ pub(crate) struct Audio {
 }
 
 impl Audio {
-    pub fn new(params: Arc<SynthParams>, ends: AudioEnds) -> Self {
+    pub fn new(params: Arc<SynthParams>, feed: EngineFeed, ends: AudioEnds) -> Self {
         let shown = Snapshot::default();
         Self {
             has_mono_input: false,
             params,
+            feed,
             ends,
             engine: None,
             note_ends: NoteEnds::new(),
@@ -46,11 +49,11 @@ impl Audio {
 
     /// The one call here that allocates, and that the audio thread never makes.
     pub fn start(&mut self, rate_hz: f32) {
-        let shared = &self.params.shared;
-        let mut engine = Engine::new(rate_hz, shared.loaded().prepared.clone());
-        engine.set_tuning(&shared.scala().tuning().unwrap_or_default());
-        engine.set_controls(&self.params.heard());
-        shared.host.set_tail_s(engine.tail_s());
+        let store = &self.params.store;
+        let mut engine = Engine::new(rate_hz, store.loaded().prepared.clone());
+        engine.set_tuning(&store.scala().tuning().unwrap_or_default());
+        engine.set_controls(&self.params.modulated());
+        self.params.frontend.host.set_tail_s(engine.tail_s());
         (self.engine, self.rate_hz) = (Some(engine), rate_hz);
         self.note_ends = NoteEnds::new();
         self.ends.events.clear();
@@ -71,8 +74,9 @@ impl Audio {
         if let (true, [left, right]) = (self.has_mono_input, &mut *main) {
             right.copy_from_slice(left);
         }
-        take_news(engine, &mut self.ends);
-        engine.set_controls(&self.params.heard());
+        let frontend = &self.params.frontend;
+        self.feed.update(engine);
+        engine.set_controls(&self.params.modulated());
         for event in self.ends.events.pop_iter() {
             self.note_ends.count(event);
             engine.handle(event);
@@ -88,12 +92,11 @@ impl Audio {
                     engine.handle(event);
                 }
                 Input::Program(number) if self.params.program_change.value() => {
-                    let shared = &self.params.shared;
-                    shared.program.ask(number);
-                    if shared.host.is_offline() {
-                        shared.program.wait();
-                        take_news(engine, &mut self.ends);
-                        engine.set_controls(&self.params.heard());
+                    self.feed.ask_for_program(number);
+                    if frontend.host.is_offline() {
+                        self.feed.wait_for_program();
+                        self.feed.update(engine);
+                        engine.set_controls(&self.params.modulated());
                     }
                 }
                 _ => {}
@@ -104,17 +107,19 @@ impl Audio {
 
         self.frames_since_snapshot = self.frames_since_snapshot.saturating_add(frames);
         let is_due = self.frames_since_snapshot as f32 >= self.rate_hz / SNAPSHOTS_PER_S;
-        if is_due && self.params.shared.is_watched() {
+        if is_due && frontend.has_editor() {
             self.frames_since_snapshot = 0;
+            self.ends.watched_zone.fresh();
+            self.ends.watched_zone.current().into_iter().for_each(|&zone| engine.watch_zone(zone));
             let snapshot = self.ends.snapshots.input_buffer_mut();
             engine.snapshot(snapshot);
             if *snapshot != self.shown {
                 self.shown = *snapshot;
                 self.ends.snapshots.publish();
-                self.params.shared.window.request_repaint();
+                frontend.window.request_repaint();
             }
         }
-        self.params.shared.host.set_tail_s(engine.tail_s());
+        frontend.host.set_tail_s(engine.tail_s());
     }
 
     /// Gives `send` the end of each note that is over, at this frame.
@@ -122,23 +127,6 @@ impl Audio {
         let ended = std::iter::from_fn(|| self.engine.as_mut()?.take_ended());
         ended.filter_map(|notes| self.note_ends.end(notes, frame)).for_each(send);
     }
-}
-
-/// Swaps in a new instrument or tuning, and sends an old instrument away to be freed.
-fn take_news(engine: &mut Engine, ends: &mut AudioEnds) {
-    if let Some(Some(tuning)) = ends.tunings.fresh() {
-        engine.set_tuning(tuning);
-    }
-    if ends.retired.is_full() {
-        return;
-    }
-    let slot = ends.instruments.fresh();
-    let old = match slot.and_then(|slot| slot.take_if(|new| !Arc::ptr_eq(new, engine.instrument())))
-    {
-        Some(new) => engine.set_instrument(new),
-        None => engine.take_retired(),
-    };
-    ends.retired.push_iter(old.into_iter());
 }
 
 fn render(

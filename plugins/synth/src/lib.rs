@@ -1,41 +1,39 @@
 //! Eigentone Synth: plays what was learned.
 //!
-//! `audio` runs on the audio thread, and `desk` on the instance's own worker. `editor` reaches both
-//! through a [`Handle`]. What they have in common is in `shared`.
+//! `audio` runs on the audio thread, and `eigentone_instruments` looks after the instrument on a
+//! worker. `editor` reaches both through an [`EditorApi`].
 
+mod api;
 mod audio;
-mod browser;
-mod desk;
+mod channels;
 pub mod editor;
-mod follow;
-mod handle;
 mod note_ends;
 mod params;
-mod program;
-mod shared;
-mod state;
+mod released;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
 use eigentone_files::library::Library;
-use eigentone_plugin::{Barrier, HostLink, TaskQueue, Window, Worker, realtime, standalone};
+pub use eigentone_instruments::{Folder, Item, Kind, Learning, Loaded, Origin};
+use eigentone_instruments::{InstrumentStore, LibraryWorker};
+use eigentone_plugin::{Barrier, Frontend, TaskQueue, Window, realtime, standalone};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
 
+pub use api::EditorApi;
+#[doc(hidden)]
+pub use api::EditorApi as Handle;
+use api::Parts;
 use audio::Audio;
-pub use browser::{Folder, Item, Kind};
-use desk::{Command, Desk};
-pub use handle::Handle;
 use params::SynthParams;
-pub use shared::{Learning, Loaded, Origin};
 
 /// The plugin.
 pub struct Synth {
-    params: Arc<SynthParams>,
+    parts: Parts,
     audio: Audio,
-    worker: Worker<Command>,
+    _worker: LibraryWorker,
     tasks: TaskQueue,
 }
 
@@ -49,23 +47,31 @@ impl Default for Synth {
 impl Synth {
     /// A Synth that uses `library`.
     pub fn with_library(library: Library) -> Self {
-        realtime::configure();
-        let (shared, audio_ends, retired) = shared::Shared::new(library, HostLink::new::<Self>());
-        let params = Arc::new(SynthParams::new(shared));
+        let frontend = Frontend::new::<Self>(editor::WINDOW);
+        let (store, feed) = InstrumentStore::new(library, frontend.clone());
+        let params = Arc::new(SynthParams::new(store.clone(), frontend));
         params.report_tail();
-        let worker = Worker::spawn("eigentone-synth", Desk::new(params.clone(), retired));
-        let audio = Audio::new(params.clone(), audio_ends);
-        Self { params, audio, worker, tasks: TaskQueue::default() }
+        let (instruments, worker) = eigentone_instruments::start(store, params.clone());
+        let (channels, audio_ends) = channels::new();
+        let audio = Audio::new(params.clone(), feed, audio_ends);
+        let parts = Parts { params, instruments, channels };
+        Self { parts, audio, _worker: worker, tasks: TaskQueue::default() }
     }
 
     /// What an editor works through.
-    pub fn handle(&self, host: GuiContext) -> Handle {
-        Handle::new(self.params.clone(), Arc::new(self.worker.sender()), host)
+    pub fn editor_api(&self, host: GuiContext) -> EditorApi {
+        EditorApi::new(self.parts.clone(), host)
+    }
+
+    #[doc(hidden)]
+    pub fn handle(&self, host: GuiContext) -> EditorApi {
+        self.editor_api(host)
     }
 
     /// Makes ready to render at this rate.
     pub fn start(&mut self, rate_hz: f32) {
-        follow::poll(&self.params);
+        let params = &self.parts.params;
+        params.store.follow_captures(|| params.follow.value());
         self.audio.start(rate_hz);
     }
 
@@ -115,19 +121,19 @@ impl Plugin for Synth {
     }
 
     fn params(&self) -> Arc<dyn Params> {
-        self.params.clone()
+        self.parts.params.clone()
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
-        self.tasks = TaskQueue::linked(executor, &self.params.shared.host);
-        let (params, send) = (self.params.clone(), Arc::new(self.worker.sender()));
-        Some(Window::new(params.shared.window.clone(), move |egui, host| {
-            editor::Editor::new(egui, Handle::new(params.clone(), send.clone(), host))
+        let (parts, frontend) = (self.parts.clone(), &self.parts.params.frontend);
+        self.tasks = TaskQueue::linked(executor, &frontend.host);
+        Some(Window::new(frontend.window.clone(), move |egui, host| {
+            editor::Editor::new(egui, EditorApi::new(parts.clone(), host))
         }))
     }
 
     fn filter_state(state: &mut PluginState) {
-        eigentone_plugin::state::filter(state, state::check);
+        eigentone_plugin::state::filter(state, eigentone_instruments::state::check);
         params::complete_old_state(state);
     }
 
@@ -153,7 +159,8 @@ impl Plugin for Synth {
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
-        let (frames, main, host) = (buffer.samples(), buffer.as_slice(), &self.params.shared.host);
+        let (frames, main, host) =
+            (buffer.samples(), buffer.as_slice(), &self.parts.params.frontend.host);
         let rendered = realtime::section(|| {
             host.with_inputs(frames, context, |inputs| self.audio.process(main, sidechain, inputs));
             self.audio.report_ended(frames.saturating_sub(1), |event| {
@@ -193,7 +200,7 @@ impl Vst3Plugin for Synth {
 
 #[allow(unsafe_code, missing_docs, reason = "the entry points that hosts call")]
 mod entry {
-    use super::*;
+    use super::Synth;
 
     eigentone_plugin::export_clap!(Synth);
     eigentone_plugin::export_vst3!(Synth);

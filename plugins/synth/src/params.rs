@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use eigentone_dsp::play::{Control, ControlInfo, Controls, Taper};
+use eigentone_instruments::{InstrumentStore, PluginControls, state};
+use eigentone_plugin::Frontend;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
-
-use crate::shared::Shared;
-use crate::state;
 
 const PROGRAM_CHANGE: &str = "program_change";
 
@@ -19,7 +18,8 @@ pub(crate) struct SynthParams {
     /// Whether a MIDI program change chooses an instrument.
     pub program_change: BoolParam,
     /// Here because the framework saves and loads all state through the parameters.
-    pub shared: Shared,
+    pub store: Arc<InstrumentStore>,
+    pub frontend: Arc<Frontend>,
 }
 
 pub(crate) enum ControlParam {
@@ -48,7 +48,7 @@ impl ControlParam {
     }
 
     /// With the host's modulation.
-    fn heard(&self) -> f32 {
+    fn modulated(&self) -> f32 {
         match self {
             Self::Smooth(param) => param.value(),
             Self::Stepped(param) => param.value() as f32,
@@ -56,7 +56,7 @@ impl ControlParam {
     }
 
     /// Where the user left it.
-    fn set(&self) -> f32 {
+    fn unmodulated(&self) -> f32 {
         match self {
             Self::Smooth(param) => param.unmodulated_plain_value(),
             Self::Stepped(param) => param.unmodulated_plain_value() as f32,
@@ -72,13 +72,14 @@ impl ControlParam {
 }
 
 impl SynthParams {
-    pub fn new(shared: Shared) -> Self {
+    pub fn new(store: Arc<InstrumentStore>, frontend: Arc<Frontend>) -> Self {
         let controls = Control::ALL.iter().map(|control| ControlParam::new(control.info()));
         Self {
             controls: controls.collect(),
             follow: BoolParam::new("Follow Captures", false),
             program_change: BoolParam::new("Program Change", true),
-            shared,
+            store,
+            frontend,
         }
     }
 
@@ -87,32 +88,18 @@ impl SynthParams {
     }
 
     /// The values that the engine plays.
-    pub fn heard(&self) -> Controls {
-        self.collect(ControlParam::heard)
+    pub fn modulated(&self) -> Controls {
+        self.collect(ControlParam::modulated)
     }
 
     /// The values that knobs show and presets keep.
-    pub fn set(&self) -> Controls {
-        self.collect(ControlParam::set)
+    pub fn unmodulated(&self) -> Controls {
+        self.collect(ControlParam::unmodulated)
     }
 
     /// Tells the host the tail before the engine can, as hosts ask before the first block.
     pub fn report_tail(&self) {
-        self.shared.host.set_tail_s(self.shared.loaded().prepared.tail_s(&self.heard()));
-    }
-
-    /// Moves the controls to an instrument's settings with no editor. The host must then be told.
-    #[allow(unsafe_code, reason = "the framework lets only an editor set parameters")]
-    pub fn load_settings(&self, settings: &BTreeMap<String, f32>) {
-        let (before, mut controls) = (self.set(), self.set());
-        controls.load_preset(settings);
-        for &control in Control::ALL.iter().filter(|&&it| controls[it] != before[it]) {
-            let param = self.control(control).pointer();
-            // SAFETY: The parameter lives in `self`, and its value is atomic.
-            unsafe {
-                param._internal_set_normalized_value(param.preview_normalized(controls[control]))
-            };
-        }
+        self.frontend.host.set_tail_s(self.store.loaded().prepared.tail_s(&self.modulated()));
     }
 
     fn collect(&self, read: impl Fn(&ControlParam) -> f32) -> Controls {
@@ -125,6 +112,29 @@ impl SynthParams {
             }
         }
         controls
+    }
+}
+
+impl PluginControls for SynthParams {
+    fn follows_captures(&self) -> bool {
+        self.follow.value()
+    }
+
+    fn settings(&self) -> BTreeMap<String, f32> {
+        self.unmodulated().preset()
+    }
+
+    #[allow(unsafe_code, reason = "the framework lets only an editor set parameters")]
+    fn load_settings(&self, settings: &BTreeMap<String, f32>) {
+        let (before, mut controls) = (self.unmodulated(), self.unmodulated());
+        controls.load_preset(settings);
+        for &control in Control::ALL.iter().filter(|&&it| controls[it] != before[it]) {
+            let param = self.control(control).pointer();
+            // SAFETY: The parameter lives in `self`, and its value is atomic.
+            unsafe {
+                param._internal_set_normalized_value(param.preview_normalized(controls[control]))
+            };
+        }
     }
 }
 
@@ -148,11 +158,11 @@ unsafe impl Params for SynthParams {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        state::save(&self.shared)
+        state::save(&self.store)
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        state::load(self, fields);
+        state::load(&self.store, fields, self.follow.value());
         self.report_tail();
     }
 }

@@ -7,14 +7,14 @@ use egui::{
     Align2, Color32, CursorIcon, Mesh, Painter, Pos2, Rect, Role, Sense, Stroke, Ui, Vec2,
     WidgetInfo, vec2,
 };
+use eigentone_capture::CaptureState;
 use eigentone_ui::theme::{
     self, AMBER, LINE, MUTED, RAISED, ROSE, ROW, SMALL, TEAL, TEXT, faded, light,
 };
-use eigentone_ui::{layout, paint};
+use eigentone_ui::{layout, paint, text_line};
 
-use super::controls::choice;
-use super::trouble::say;
-use crate::{CaptureState, Handle};
+use super::controls::{choice, switch};
+use crate::api::EditorApi;
 
 /// The longest capture, at which the ring is full.
 const LONGEST_S: f32 = 60.0;
@@ -32,7 +32,7 @@ struct Look {
 }
 
 impl Look {
-    fn of(state: CaptureState, is_done: bool) -> Self {
+    fn of(state: CaptureState, is_done: bool, keeps_listening: bool) -> Self {
         let (title, hint, action, colour, ring) = match state {
             CaptureState::Idle if is_done => (
                 "Captured".into(),
@@ -44,6 +44,9 @@ impl Look {
             CaptureState::Idle => {
                 ("Capture".into(), "Press, then hit something or sing", "Start capture", ROSE, 0.0)
             }
+            CaptureState::Waiting if keeps_listening => {
+                ("Listening".into(), "Play on, or press to finish", "Stop waiting", AMBER, 1.0)
+            }
             CaptureState::Waiting => {
                 ("Waiting for a sound".into(), "Hit it or sing now", "Stop waiting", AMBER, 1.0)
             }
@@ -51,7 +54,11 @@ impl Look {
                 let ring = (seconds / LONGEST_S).sqrt();
                 (
                     format!("Recording  {seconds:.1} s"),
-                    "Let it ring out, or press to stop",
+                    if keeps_listening {
+                        "Play on, or press to finish"
+                    } else {
+                        "Let it ring out, or press to stop"
+                    },
                     "Stop recording",
                     ROSE,
                     ring,
@@ -69,31 +76,37 @@ impl Look {
     }
 }
 
-pub fn card(ui: &mut Ui, rect: Rect, handle: &Handle, peak: f32) {
-    let state = handle.capture_state();
-    let look = Look::of(state, handle.outcome().is_some());
+/// Gives whether the user has changed how a capture is learned.
+pub fn card(ui: &mut Ui, rect: Rect, api: &EditorApi, peak: f32) -> bool {
+    let state = api.capture.state();
+    let look = Look::of(state, api.capture.result().is_some(), api.params().keep_listening.value());
     let mut room = paint::card(ui.painter(), rect, "", ROSE).shrink(6.0);
-    let side = room.height();
+    let side = room.height().min(0.27 * room.width());
     if button(ui, layout::cut_left(&mut room, side), state, &look, peak) {
         match state {
-            CaptureState::Idle => handle.start_capture(false),
-            CaptureState::Waiting | CaptureState::Recording(_) => handle.stop_capture(),
-            CaptureState::Fitting(_) => handle.cancel_fit(),
+            CaptureState::Idle => api.start_capture(false),
+            CaptureState::Waiting | CaptureState::Recording(_) => api.capture.stop(),
+            CaptureState::Fitting(_) => api.capture.cancel_fit(),
         }
         ui.ctx().request_repaint();
     }
-    room.min += vec2(4.0, 3.0);
-    let kind =
-        layout::cut_bottom(&mut room, ROW + 2.0).with_max_x(room.right().min(room.left() + 260.0));
-    let kind = choice(ui, kind.with_max_y(kind.top() + ROW), handle, &handle.params().capture_as);
-    if kind.on_hover_text("Whether a capture is learned as a strike or as a phrase.").changed()
-        && state == CaptureState::Idle
-    {
-        handle.relearn();
-    }
-    let (title, hint) = room.split_top_bottom_at_fraction(0.55);
-    say(ui, title, Align2::LEFT_CENTER, &look.title, theme::strong(18.0), TEXT);
-    say(ui, hint, Align2::LEFT_TOP, look.hint, theme::font(SMALL + 0.5), MUTED);
+    room.min.x += 4.0;
+    room.set_width(room.width().min(300.0));
+    let params = api.params();
+    let (mut room, switches) = room.split_top_bottom_at_y(room.bottom() - ROW + 2.0);
+    let mut switches = layout::row(ui, switches);
+    let kit = switch(&mut switches, api, &params.kit)
+        .on_hover_text("Give each object that you strike a key of its own, as in a drum kit.");
+    switches.add_space(theme::GAP);
+    switch(&mut switches, api, &params.keep_listening)
+        .on_hover_text("Go on until you press again, and learn each note as you play it.");
+    room.max.y -= 4.0;
+    let kind = choice(ui, layout::cut_bottom(&mut room, ROW - 2.0), api, &params.capture_as)
+        .on_hover_text("Whether a capture is learned as a strike or as a phrase.");
+    let (title, hint) = room.split_top_bottom_at_fraction(0.64);
+    text_line(ui, title, Align2::LEFT_CENTER, &look.title, theme::strong(18.0), TEXT);
+    text_line(ui, hint, Align2::LEFT_TOP, look.hint, theme::font(SMALL + 0.5), MUTED);
+    kit.changed() || kind.changed()
 }
 
 /// Gives whether it was pressed.
@@ -102,7 +115,7 @@ fn button(ui: &Ui, rect: Rect, state: CaptureState, look: &Look, peak: f32) -> b
         .interact(rect, ui.scope_id().with("capture"), Sense::CLICK)
         .on_hover_cursor(CursorIcon::PointingHand);
     response.widget_info(|| WidgetInfo::labeled(Role::Button, true, look.action));
-    let heat = ui.ctx().animate_bool_responsive(response.id, response.hovered());
+    let hover = ui.ctx().animate_bool_responsive(response.id, response.hovered());
     let pulse = 0.5
         + 0.5 * (TAU * (f64::from(PULSE_HZ) * ui.input(|input| input.time)).fract() as f32).sin();
     let glow = match state {
@@ -114,8 +127,8 @@ fn button(ui: &Ui, rect: Rect, state: CaptureState, look: &Look, peak: f32) -> b
     if state != CaptureState::Idle {
         ui.ctx().request_repaint_after(Duration::from_millis(33));
     }
-    let (painter, centre, radius) = (ui.painter(), rect.center(), 0.5 * rect.height() - 3.0);
-    paint::glow(painter, centre, 1.3 * radius, look.colour, 2.0 * (glow + 0.15 * heat));
+    let (painter, centre, radius) = (ui.painter(), rect.center(), 0.5 * rect.width() - 3.0);
+    paint::glow(painter, centre, 1.3 * radius, look.colour, 2.0 * (glow + 0.15 * hover));
     painter.circle_stroke(centre, radius, Stroke::new(3.0, LINE));
     if look.ring > 0.0 {
         let (ring, mut mesh) = (
@@ -126,7 +139,7 @@ fn button(ui: &Ui, rect: Rect, state: CaptureState, look: &Look, peak: f32) -> b
         painter.add(mesh);
         painter.line(ring, Stroke::new(3.0, look.colour));
     }
-    let face = RAISED.lerp_to_gamma(look.colour, 0.06 + 0.1 * heat);
+    let face = RAISED.lerp_to_gamma(look.colour, 0.06 + 0.1 * hover);
     painter.circle(centre, radius - 7.0, face, Stroke::new(1.0, faded(look.colour, 0.25)));
     symbol(painter, centre, state, look.colour, pulse);
     response.on_hover_text(look.action).clicked()

@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 
 use egui::{Align2, Color32, Id, Mesh, Painter, Pos2, Rect, Ui, pos2, remap_clamp, vec2};
-use eigentone_dsp::follow::{Gesture, note_number, pitch_class_name};
+use eigentone_dsp::follow::{Gesture, note_number};
+use eigentone_plugin::key_name;
 use eigentone_ui::theme::{self, AMBER, GAP, MUTED, ROSE, TEAL, TEXT, VIOLET, faded, light};
-use eigentone_ui::{layout, paint};
+use eigentone_ui::{layout, paint, text_line};
 
-use super::heard::Heard;
-use super::trouble::say;
+use super::input::InputHistory;
 
 /// The frames over which a written value is steadied.
 const STEADY_FRAMES: usize = 12;
@@ -18,11 +18,6 @@ const TILE_FRAMES: usize = 240;
 const FAINTEST_DB: f32 = -80.0;
 /// A trace is broken where it jumps by more than this share of its height.
 const JUMP: f32 = 0.6;
-
-/// A MIDI note's name, with middle C as C4.
-pub fn note_name(note: u8) -> String {
-    format!("{}{}", pitch_class_name(note), i32::from(note) / 12 - 1)
-}
 
 /// A number with a true minus sign.
 pub fn signed(text: String) -> String {
@@ -62,11 +57,11 @@ impl Readout {
     }
 
     /// The heights that a plot of the newest `frames` spans. That of pitch glides to follow the melody.
-    pub fn span(self, ui: &Ui, heard: &Heard, frames: usize) -> RangeInclusive<f32> {
+    pub fn span(self, ui: &Ui, input: &InputHistory, frames: usize) -> RangeInclusive<f32> {
         match self {
             Self::Pitch => {
                 let mut notes: Vec<f32> =
-                    heard.recent(frames).filter_map(|gesture| self.height(gesture)).collect();
+                    input.recent(frames).filter_map(|gesture| self.height(gesture)).collect();
                 notes.sort_by(f32::total_cmp);
                 let stray = notes.len() / 50;
                 let ends = notes.get(stray).zip(notes.iter().rev().nth(stray));
@@ -89,14 +84,14 @@ impl Readout {
     }
 
     /// Its present value, and a smaller text to go beside that.
-    pub fn words(self, heard: &Heard) -> (String, String) {
-        let Some(height) = heard.typical(STEADY_FRAMES, |gesture| self.height(gesture)) else {
+    pub fn words(self, input: &InputHistory) -> (String, String) {
+        let Some(height) = input.typical(STEADY_FRAMES, |gesture| self.height(gesture)) else {
             return ("–".into(), String::new());
         };
         match self {
             Self::Pitch => (
-                note_name(height.round() as u8),
-                format!("{:.1} Hz", heard.pitch_hz(STEADY_FRAMES).unwrap_or(0.0)),
+                key_name(height.round() as u8),
+                format!("{:.1} Hz", input.pitch_hz(STEADY_FRAMES).unwrap_or(0.0)),
             ),
             Self::Loudness => (signed(format!("{height:.0}")), "dB".into()),
             Self::Noisiness => (format!("{:.0}", 100.0 * height * height), "%".into()),
@@ -105,9 +100,9 @@ impl Readout {
     }
 
     /// Writes the present value within `rect`, from its left.
-    pub fn write(self, ui: &Ui, rect: Rect, heard: &Heard, size: f32) {
-        let (value, unit) = self.words(heard);
-        let taken = say(ui, rect, Align2::LEFT_CENTER, &value, theme::strong(size), TEXT);
+    pub fn write(self, ui: &Ui, rect: Rect, input: &InputHistory, size: f32) {
+        let (value, unit) = self.words(input);
+        let taken = text_line(ui, rect, Align2::LEFT_CENTER, &value, theme::strong(size), TEXT);
         let beside = pos2(taken.right() + 6.0, taken.center().y + 0.36 * size + 3.0);
         ui.painter().text(beside, Align2::LEFT_BOTTOM, unit, theme::font(theme::BODY), MUTED);
     }
@@ -117,7 +112,7 @@ impl Readout {
         self,
         painter: &Painter,
         rect: Rect,
-        heard: &Heard,
+        input: &InputHistory,
         frames: usize,
         span: RangeInclusive<f32>,
     ) {
@@ -127,8 +122,8 @@ impl Readout {
         };
         let stride = (1.2 * frames as f32 / rect.width()).ceil() as usize;
         // The same frames are picked as the trace scrolls, so it does not shimmer.
-        let newest = heard.frames.back().map_or(0, |frame| (100.0 * frame.time_s).round() as usize);
-        let places: Vec<_> = heard
+        let newest = input.frames.back().map_or(0, |frame| (100.0 * frame.time_s).round() as usize);
+        let places: Vec<_> = input
             .recent(frames)
             .enumerate()
             .skip(newest % stride)
@@ -174,7 +169,7 @@ fn shade(mesh: &mut Mesh, line: &[Pos2], rect: Rect, colour: impl Fn(usize) -> C
 }
 
 /// A tile for each gesture, with its value and its last two seconds.
-pub fn column(ui: &Ui, mut rect: Rect, heard: &Heard) {
+pub fn column(ui: &Ui, mut rect: Rect, input: &InputHistory) {
     let height = (rect.height() - 3.0 * GAP) / 4.0;
     for readout in Readout::ALL {
         let tile = layout::cut_top(&mut rect, height);
@@ -182,8 +177,8 @@ pub fn column(ui: &Ui, mut rect: Rect, heard: &Heard) {
             .shrink2(vec2(6.0, 0.0));
         room.min.y -= 3.0;
         let size = (0.2 * height).clamp(19.0, 34.0);
-        readout.write(ui, room.with_max_y(room.top() + 1.15 * size), heard, size);
+        readout.write(ui, room.with_max_y(room.top() + 1.15 * size), input, size);
         let plot = room.with_min_y(room.top() + 1.25 * size).with_max_y(room.bottom() - 3.0);
-        readout.trace(ui.painter(), plot, heard, TILE_FRAMES, readout.span(ui, heard, TILE_FRAMES));
+        readout.trace(ui.painter(), plot, input, TILE_FRAMES, readout.span(ui, input, TILE_FRAMES));
     }
 }

@@ -9,37 +9,36 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use eigentone_files::instrument;
 use eigentone_files::library::Library;
-use eigentone_plugin::{App, BareHost, GestureStep};
+use eigentone_plugin::{App, BareHost, GestureStep, wait_for};
 use tempfile::TempDir;
 
 use super::settings::{DelayChoice, Settings, View};
 use super::{Editor, WINDOW};
-use crate::{Analyzer, CaptureState, Handle, MidiOut};
+use crate::{Analyzer, CaptureState, EditorApi, MidiOut};
 
 const RATE_HZ: f32 = 48_000.0;
 const BLOCK: usize = 1920;
 const FRAME_S: f32 = BLOCK as f32 / RATE_HZ;
 
 /// The editor is made in the first frame, as only then is there a context.
-type Window = Harness<'static, (Option<Handle>, Option<Editor>)>;
+type Window = Harness<'static, (Option<EditorApi>, Option<Editor>)>;
 
 struct Studio {
     window: Window,
-    handle: Handle,
+    api: EditorApi,
     host: Arc<BareHost>,
     analyzer: Analyzer,
     folder: TempDir,
 }
 
-fn open(handle: Handle) -> Window {
+fn open(api: EditorApi) -> Window {
     let builder = Harness::builder().with_size(WINDOW.min_size).with_step_dt(FRAME_S);
     builder.allow_missing_glyphs().with_max_steps(60).build_ui_state(
-        |ui, (handle, editor): &mut (Option<Handle>, Option<Editor>)| match (handle.take(), editor)
-        {
-            (Some(handle), editor) => *editor = Some(Editor::new(ui.ctx(), handle)),
+        |ui, (api, editor): &mut (Option<EditorApi>, Option<Editor>)| match (api.take(), editor) {
+            (Some(api), editor) => *editor = Some(Editor::new(ui.ctx(), api)),
             (None, editor) => editor.iter_mut().for_each(|editor| editor.ui(ui)),
         },
-        (Some(handle), None),
+        (Some(api), None),
     )
 }
 
@@ -58,9 +57,9 @@ impl Studio {
         let mut analyzer = Analyzer::with_library(Library::at(folder.path().join(name)));
         analyzer.start(RATE_HZ, 1);
         let host = Arc::new(BareHost::default());
-        let (window, handle) =
-            (open(analyzer.handle(host.context())), analyzer.handle(host.context()));
-        let mut studio = Self { window, handle, host, analyzer, folder };
+        let (window, api) =
+            (open(analyzer.editor_api(host.context())), analyzer.editor_api(host.context()));
+        let mut studio = Self { window, api, host, analyzer, folder };
         studio.play(0.1, |_| 0.0);
         studio
     }
@@ -83,7 +82,7 @@ impl Studio {
     fn wait(&mut self, sound: impl Fn(f32) -> f32, is_done: impl Fn(&Self) -> bool) {
         let began = Instant::now();
         while !is_done(self) {
-            assert!(began.elapsed().as_secs() < 90, "{:?}", self.handle.notices().latest());
+            assert!(began.elapsed().as_secs() < 90, "{:?}", self.api.notices().latest());
             std::thread::sleep(Duration::from_millis(20));
             self.play(5.0 * FRAME_S, &sound);
         }
@@ -147,7 +146,7 @@ impl Studio {
         self.play(0.8, |t| sines(&[440.0, 1213.0], gain)(t) * (-7.0 * t).exp());
         assert!(self.shows("Let it ring out"));
         self.click("Stop recording");
-        self.wait(|_| 0.0, |studio| studio.handle.capture_state() == CaptureState::Idle);
+        self.wait(|_| 0.0, |studio| studio.api.capture.state() == CaptureState::Idle);
     }
 
     fn stored_names(&self) -> Vec<String> {
@@ -160,7 +159,12 @@ impl Studio {
 fn a_capture_is_heard_named_added_to_and_discarded() {
     let mut studio = Studio::new();
     studio.capture("Start capture", 0.3);
-    assert!(studio.shows("Captured") && studio.shows("from one take") && studio.shows("dB apart"));
+    assert!(
+        studio.shows("Captured")
+            && studio.shows("from one take")
+            && studio.shows("soft")
+            && studio.shows("dB apart")
+    );
     assert_eq!(studio.stored_names().len(), 1);
     for sound in ["Hear the recording", "Hear the instrument"] {
         studio.click(sound);
@@ -194,7 +198,7 @@ fn a_capture_that_the_library_cannot_take_is_saved_elsewhere() {
 }
 
 #[test]
-fn trouble_is_said_in_plain_words() {
+fn a_problem_with_the_input_is_said_in_plain_words() {
     let mut studio = Studio::new();
     assert!(studio.shows("No signal"));
     studio.click("Tuner");
@@ -220,12 +224,12 @@ fn each_view_shows_what_is_played() {
     studio.play(0.5, sines(&[220.0, 261.6, 329.6], 0.2));
     assert!(studio.shows("Am") && studio.shows("A3 C4 E4"));
 
-    assert_eq!(studio.editor().studies.partials(), []);
+    assert_eq!(studio.editor().analyses.partials(), []);
     studio.click("Spectrum");
     studio.wait(sines(&[300.0, 850.0], 0.2), |studio| {
         studio
             .editor()
-            .studies
+            .analyses
             .partials()
             .iter()
             .map(|partial| partial.hz.round())
@@ -236,7 +240,7 @@ fn each_view_shows_what_is_played() {
 #[test]
 fn the_scope_takes_its_settings_and_keeps_them_when_reopened() {
     let (mut studio, tone) = (Studio::new(), sines(&[200.0, 600.0], 0.2));
-    let rows = |studio: &Studio| studio.editor().heard.snapshot.figure.rows().len();
+    let rows = |studio: &Studio| studio.editor().input.snapshot.figure.rows().len();
     studio.click("96");
     studio.wait(&tone, |studio| rows(studio) == 96);
     studio.click("Auto");
@@ -254,7 +258,7 @@ fn the_scope_takes_its_settings_and_keeps_them_when_reopened() {
     let before = studio.editor().settings.clone();
     assert!(before.in_3d && before.delays == DelayChoice::Custom);
     assert!(before.attitude_radians[0] > Settings::default().attitude_radians[0] + 0.3);
-    studio.window = open(studio.analyzer.handle(studio.host.context()));
+    studio.window = open(studio.analyzer.editor_api(studio.host.context()));
     studio.window.run_steps(2);
     assert_eq!(studio.editor().settings, before);
     studio.drag([300.0, 300.0].into(), [310.0, 300.0].into());
@@ -266,7 +270,7 @@ fn the_scope_takes_its_settings_and_keeps_them_when_reopened() {
 fn each_change_is_one_closed_gesture() {
     let mut studio = Studio::new();
     studio.click("Mono");
-    assert_eq!(studio.handle.params().midi_out.value(), MidiOut::Mono);
+    assert_eq!(studio.api.params().midi_out.value(), MidiOut::Mono);
     let steps = |studio: &Studio| {
         let mut steps: Vec<_> = studio.host.take_steps().into_iter().map(|step| step.1).collect();
         steps.dedup();
@@ -277,7 +281,7 @@ fn each_change_is_one_closed_gesture() {
     assert!(studio.shows("Sending  A3"));
     let gate = studio.place("Gate");
     studio.drag(gate, gate - vec2(0.0, 50.0));
-    assert!(studio.handle.params().gate_db.value() > -58.0);
+    assert!(studio.api.params().gate_db.value() > -58.0);
     assert_eq!(steps(&studio), [GestureStep::Begin, GestureStep::Set, GestureStep::End]);
 }
 
@@ -287,4 +291,52 @@ fn an_idle_editor_asks_for_no_frames() {
     studio.play(0.2, sines(&[220.0], 1.0));
     studio.window.run_steps(80);
     assert_eq!(studio.window.run(), 1);
+}
+
+#[test]
+fn zones_appear_as_they_are_played_and_a_bad_hit_is_thrown_out() {
+    let mut studio = Studio::new();
+    studio.click("Keep Listening");
+    studio.click("Start capture");
+    studio.play(0.3, |_| 0.0);
+    // Each note still rings when the next comes, so this is one unbroken recording.
+    let notes = [(220.0, "Zone A3"), (329.6, "Zone E4"), (523.3, "Zone C5")];
+    for (hz, zone) in notes {
+        studio.play(1.8, |t| sines(&[hz, 2.76 * hz], 0.2)(t) * (-4.0 * t).exp());
+        wait_for(|| {
+            studio.analyzer.listen(&mut [&mut []]);
+            studio.window.step();
+            studio.shows(zone).then_some(())
+        });
+        assert!(matches!(studio.api.capture.state(), CaptureState::Recording(_)));
+    }
+    studio.click("Stop recording");
+    let settle = |studio: &mut Studio, zones: &str| {
+        studio.wait(|_| 0.0, |it| it.api.capture.state() == CaptureState::Idle && it.shows(zones));
+    };
+    settle(&mut studio, "Zone C5");
+    let keys = |studio: &Studio| -> Vec<u8> {
+        let [entry] = &Library::at(studio.folder.path().join("library")).entries()[..] else {
+            panic!("one file")
+        };
+        instrument::read_preset(&entry.path).unwrap().zones.iter().map(|zone| zone.key).collect()
+    };
+    assert_eq!(keys(&studio), [57, 64, 72]);
+
+    let click_on = |studio: &mut Studio, words: &str| {
+        let place = studio.window.get_by_label_contains(words).rect().center();
+        studio.drag(place, place);
+    };
+    studio.window.set_size(WINDOW.size.into());
+    studio.window.run_steps(10);
+    studio.click("Zone E4");
+    click_on(&mut studio, "Throw out");
+    settle(&mut studio, "Bring back");
+    assert_eq!(keys(&studio), [57, 72]);
+    click_on(&mut studio, "Bring back");
+    settle(&mut studio, "Zone E4");
+
+    studio.click("Kit");
+    settle(&mut studio, "Pad C2");
+    assert_eq!(keys(&studio), [36, 37, 38]);
 }

@@ -147,7 +147,8 @@ impl HostLink {
         }
     }
 
-    pub(crate) fn take_changes(&self) -> impl Iterator<Item = Change> + use<> {
+    /// The changes since the last call. Only an adapter, or a test in its place, may take them.
+    pub fn take_changes(&self) -> impl Iterator<Item = Change> + use<> {
         let bits = self.changes.swap(0, Ordering::AcqRel);
         [Change::Parameters, Change::State].into_iter().filter(move |&it| bits & it as u8 != 0)
     }

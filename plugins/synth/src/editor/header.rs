@@ -1,13 +1,11 @@
 //! The bar at the top: the instrument's name between previous and next, files, and undo.
 
 use egui::{Align2, Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
+use eigentone_instruments::ui::{Browser, Dialog, Purpose};
 use eigentone_ui::layout::{self, cut_left, cut_right};
 use eigentone_ui::theme::{self, GRID, MUTED, PANEL, TEXT};
 use eigentone_ui::{Button, Icon, paint};
 
-use super::browser::Browser;
-use super::chooser::Purpose;
-use super::dialogs::Dialog;
 use super::session::Session;
 
 const TOOLS_WIDTH: f32 = 290.0;
@@ -36,11 +34,14 @@ pub fn show(
     }
     let save = tools.add(Button::new("Save As").with_icon(Icon::Save));
     if save.on_hover_text("Keep this instrument with its edits and controls.").clicked() {
-        *dialog = Some(Dialog::save_as(&session.loaded.instrument.name));
+        *dialog = Some(Dialog::save_as(&session.loaded.preset.name));
     }
     let open = tools.add(Button::new("Open").with_icon(Icon::Folder));
-    if open.on_hover_text("Open an instrument, or any recording to learn one from.").clicked() {
-        *dialog = Some(Dialog::choose(Purpose::Sound, &session.handle));
+    if open
+        .on_hover_text("Open an instrument, or learn one from a recording, a folder or an SFZ.")
+        .clicked()
+    {
+        *dialog = Some(Dialog::choose(Purpose::Sound, &session.api.instruments));
     }
     let size = vec2(bar.width().min(MAX_NAME_WIDTH), 32.0);
     name_plate(ui, Rect::from_center_size(bar.center(), size), session, browser);
@@ -60,10 +61,10 @@ fn name_plate(ui: &mut Ui, rect: Rect, session: &Session, browser: &mut Browser)
         [(Icon::Right, "Next instrument", 1), (Icon::Left, "Previous instrument", -1)]
     {
         if arrows.add(Button::icon(icon, name)).clicked() {
-            browser.step(session, step);
+            browser.step(&session.api.instruments, step);
         }
     }
-    let name = &session.loaded.instrument.name;
+    let name = &session.loaded.preset.name;
     let response = ui.interact(inner, ui.scope_id().with("name"), Sense::hover());
     response.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("Playing {name}")));
     let painter = ui.painter();

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use eigentone_dsp::play::Control;
 use eigentone_files::scala::Scala;
-
-use crate::Loaded;
+use eigentone_instruments::Loaded;
 
 const MAX_STEPS: usize = 100;
+/// Older steps are forgotten once the files of their instruments would take this much.
+const MAX_FILE_BYTES: usize = 32 << 20;
 /// Changes that follow each other this closely, as a wheel's notches do, are undone together.
 const ONE_MOVE_S: f64 = 0.3;
 
@@ -38,7 +39,14 @@ impl History {
         if !is_alike || time_s - self.recorded_at_s > ONE_MOVE_S {
             self.undo.push(step);
         }
-        self.undo.drain(..self.undo.len().saturating_sub(MAX_STEPS));
+        let mut bytes = 0;
+        let kept = self.undo.iter().rev().take(MAX_STEPS).take_while(|step| {
+            let fits = bytes < MAX_FILE_BYTES;
+            bytes += if let Step::Sound(loaded, _) = step { loaded.file_bytes() } else { 0 };
+            fits
+        });
+        let kept = kept.count();
+        self.undo.drain(..self.undo.len() - kept);
         self.redo.clear();
         self.recorded_at_s = time_s;
     }

@@ -7,6 +7,7 @@ use eigentone_ui::theme::{self, BACKGROUND, SUNKEN, TEAL, faded};
 use super::session::Session;
 
 const MIDDLE_C: u8 = 60;
+const LOWEST_PIANO_KEY: u8 = 21;
 /// The width of a white key, which the window's width rounds to whole keys.
 const KEY_WIDTH: f32 = 20.0;
 /// The piano's white keys, from A0.
@@ -20,9 +21,10 @@ const VELOCITIES: (f32, f32) = (0.25, 1.0);
 
 #[derive(Default)]
 pub struct Keyboard {
-    /// The keys and their places, the black ones last, and the rectangle that they fill.
+    /// The keys and their places, the black ones last.
     keys: Vec<(u8, Rect)>,
-    laid_out_in: Option<Rect>,
+    /// The rectangle that they fill, and the lowest and highest zone that they had to reach.
+    laid_out_for: Option<(Rect, [u8; 2])>,
 }
 
 fn is_black(key: u8) -> bool {
@@ -31,8 +33,16 @@ fn is_black(key: u8) -> bool {
 
 impl Keyboard {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, session: &mut Session) {
-        if self.laid_out_in.replace(rect) != Some(rect) {
-            self.lay_out(rect);
+        let preset = session.preset();
+        let keys = || preset.zones.iter().map(|zone| zone.key);
+        let reach = [keys().min(), keys().max()].map(|key| key.unwrap_or(MIDDLE_C));
+        // The keys stand still while a zone is dragged along them.
+        let is_mouse_down = ui.input(|input| input.pointer.any_down());
+        let is_stale =
+            |(old_rect, old_reach)| old_rect != rect || (old_reach != reach && !is_mouse_down);
+        if self.laid_out_for.is_none_or(is_stale) {
+            self.laid_out_for = Some((rect, reach));
+            self.lay_out(rect, reach);
         }
         let response =
             ui.interact(rect, ui.scope_id().with("keyboard"), Sense::CLICK | Sense::DRAG);
@@ -42,7 +52,7 @@ impl Keyboard {
         if touched.is_some() {
             session.press(touched);
         }
-        if !response.is_pointer_button_down_on() {
+        if !is_mouse_down {
             session.press(None);
         }
         let hovered = response.hover_pos().and_then(|at| self.key_at(at)).map(|(key, _)| key);
@@ -57,11 +67,32 @@ impl Keyboard {
         ui.painter().with_clip_rect(rect).add(shadow);
     }
 
-    fn lay_out(&mut self, rect: Rect) {
+    /// The place of a key's middle. One beyond the keyboard lies at its end.
+    pub fn middle_of(&self, key: u8) -> f32 {
+        let nearest = self.keys.iter().min_by_key(|(other, _)| other.abs_diff(key));
+        nearest.map_or(0.0, |(_, place)| place.center().x)
+    }
+
+    /// The key whose middle is nearest to `x`.
+    pub fn key_nearest(&self, x: f32) -> u8 {
+        let distance = |(_, place): &&(u8, Rect)| (place.center().x - x).abs();
+        self.keys.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).map_or(0, |it| it.0)
+    }
+
+    /// The least distance between the middles of two keys.
+    pub fn semitone_width(&self) -> f32 {
+        self.keys.first().map_or(0.0, |(_, place)| 0.5 * place.width())
+    }
+
+    /// Keys of the usual width around middle C, and more of them if that leaves out a zone.
+    fn lay_out(&mut self, rect: Rect, [lowest, highest]: [u8; 2]) {
         let count = ((rect.width() / KEY_WIDTH) as usize).clamp(8, MOST_KEYS);
-        let whites: Vec<u8> = (21..=108).filter(|&key| !is_black(key)).collect();
-        let middle = whites.partition_point(|&key| key < MIDDLE_C);
-        let whites = &whites[middle.saturating_sub(count / 2).min(MOST_KEYS - count)..][..count];
+        let whites: Vec<u8> = (0..128).filter(|&key| !is_black(key)).collect();
+        let place_of = |key: u8| whites.partition_point(|&white| white < key);
+        let usual = (place_of(MIDDLE_C) - count / 2).max(place_of(LOWEST_PIANO_KEY));
+        let first = usual.min(place_of(lowest + 1) - 1);
+        let whites = &whites[first..(first + count).max(place_of(highest) + 1)];
+        let count = whites.len();
         let size = vec2(rect.width() / count as f32, rect.height());
         let place = |n: usize| Rect::from_min_size(rect.min + vec2(n as f32 * size.x, 0.0), size);
         self.keys = whites.iter().enumerate().map(|(n, &key)| (key, place(n))).collect();
@@ -95,7 +126,7 @@ fn paint_key(painter: &egui::Painter, key: u8, place: Rect, is_down: bool, is_ho
         fill,
     );
     if key.is_multiple_of(12) {
-        let name = format!("C{}", key / 12 - 1);
+        let name = eigentone_plugin::key_name(key);
         painter.text(
             place.center_bottom() - vec2(0.0, 6.0),
             Align2::CENTER_BOTTOM,

@@ -2,26 +2,35 @@
 
 use std::sync::Arc;
 
-use eigentone_dsp::Instrument;
 use eigentone_dsp::follow::Gesture;
 use eigentone_dsp::play::{Control, Controls, Event, Notes, Snapshot};
+use eigentone_dsp::{Model, Preset, Zone};
 use eigentone_files::scala::Scala;
+use eigentone_instruments::Loaded;
 use eigentone_ui::Turn;
 
 use super::history::{History, Step};
-use crate::{Handle, Loaded};
+use crate::api::EditorApi;
+
+/// The velocity that is as hard as the hardest take.
+const AUDITION_VELOCITY: f32 = 100.0 / 127.0;
 
 pub struct Session {
-    pub handle: Handle,
+    pub api: EditorApi,
     pub loaded: Arc<Loaded>,
-    /// The instrument as it was before the user's edits.
-    pub original: Arc<Loaded>,
+    /// The selected zone as it was when it was selected. The picture's axes and handles come from
+    /// it, so that they stand still under an edit.
+    pub baseline: Arc<Zone>,
     pub controls: Controls,
     pub snapshot: Snapshot,
     pub scala: Scala,
     pub history: History,
     /// The loaded instrument, or an edit of it that the worker has yet to prepare.
-    shown: Arc<Instrument>,
+    shown: Arc<Preset>,
+    selected: usize,
+    /// The zones that have begun to sound and the keys that have gone down in this frame, as bits.
+    pressed_keys: u128,
+    started_zones: u128,
     /// The control that the user holds, with its value when they took hold and its value now.
     held: Option<(Control, [f32; 2])>,
     /// The on-screen key that is down, and whether a point in gesture space is being played.
@@ -31,21 +40,25 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(handle: Handle) -> Self {
-        let loaded = handle.loaded();
+    pub fn new(api: EditorApi) -> Self {
+        let loaded = api.instruments.loaded();
+        api.watch_zone(loaded.preset.middle_index());
         Self {
-            shown: Arc::new(loaded.instrument.clone()),
-            original: loaded.clone(),
+            shown: loaded.preset.clone(),
+            selected: loaded.preset.middle_index(),
+            baseline: Arc::new(loaded.preset.middle().clone()),
             loaded,
-            controls: handle.controls(),
+            controls: api.controls(),
             snapshot: Snapshot::default(),
-            scala: handle.scala(),
+            scala: api.instruments.scala(),
             history: History::default(),
+            pressed_keys: 0,
+            started_zones: 0,
             held: None,
             key: None,
             is_pointing: false,
             time_s: 0.0,
-            handle,
+            api,
         }
     }
 
@@ -55,37 +68,87 @@ impl Session {
         if !egui.input(|input| input.pointer.any_down() || input.pointer.any_released()) {
             self.let_go();
         }
-        let before = self.controls;
-        let has_preset = self.handle.apply_preset();
+        let was_chosen = self.api.apply_preset();
         // Asked first, so that the instrument is never older than an edit that is said to be done.
-        let is_editing = self.handle.is_editing();
-        let loaded = self.handle.loaded();
-        if !Arc::ptr_eq(&loaded, &self.loaded) && !is_editing {
-            let is_other = has_preset || loaded.instrument.model != self.loaded.instrument.model;
-            if is_other && !loaded.is_edited {
-                self.history
-                    .record(Step::Sound(self.loaded.clone(), Some(before.preset())), self.time_s);
+        let is_editing = self.api.instruments.is_editing();
+        let loaded = self.api.instruments.loaded();
+        let is_new = !Arc::ptr_eq(&loaded, &self.loaded);
+        if !is_editing && (is_new || !Arc::ptr_eq(&loaded.preset, &self.shown)) {
+            let is_other = was_chosen || loaded.preset.zones != self.loaded.preset.zones;
+            if is_new && is_other && !loaded.is_edited {
+                let before = Step::Sound(self.loaded.clone(), Some(self.controls.preset()));
+                self.history.record(before, self.time_s);
             }
-            self.take_on(loaded);
+            self.show(loaded);
         }
-        let scala = self.handle.scala();
+        let scala = self.api.instruments.scala();
         if scala != self.scala {
             let before = std::mem::replace(&mut self.scala, scala);
             self.history.record(Step::Tuning(before), self.time_s);
         }
-        (self.controls, self.snapshot) = (self.handle.controls(), self.handle.snapshot());
+        let Snapshot { sounding_zones, keys_down, .. } = self.snapshot;
+        (self.controls, self.snapshot) = (self.api.controls(), self.api.snapshot());
+        self.started_zones = self.snapshot.sounding_zones & !sounding_zones;
+        self.pressed_keys = self.snapshot.keys_down & !keys_down;
     }
 
-    fn take_on(&mut self, loaded: Arc<Loaded>) {
-        if !loaded.is_edited || loaded.origin != self.original.origin {
-            self.original = loaded.clone();
+    fn show(&mut self, loaded: Arc<Loaded>) {
+        let is_other = loaded.origin != self.loaded.origin;
+        let has_other_zones = loaded.preset.zones.len() != self.shown.zones.len();
+        (self.shown, self.loaded) = (loaded.preset.clone(), loaded);
+        if is_other || self.selected >= self.shown.zones.len() {
+            self.select(self.shown.middle_index());
+        } else if has_other_zones || !self.loaded.is_edited {
+            self.select(self.selected);
         }
-        self.shown = Arc::new(loaded.instrument.clone());
-        self.loaded = loaded;
     }
 
-    pub fn instrument(&self) -> Arc<Instrument> {
+    pub fn preset(&self) -> Arc<Preset> {
         self.shown.clone()
+    }
+
+    /// The index of the selected zone.
+    pub fn zone_index(&self) -> usize {
+        self.selected
+    }
+
+    pub fn zone(&self) -> &Zone {
+        &self.shown.zones[self.selected]
+    }
+
+    /// The engine's picture, unless it is still that of another zone.
+    pub fn shown_snapshot(&self) -> Option<&Snapshot> {
+        Some(&self.snapshot).filter(|snapshot| snapshot.watched_zone == self.selected)
+    }
+
+    pub fn select(&mut self, index: usize) {
+        self.selected = index.min(self.shown.zones.len() - 1);
+        self.baseline = Arc::new(self.zone().clone());
+        self.api.watch_zone(self.selected);
+    }
+
+    /// Selects the zone of the key that was played last.
+    pub fn follow_playing(&mut self) {
+        let among = |bits: u128| (0..self.shown.zones.len()).filter(move |it| bits >> it & 1 == 1);
+        let played = match self.pressed_keys.checked_ilog2() {
+            Some(key) => among(self.snapshot.sounding_zones)
+                .min_by_key(|&index| self.shown.zones[index].key.abs_diff(key as u8)),
+            // A drum pad's key may be up again before any snapshot has shown it.
+            None => among(self.started_zones).next(),
+        };
+        if let Some(index) = played.filter(|&index| index != self.selected) {
+            self.select(index);
+        }
+    }
+
+    /// Plays the selected zone: one blow, or a note for as long as the mouse is down.
+    pub fn audition(&mut self) {
+        match self.zone().model {
+            Model::Modal(_) => {
+                self.api.play(Event::StrikeZone { zone: self.selected, strength: 1.0 })
+            }
+            Model::Cycle(_) => self.press(Some((self.zone().key, AUDITION_VELOCITY))),
+        }
     }
 
     /// Marks the place that undo goes back to from the edits that follow.
@@ -93,16 +156,29 @@ impl Session {
         self.history.record(Step::Sound(self.loaded.clone(), None), self.time_s);
     }
 
-    pub fn edit(&mut self, change: impl FnOnce(&mut Instrument)) {
-        change(Arc::make_mut(&mut self.shown));
-        self.handle.edit(Instrument::clone(&self.shown));
+    /// `change` gets the instrument and the index of the selected zone, and must keep that zone.
+    pub fn edit(&mut self, change: impl FnOnce(&mut Preset, usize)) {
+        change(Arc::make_mut(&mut self.shown), self.selected);
+        self.api.instruments.edit(self.shown.clone());
+    }
+
+    pub fn edit_zone(&mut self, change: impl FnOnce(&mut Zone)) {
+        self.edit(|preset, index| change(&mut preset.zones[index]));
+    }
+
+    /// Adds or removes zones, as one step for undo. `change` gives the zone to select.
+    pub fn rearrange(&mut self, change: impl FnOnce(&mut Preset, usize) -> usize) {
+        self.begin_edit();
+        let mut next = 0;
+        self.edit(|preset, index| next = change(preset, index));
+        self.select(next);
     }
 
     /// Passes a knob's turn on to the host as an automation gesture.
     pub fn turn(&mut self, control: Control, turn: Turn) {
         if turn.began {
             self.end_gesture();
-            self.handle.begin_gesture(control);
+            self.api.begin_gesture(control);
             self.held = Some((control, [self.controls[control]; 2]));
         }
         let Some((_, [_, now])) = self.held.as_mut().filter(|held| held.0 == control) else {
@@ -110,7 +186,7 @@ impl Session {
         };
         if let Some(travel) = turn.travel {
             *now = control.info().value_at(travel);
-            self.handle.set_control(control, *now);
+            self.api.set_control(control, *now);
             self.controls.set(control, *now);
         }
         if turn.ended {
@@ -120,7 +196,7 @@ impl Session {
 
     fn end_gesture(&mut self) {
         let Some((control, [before, now])) = self.held.take() else { return };
-        self.handle.end_gesture(control);
+        self.api.end_gesture(control);
         if before != now {
             self.history.record(Step::Control(control, before), self.time_s);
         }
@@ -152,16 +228,16 @@ impl Session {
                 settings.iter().for_each(|settings| controls.load_preset(settings));
                 let opposite =
                     Step::Sound(self.loaded.clone(), settings.map(|_| self.controls.preset()));
-                self.handle.restore(loaded.clone());
-                self.take_on(loaded);
+                self.api.instruments.restore(loaded.clone());
+                self.show(loaded);
                 opposite
             }
             Step::Tuning(scala) => {
-                self.handle.set_scala(scala.clone());
+                self.api.instruments.set_scala(scala.clone());
                 Step::Tuning(std::mem::replace(&mut self.scala, scala))
             }
         };
-        self.handle.set_controls(&controls);
+        self.api.set_controls(&controls);
         self.controls = controls;
         opposite
     }
@@ -171,7 +247,7 @@ impl Session {
         self.key
     }
 
-    /// Moves the mouse's one finger to a key with a velocity, or lifts it. The new key goes down
+    /// Plays one key with the mouse at a velocity, or lets it go. The new key goes down
     /// first, so that a slide is a legato.
     pub fn press(&mut self, key: Option<(u8, f32)>) {
         let before = std::mem::replace(&mut self.key, key.map(|(key, _)| key));
@@ -179,17 +255,17 @@ impl Session {
             return;
         }
         if let Some((key, velocity)) = key {
-            self.handle.play(Event::NoteOn { channel: 0, key, id: None, velocity });
+            self.api.play(Event::NoteOn { channel: 0, key, id: None, velocity });
         }
         if let Some(key) = before {
-            self.handle.play(Event::NoteOff(Notes::key(0, key)));
+            self.api.play(Event::NoteOff(Notes::key(0, key)));
         }
     }
 
     /// Plays a point in gesture space, or ends it.
     pub fn point(&mut self, gesture: Option<Gesture>) {
         if std::mem::replace(&mut self.is_pointing, gesture.is_some()) || gesture.is_some() {
-            self.handle.play(Event::Gesture(gesture));
+            self.api.play(Event::Gesture(gesture));
         }
     }
 

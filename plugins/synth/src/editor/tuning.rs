@@ -1,27 +1,26 @@
 //! The parts of the tuning card that are no host parameters: the root, and the Scala files.
 
 use egui::{Align2, CursorIcon, Rect, Role, Sense, Ui, WidgetInfo, vec2};
-use eigentone_dsp::Instrument;
 use eigentone_dsp::play::{Group, Tuning, note_name};
+use eigentone_instruments::ui::{Dialog, Purpose};
 use eigentone_ui::layout::{self, cut_right};
 use eigentone_ui::theme::{self, LINE, MUTED, RAISED, TEXT};
 use eigentone_ui::{Button, Icon, Knob, paint};
 
-use super::chooser::Purpose;
-use super::deck::{colour, row_label};
-use super::dialogs::Dialog;
 use super::session::Session;
+use super::widgets::{colour, row_label};
+use super::zone_edits::set_root;
 
 /// The root turns by two octaves each way. Typing goes further.
 const ROOT_OCTAVES: f32 = 4.0;
 
 pub fn root_knob(ui: &mut Ui, rect: Rect, session: &mut Session) {
-    let (root_hz, learned_hz) = (session.instrument().root_hz, session.original.instrument.root_hz);
+    let (root_hz, learned_hz) = (session.zone().root_hz, session.baseline.root_hz);
     let travel = |hz: f32| (0.5 + (hz / learned_hz).log2() / ROOT_OCTAVES).clamp(0.0, 1.0);
     let typed_hz = std::cell::Cell::new(None);
     let knob = Knob {
         name: "Root",
-        help: "The pitch that the recording is taken to have. Correct it if the keys are out of tune. Type hertz, or a note such as F#3.",
+        help: "The pitch that the selected zone's recording is taken to have. Correct it if the keys are out of tune. Type hertz, or a note such as F#3.",
         colour: colour(Group::Tuning),
         travel: travel(root_hz),
         default: 0.5,
@@ -36,12 +35,8 @@ pub fn root_knob(ui: &mut Ui, rect: Rect, session: &mut Session) {
     }
     if let Some(travel) = turn.travel {
         let hz = typed_hz.get().unwrap_or(learned_hz * ((travel - 0.5) * ROOT_OCTAVES).exp2());
-        session.edit(|instrument| set_root(instrument, hz));
+        session.edit(|preset, index| set_root(preset, index, hz));
     }
-}
-
-pub fn set_root(instrument: &mut Instrument, hz: f32) {
-    instrument.root_hz = hz.clamp(*Instrument::ROOT_HZ.start(), *Instrument::ROOT_HZ.end());
 }
 
 /// Hertz, or the name of a note.
@@ -93,11 +88,11 @@ pub fn files(ui: &mut Ui, rows: [Rect; 2], session: &Session, dialog: &mut Optio
             .on_hover_text("Load a Scala .scl or .kbm file.")
             .clicked()
         {
-            *dialog = Some(Dialog::choose(Purpose::Tuning, &session.handle));
+            *dialog = Some(Dialog::choose(Purpose::Tuning, &session.api.instruments));
         }
     }
     if scala != session.scala {
-        session.handle.set_scala(scala);
+        session.api.instruments.set_scala(scala);
         ui.ctx().request_repaint();
     }
 }

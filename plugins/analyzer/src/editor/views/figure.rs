@@ -8,7 +8,7 @@ use eigentone_dsp::subspace::Figure;
 use eigentone_ui::paint;
 use eigentone_ui::theme::{self, LINE, TEXT, VIOLET, faded, light};
 
-use crate::editor::heard::Heard;
+use crate::editor::input::InputHistory;
 
 /// The share of the shorter side that the curve's and the dots' radius may take.
 const CURVE_RADIUS: f32 = 0.43;
@@ -59,14 +59,14 @@ impl Drawing {
         &mut self,
         painter: &Painter,
         rect: Rect,
-        heard: &Heard,
+        input: &InputHistory,
         attitude: Option<[f32; 2]>,
     ) {
-        let figure = &heard.snapshot.figure;
+        let figure = &input.snapshot.figure;
         let eye =
             Eye { centre: rect.center(), angles: attitude.unwrap_or_default().map(f32::sin_cos) };
         let side = rect.size().min_elem();
-        let presence = if heard.peak() > 0.0 {
+        let presence = if input.peak() > 0.0 {
             remap_clamp(figure.loudness_db, FADE_DB, 0.0..=1.0)
         } else {
             0.0
@@ -75,9 +75,9 @@ impl Drawing {
         if presence == 0.0 {
             return self.trail.clear();
         }
-        let periods = heard.pitch_hz(3).map(|hz| PERIODS * Figure::RATE_HZ as f32 / hz);
+        let periods = input.pitch_hz(3).map(|hz| PERIODS * Figure::RATE_HZ as f32 / hz);
         let samples = periods.map_or(POINTS, |len| len as usize + 3).clamp(8, Figure::POINTS);
-        let curve = self.fitted(&figure.curve[Figure::POINTS - samples..], heard.is_fresh);
+        let curve = self.fitted(&figure.curve[Figure::POINTS - samples..], input.is_fresh);
 
         let (mut mesh, radius, width) =
             (Mesh::default(), CURVE_RADIUS * side, (side / 480.0).sqrt());
@@ -90,10 +90,10 @@ impl Drawing {
         beam(&mut mesh, &eye, &curve, radius, width, presence);
         dots(&mut mesh, &eye, figure.rows(), DOTS_RADIUS * side, width, presence);
         painter.add(mesh);
-        if heard.is_fresh && heard.now_s >= self.trail_s + TRAIL_STEP_S {
+        if input.is_fresh && input.now_s >= self.trail_s + TRAIL_STEP_S {
             self.trail.truncate(TRAIL - 1);
             self.trail.push_front(curve);
-            self.trail_s = heard.now_s;
+            self.trail_s = input.now_s;
         }
     }
 

@@ -4,12 +4,11 @@ use std::f32::consts::TAU;
 
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, Ui, Vec2, pos2, vec2};
 use eigentone_dsp::follow::{Harmony, pitch_class_name};
+use eigentone_plugin::key_name;
 use eigentone_ui::theme::{self, BACKGROUND, LINE, MUTED, PANEL, RAISED, TEXT, faded, light};
-use eigentone_ui::{layout, paint};
+use eigentone_ui::{layout, paint, text_line};
 
-use crate::editor::heard::Heard;
-use crate::editor::readouts::note_name;
-use crate::editor::trouble::say;
+use crate::editor::input::InputHistory;
 
 /// Chords by their semitones above the root, the more usual first.
 const CHORDS: [(&str, &[u8]); 18] = [
@@ -62,9 +61,9 @@ fn chord_name(notes: &[u8]) -> Option<String> {
     })
 }
 
-pub fn harmony(ui: &Ui, rect: Rect, heard: &Heard) {
+pub fn harmony(ui: &Ui, rect: Rect, input: &InputHistory) {
     let painter = paint::stage(ui.painter(), rect);
-    let harmony = &heard.snapshot.harmony;
+    let harmony = &input.snapshot.harmony;
     let notes: Vec<u8> = harmony.notes().collect();
     let mut room = rect.shrink(14.0);
     keyboard(
@@ -76,12 +75,12 @@ pub fn harmony(ui: &Ui, rect: Rect, heard: &Heard) {
     wheel(&painter, centre, radius, harmony);
 
     let hub = Rect::from_center_size(centre, vec2(1.8 * PETALS[0] * radius, 0.3 * radius));
-    let names = notes.iter().map(|&note| note_name(note)).collect::<Vec<_>>().join(" ");
+    let names = notes.iter().map(|&note| key_name(note)).collect::<Vec<_>>().join(" ");
     let small = theme::font((0.06 * radius).max(theme::SMALL).round());
     match chord_name(&notes) {
         Some(name) => {
             let size = (1.0 / name.chars().count() as f32).min(0.26) * radius;
-            say(
+            text_line(
                 ui,
                 hub.translate(vec2(0.0, -0.05 * radius)),
                 Align2::CENTER_CENTER,
@@ -89,7 +88,7 @@ pub fn harmony(ui: &Ui, rect: Rect, heard: &Heard) {
                 theme::strong(size.round()),
                 TEXT,
             );
-            say(
+            text_line(
                 ui,
                 hub.translate(vec2(0.0, 0.16 * radius)),
                 Align2::CENTER_CENTER,
@@ -101,7 +100,7 @@ pub fn harmony(ui: &Ui, rect: Rect, heard: &Heard) {
         None => {
             let (text, ink) =
                 if notes.is_empty() { ("Play a chord", MUTED) } else { (&*names, TEXT) };
-            say(ui, hub, Align2::CENTER_CENTER, text, small, ink);
+            text_line(ui, hub, Align2::CENTER_CENTER, text, small, ink);
         }
     }
 }
@@ -195,7 +194,7 @@ fn keyboard(painter: &Painter, rect: Rect, notes: &[u8]) {
             painter.text(
                 key.center_bottom(),
                 Align2::CENTER_BOTTOM,
-                note_name(note),
+                key_name(note),
                 theme::font(9.0),
                 MUTED,
             );

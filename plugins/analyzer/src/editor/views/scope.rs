@@ -5,13 +5,12 @@ use std::time::Duration;
 use egui::{Align2, CursorIcon, Rect, Sense, Ui, vec2};
 use eigentone_dsp::subspace::Delays;
 use eigentone_ui::theme::{self, MUTED, ROSE, ROW, SUNKEN};
-use eigentone_ui::{Button, Icon, layout, paint, segmented, text_field};
+use eigentone_ui::{Button, Icon, layout, paint, segmented, text_field, text_line};
 
 use super::figure::Drawing;
-use crate::Handle;
-use crate::editor::heard::Heard;
+use crate::api::EditorApi;
+use crate::editor::input::InputHistory;
 use crate::editor::settings::{DelayChoice, Settings};
-use crate::editor::trouble::say;
 
 const CHOICES: [(&str, DelayChoice); 7] = [
     ("2", DelayChoice::Preset(2)),
@@ -34,7 +33,7 @@ pub struct ScopeView {
 
 impl ScopeView {
     /// Tells the audio thread of a change. Custom delays that cannot be read leave the last in place.
-    pub fn send_embedding(&mut self, handle: &Handle, settings: &Settings, suited: Option<Delays>) {
+    pub fn send_embedding(&mut self, api: &EditorApi, settings: &Settings, suited: Option<Delays>) {
         let delays = match settings.delays {
             DelayChoice::Preset(size) => Delays::preset(size),
             DelayChoice::Auto => suited,
@@ -43,11 +42,11 @@ impl ScopeView {
         let delays = delays.or(self.sent.map(|sent| sent.0)).unwrap_or_default();
         let embedding = (delays, if settings.in_3d { 3 } else { 2 });
         if self.sent.replace(embedding) != Some(embedding) {
-            handle.set_embedding(embedding.0, embedding.1);
+            api.set_embedding(embedding.0, embedding.1);
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, rect: Rect, heard: &Heard, settings: &mut Settings) {
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect, input: &InputHistory, settings: &mut Settings) {
         if settings.fills_window {
             ui.painter().rect_filled(rect, 0, SUNKEN);
         }
@@ -67,11 +66,11 @@ impl ScopeView {
         self.drawing.paint(
             &painter,
             room,
-            heard,
+            input,
             settings.in_3d.then_some(settings.attitude_radians),
         );
 
-        let rested_s = ui.input(|input| input.pointer.time_since_last_movement());
+        let rested_s = ui.input(|it| it.pointer.time_since_last_movement());
         if !settings.fills_window || rested_s < CONTROLS_SHOWN_S {
             controls(ui, rect.shrink(10.0), settings);
         }
@@ -138,7 +137,7 @@ fn controls(ui: &mut Ui, mut rect: Rect, settings: &mut Settings) {
             Ok(_) => ("In samples at 48 kHz".into(), MUTED),
             Err(error) => (format!("Not yet: {error}"), ROSE),
         };
-        say(
+        text_line(
             ui,
             layout::cut_top(&mut rect, 14.0),
             Align2::LEFT_CENTER,

@@ -3,12 +3,13 @@
 use egui::{Align2, Mesh, Painter, Pos2, Rect, Stroke, Ui, Vec2, pos2, remap_clamp, vec2};
 use eigentone_dsp::follow::{Spectrum, note_number};
 use eigentone_learn::partials::Partial;
+use eigentone_plugin::key_name;
 use eigentone_ui::theme::{self, AMBER, GRID, MUTED, PANEL, ROSE, SMALL, TEAL, TEXT, faded, light};
 use eigentone_ui::{layout, paint};
 
-use crate::editor::heard::Heard;
-use crate::editor::heat::Waterfall;
-use crate::editor::readouts::{note_name, signed};
+use crate::editor::input::InputHistory;
+use crate::editor::readouts::signed;
+use crate::editor::spectrogram::Waterfall;
 
 const LEVELS_DB: std::ops::RangeInclusive<f32> = -96.0..=6.0;
 /// Formants are drawn only for a sound louder than this.
@@ -39,21 +40,21 @@ impl Plot {
     }
 }
 
-pub fn spectrum(ui: &Ui, rect: Rect, heard: &Heard, partials: &[Partial]) {
+pub fn spectrum(ui: &Ui, rect: Rect, input: &InputHistory, partials: &[Partial]) {
     let painter = paint::stage(ui.painter(), rect);
     let mut room = Rect::from_min_max(rect.min + vec2(44.0, 34.0), rect.max - vec2(14.0, 12.0));
     let height = 0.52 * room.height();
     let plot = Plot(layout::cut_top(&mut room, height));
     let waterfall = room.with_min_y(room.top() + 14.0);
-    heard.waterfall.paint(&painter, waterfall);
+    input.waterfall.paint(&painter, waterfall);
     axes(&painter, &plot, waterfall);
     legend(&painter, rect.right_top() + vec2(-16.0, 18.0));
 
-    let peaks = plot.outline(&heard.spectrum_peaks);
+    let peaks = plot.outline(&input.spectrum_peaks);
     painter.line(peaks, Stroke::new(1.0, faded(MUTED, 0.3)));
-    curve(&painter, &plot, &plot.outline(&heard.spectrum));
-    if heard.recent(1).all(|gesture| gesture.loudness_db > FAINTEST_DB && gesture.pitch_hz > 0.0) {
-        formants(ui, &painter, &plot, heard);
+    curve(&painter, &plot, &plot.outline(&input.spectrum));
+    if input.recent(1).all(|gesture| gesture.loudness_db > FAINTEST_DB && gesture.pitch_hz > 0.0) {
+        formants(ui, &painter, &plot, input);
     }
     mark_partials(&painter, &plot, partials);
     if let Some(pointer) =
@@ -65,7 +66,7 @@ pub fn spectrum(ui: &Ui, rect: Rect, heard: &Heard, partials: &[Partial]) {
             plot.0.top()..=waterfall.bottom(),
             Stroke::new(1.0, faded(TEXT, 0.25)),
         );
-        let text = format!("{hz:.0} Hz   {}", note_name(note_number(hz).round() as u8));
+        let text = format!("{hz:.0} Hz   {}", key_name(note_number(hz).round() as u8));
         painter.text(
             pos2(plot.0.left(), rect.top() + 18.0),
             Align2::LEFT_CENTER,
@@ -136,8 +137,8 @@ fn curve(painter: &Painter, plot: &Plot, outline: &[Pos2]) {
     painter.add(mesh);
 }
 
-fn formants(ui: &Ui, painter: &Painter, plot: &Plot, heard: &Heard) {
-    for (number, hz) in (1..).zip(heard.snapshot.formants).filter(|(_, hz)| *hz > 0.0) {
+fn formants(ui: &Ui, painter: &Painter, plot: &Plot, input: &InputHistory) {
+    for (number, hz) in (1..).zip(input.snapshot.formants).filter(|(_, hz)| *hz > 0.0) {
         let share = ui.ctx().animate_value_with_time(
             ui.scope_id().with(("formant", number)),
             Spectrum::share_of(hz),

@@ -4,12 +4,12 @@ use std::f32::consts::FRAC_PI_2;
 
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, Ui, Vec2, vec2};
 use eigentone_dsp::follow::note_number;
-use eigentone_ui::paint;
+use eigentone_plugin::key_name;
 use eigentone_ui::theme::{self, AMBER, LINE, MUTED, TEAL, TEXT, faded, light};
+use eigentone_ui::{paint, text_line};
 
-use crate::editor::heard::Heard;
-use crate::editor::readouts::{note_name, signed};
-use crate::editor::trouble::say;
+use crate::editor::input::InputHistory;
+use crate::editor::readouts::signed;
 
 /// The frames over which the pitch is steadied: about one cycle of a vibrato.
 const STEADY_FRAMES: usize = 18;
@@ -72,8 +72,8 @@ impl Dial {
     }
 
     /// The pitch of the last second or so, which shows a drift or a vibrato.
-    fn trail(&self, painter: &Painter, heard: &Heard, note: f32, colour: Color32) {
-        let cents = heard
+    fn trail(&self, painter: &Painter, input: &InputHistory, note: f32, colour: Color32) {
+        let cents = input
             .recent(TRAIL_FRAMES)
             .map(|gesture| 100.0 * (note_number(gesture.pitch_hz.max(1.0)) - note));
         let age = |n: usize| n as f32 / TRAIL_FRAMES as f32;
@@ -87,11 +87,11 @@ impl Dial {
     }
 }
 
-pub fn tuner(ui: &Ui, rect: Rect, heard: &Heard) {
+pub fn tuner(ui: &Ui, rect: Rect, input: &InputHistory) {
     let painter = paint::stage(ui.painter(), rect);
     let radius = (0.5 * rect.width()).min(0.76 * rect.height());
     let dial = Dial { pivot: rect.center() + vec2(0.0, 0.5 * radius), radius };
-    let pitch = heard.pitch_hz(STEADY_FRAMES).map(|hz| (hz, note_number(hz).round()));
+    let pitch = input.pitch_hz(STEADY_FRAMES).map(|hz| (hz, note_number(hz).round()));
     let cents = pitch.map(|(hz, note)| 100.0 * (note_number(hz) - note));
     let shown =
         ui.ctx().animate_value_with_time(ui.scope_id().with("cents"), cents.unwrap_or(0.0), 0.08);
@@ -102,7 +102,7 @@ pub fn tuner(ui: &Ui, rect: Rect, heard: &Heard) {
         |share: f32| Rect::from_center_size(dial.at(0.0, share), vec2(rect.width(), 0.3 * radius));
     let large = theme::strong((0.26 * radius).min(160.0).round());
     let Some(((hz, note), cents)) = pitch.zip(cents) else {
-        say(
+        text_line(
             ui,
             line(0.45),
             Align2::CENTER_CENTER,
@@ -112,16 +112,16 @@ pub fn tuner(ui: &Ui, rect: Rect, heard: &Heard) {
         );
         return;
     };
-    dial.trail(&painter, heard, note, colour);
+    dial.trail(&painter, input, note, colour);
     dial.needle(&painter, shown, colour);
     paint::glow(&painter, dial.at(0.0, 0.42), 0.45 * radius, colour, 0.16);
-    say(ui, line(0.42), Align2::CENTER_CENTER, &note_name(note as u8), large, TEXT);
+    text_line(ui, line(0.42), Align2::CENTER_CENTER, &key_name(note as u8), large, TEXT);
     for (side, neighbour) in [(-1.0, note - 1.0), (1.0, note + 1.0)] {
         let at = dial.at(0.0, 0.4) + vec2(0.62 * side * radius, 0.0);
         painter.text(
             at,
             Align2::CENTER_CENTER,
-            note_name(neighbour as u8),
+            key_name(neighbour as u8),
             theme::font((0.08 * radius).round()),
             faded(MUTED, 0.8),
         );
@@ -131,7 +131,7 @@ pub fn tuner(ui: &Ui, rect: Rect, heard: &Heard) {
         ..0.0 => format!("{:.0} cents flat", -cents),
         _ => format!("{cents:.0} cents sharp"),
     };
-    say(
+    text_line(
         ui,
         line(0.2),
         Align2::CENTER_CENTER,
@@ -139,7 +139,7 @@ pub fn tuner(ui: &Ui, rect: Rect, heard: &Heard) {
         theme::strong((0.065 * radius).round()),
         colour,
     );
-    say(
+    text_line(
         ui,
         line(0.1),
         Align2::CENTER_CENTER,

@@ -205,8 +205,8 @@ fn edit_half(
         session.begin_edit();
     }
     if drawn.is_some() {
-        session.edit(|instrument| {
-            if let Model::Cycle(model) = &mut instrument.model {
+        session.edit_zone(|zone| {
+            if let Model::Cycle(model) = &mut zone.model {
                 model.advisor.reshape(manner);
             }
         });

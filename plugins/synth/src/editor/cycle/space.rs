@@ -6,7 +6,7 @@ use egui::{
     Align2, CursorIcon, Mesh, Painter, Pos2, Rangef, Rect, Role, Sense, Ui, Vec2, WidgetInfo, pos2,
     remap, remap_clamp, vec2,
 };
-use eigentone_dsp::cycle::{ClusterView, Patch};
+use eigentone_dsp::cycle::{ClusterView, CyclePatch};
 use eigentone_dsp::follow::Gesture;
 use eigentone_dsp::play::note_name;
 use eigentone_ui::paint;
@@ -40,9 +40,9 @@ impl Axes {
         let around = |value: fn(&Gesture) -> f32, least_span: f32| {
             let octaves =
                 || clusters.iter().map(|cluster| value(&cluster.gesture).max(1e-3).log2());
-            let heard =
+            let covered =
                 Rangef::new(octaves().fold(f32::MAX, f32::min), octaves().fold(f32::MIN, f32::max));
-            heard.expand((0.5 * (least_span - heard.span())).max(0.14 * heard.span()))
+            covered.expand((0.5 * (least_span - covered.span())).max(0.14 * covered.span()))
         };
         Self { rect, pitch: around(|g| g.pitch_hz, 2.0), brightness: around(|g| g.brightness, 1.2) }
     }
@@ -102,7 +102,7 @@ impl Space {
         ui: &mut Ui,
         painter: &Painter,
         plot: Rect,
-        patch: &Patch,
+        patch: &CyclePatch,
         loud_db: f32,
         session: &mut Session,
     ) {
@@ -163,7 +163,7 @@ impl Space {
 }
 
 /// A cluster's dot grows with its loudness. Close clusters share one haze, which grows with their
-/// share of what was heard.
+/// share of the recording.
 fn paint_clusters(
     painter: &Painter,
     axes: &Axes,

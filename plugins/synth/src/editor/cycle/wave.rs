@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 
 use egui::{Align2, Painter, Pos2, Rect, Vec2, pos2, vec2};
 use eigentone_dsp::Expression;
-use eigentone_dsp::cycle::{Patch, Shape, Voice};
+use eigentone_dsp::cycle::{CyclePatch, Shape, Voice};
 use eigentone_dsp::follow::Gesture;
 use eigentone_dsp::play::{Snapshot, note_name};
 use eigentone_ui::layout::cut_bottom;
@@ -16,13 +16,13 @@ const RESTING_RATE_HZ: f32 = 48_000.0;
 
 #[derive(Default)]
 pub struct Wave {
-    /// The last cycle that was heard.
+    /// The last cycle that was played.
     cycle: Vec<f32>,
 }
 
 impl Wave {
     /// Shows the cycle of `gesture` until the instrument is played.
-    pub fn rest_on(&mut self, patch: &Patch, gesture: Gesture) {
+    pub fn rest_on(&mut self, patch: &CyclePatch, gesture: Gesture) {
         let mut voice = Voice::new(RESTING_RATE_HZ);
         let mut sides = [(); 2].map(|()| vec![0.0; 3 * voice.lag_frames()]);
         let ([left, right], plain) = (&mut sides, Expression::plain(gesture.pitch_hz));

@@ -13,7 +13,7 @@ const MAX_ARCS: usize = 24;
 const POINTS: usize = 24;
 const SPARKS: usize = 3;
 /// How often a spark crosses its arc.
-const CROSSINGS_PER_S: f32 = 0.7;
+pub const CROSSINGS_PER_S: f32 = 0.7;
 /// The time in which the sparks turn round when the flow does.
 const TURNING_S: f32 = 0.15;
 /// The steps in which a bloom is drawn climbing from the loudest mode.
@@ -73,7 +73,9 @@ impl Flows {
         let mut mesh = Mesh::default();
         self.triads.resize(model.triads.len(), Flow::default());
         let both = self.triads.iter_mut().zip(&model.triads);
-        let mut shown: Vec<_> = both.filter(|(_, triad)| triad.a != triad.b).collect();
+        let mut shown: Vec<_> = both
+            .filter(|(_, triad)| scene.stem_of_mode[triad.a] != scene.stem_of_mode[triad.b])
+            .collect();
         let strength = |triad: &Triad| {
             let driver = &model.modes[triad.c];
             (triad.rate_per_s * driver.amplitude / driver.pickup).abs()
@@ -83,7 +85,8 @@ impl Flows {
         let share = shape.coupling.min(1.0) * (6.0 / shown.len().max(6) as f32).sqrt();
         for (flow, triad) in shown {
             flow.advance(triad, model, levels, shape.decay, elapsed_s);
-            let [to, from, driver] = [triad.a, triad.b, triad.c].map(|at| &scene.stems[at]);
+            let [to, from, driver] =
+                [triad.a, triad.b, triad.c].map(|at| &scene.stems[scene.stem_of_mode[at]]);
             let activity = (driver.glow * from.glow.max(to.glow)).sqrt();
             add_arc(&mut mesh, scene, [from.head, to.head], AMBER, [share, activity], flow.turns);
         }
@@ -118,7 +121,7 @@ fn ladder(scene: &Scene) -> Vec<&Stem> {
     [first].into_iter().chain(upper).collect()
 }
 
-fn add_arc(
+pub fn add_arc(
     mesh: &mut Mesh,
     scene: &Scene,
     [from, to]: [Pos2; 2],

@@ -1,13 +1,13 @@
-//! Where each mode stands, as the controls shape it, and how it is drawn.
+//! Where each partial stands, as the controls shape it, and how it is drawn.
 
 use egui::{
     Align2, Color32, Mesh, Painter, Pos2, Rangef, Rect, Vec2, pos2, remap, remap_clamp, vec2,
 };
-use eigentone_dsp::Model;
-use eigentone_dsp::modal::{ModalModel, Mode};
+use eigentone_dsp::modal::Mode;
 use eigentone_ui::paint;
 use eigentone_ui::theme::{self, GRID, LINE, MUTED, TEXT, faded, light};
 
+use super::partials::Partial;
 use crate::editor::session::Session;
 
 /// A fall of 60 dB, in nepers.
@@ -46,6 +46,8 @@ pub struct Scene {
     levels_db: Rangef,
     root_hz: f32,
     pub stems: Vec<Stem>,
+    /// For each mode, the index of its stem.
+    pub stem_of_mode: Vec<usize>,
 }
 
 fn db(amplitude: f32) -> f32 {
@@ -53,37 +55,49 @@ fn db(amplitude: f32) -> f32 {
 }
 
 impl Scene {
-    /// The axes are those of the instrument before any edit, so they stand still under a drag.
-    pub fn new(plot: Rect, model: &ModalModel, session: &Session) -> Self {
-        let original = &session.original.instrument;
-        let modes =
-            if let Model::Modal(model) = &original.model { &model.modes } else { &model.modes };
-        let loudest_db = db(modes.iter().map(|mode| mode.amplitude).fold(0.0, f32::max));
-        let shown = modes.iter().filter(|mode| db(mode.amplitude) > loudest_db - BELOW_DB);
+    /// One stem for each partial. The axes are those of `unedited`, so they stand still under a drag.
+    pub fn new(
+        plot: Rect,
+        [modes, unedited]: [&[Mode]; 2],
+        partials: &[Partial],
+        session: &Session,
+    ) -> Self {
+        let heads =
+            partials.iter().map(|it| (it.leader(unedited).hz as f32, db(it.amplitude(unedited))));
+        let heads: Vec<_> = heads.collect();
+        let loudest_db = heads.iter().map(|head| head.1).fold(db(0.0), f32::max);
+        let shown = heads.iter().filter(|head| head.1 > loudest_db - BELOW_DB);
         let octaves =
-            || shown.clone().map(|mode| mode.hz as f32).chain([original.root_hz]).map(f32::log2);
+            || shown.clone().map(|head| head.0).chain([session.baseline.root_hz]).map(f32::log2);
         let (low, high) = (octaves().fold(f32::MAX, f32::min), octaves().fold(0.0, f32::max));
         let margin = 0.35 + 0.5 * (3.0 - (high - low)).max(0.0);
         let mut scene = Self {
             front: Rect::from_min_max(plot.min + vec2(18.0, 6.0), plot.max - vec2(18.0, 22.0)),
             octaves: Rangef::new(low - margin, high + margin),
             levels_db: Rangef::new(loudest_db - BELOW_DB, loudest_db + ABOVE_DB),
-            root_hz: session.instrument().root_hz,
+            root_hz: session.zone().root_hz,
             stems: Vec::new(),
+            stem_of_mode: vec![0; modes.len()],
         };
         let shape = session.controls.modal_shape();
         let power = |mode: &Mode| mode.amplitude.powi(2) / mode.decay_per_s.max(0.1);
         let centre_octaves =
-            modes.iter().map(|mode| power(mode) * (mode.hz as f32).log2()).sum::<f32>()
-                / modes.iter().map(power).sum::<f32>().max(f32::MIN_POSITIVE);
-        let levels = &session.snapshot.mode_levels;
-        let stem = |(mode, &level): (&Mode, &f32)| {
+            unedited.iter().map(|mode| power(mode) * (mode.hz as f32).log2()).sum::<f32>()
+                / unedited.iter().map(power).sum::<f32>().max(f32::MIN_POSITIVE);
+        let levels = session.shown_snapshot().map_or(&[][..], |snapshot| &snapshot.mode_levels);
+        let stem = |partial: &Partial| {
+            let (mode, amplitude) = (partial.leader(modes), partial.amplitude(modes));
+            let highest = |of: &dyn Fn(usize) -> f32| {
+                partial.0.iter().map(|&it| of(it)).fold(1e-12, f32::max)
+            };
+            let ringing = highest(&|index| levels.get(index).copied().unwrap_or(0.0));
+            let level = amplitude * ringing / highest(&|index| modes[index].amplitude);
             let from_root = (mode.hz as f32 / scene.root_hz).log2();
             let x = scene.x((mode.hz as f32).log2() + shape.inharmonicity * from_root);
             let tilt_db =
                 shape.brightness_db_per_octave * ((mode.hz as f32).log2() - centre_octaves);
-            let (rest_db, level_db) = (db(mode.amplitude) + tilt_db, db(level));
-            let haste = (shape.damping * from_root.max(0.0)).exp2() / shape.decay;
+            let (rest_db, level_db) = (db(amplitude) + tilt_db, db(level));
+            let speed_up = (shape.damping * from_root.max(0.0)).exp2() / shape.decay;
             let audible = remap_clamp(
                 level_db,
                 scene.levels_db.min - 10.0..=scene.levels_db.min + 10.0,
@@ -94,11 +108,14 @@ impl Scene {
                 colour: theme::spectrum(0.85 * remap(x, scene.front.x_range(), 0.0..=1.0)),
                 glow: audible * remap_clamp(level_db - rest_db, -50.0..=0.0, 0.0..=1.0),
                 level_y: scene.y(level_db),
-                ring_s: FALL_60_DB / (mode.decay_per_s * haste).max(1e-3),
-                is_muted: mode.muted,
+                ring_s: FALL_60_DB / (mode.decay_per_s * speed_up).max(1e-3),
+                is_muted: partial.is_muted(modes),
             }
         };
-        scene.stems = model.modes.iter().zip(levels).map(stem).collect();
+        scene.stems = partials.iter().map(stem).collect();
+        for (stem, partial) in partials.iter().enumerate() {
+            partial.0.iter().for_each(|&mode| scene.stem_of_mode[mode] = stem);
+        }
         scene
     }
 
@@ -128,14 +145,26 @@ impl Scene {
             .map(|near| near.0)
     }
 
-    /// Moves a mode by a distance on the screen, and keeps it in sight.
-    pub fn drag(&self, mode: &mut Mode, by: Vec2) {
-        let octaves = (mode.hz as f32).log2();
+    /// Moves a partial by a distance on the screen, and keeps it in sight. Its modes all move by
+    /// the same number of hertz, so that they beat as before.
+    pub fn drag(&self, partial: &Partial, modes: &mut [Mode], by: Vec2) {
+        let hz = partial.leader(modes).hz;
+        let octaves = (hz as f32).log2();
         let moved = self.octaves.clamp(octaves + by.x * self.octaves.span() / self.front.width());
-        mode.hz = (mode.hz * f64::from(moved - octaves).exp2()).clamp(1.0, 100_000.0);
-        let level_db = self.levels_db.clamp(db(mode.amplitude))
-            - by.y * self.levels_db.span() / self.front.height();
-        mode.amplitude = 10f32.powf(self.levels_db.clamp(level_db) / 20.0).min(1000.0);
+        let shift_hz = hz * (f64::from(moved - octaves).exp2() - 1.0);
+        let level_db = db(partial.amplitude(modes));
+        let wanted_db =
+            self.levels_db.clamp(level_db) - by.y * self.levels_db.span() / self.front.height();
+        let gain = 10f32.powf((self.levels_db.clamp(wanted_db) - level_db) / 20.0);
+        partial.change(modes, |mode| {
+            mode.hz = (mode.hz + shift_hz).clamp(1.0, 100_000.0);
+            mode.amplitude = (gain * mode.amplitude).min(1000.0);
+        });
+    }
+
+    /// The place of a frequency and an amplitude.
+    pub fn place(&self, hz: f32, amplitude: f32) -> Pos2 {
+        pos2(self.x(hz.log2()), self.y(db(amplitude)))
     }
 
     pub fn paint_ground(&self, painter: &Painter) {
@@ -242,7 +271,7 @@ impl Scene {
         );
     }
 
-    /// A sail from the stem back to where the mode has died away.
+    /// A triangle from the stem back to where the mode has died away.
     fn add_trail(&self, mesh: &mut Mesh, stem: &Stem, share: f32) {
         let foot = pos2(stem.head.x, self.front.bottom());
         let seconds = stem.ring_s * (foot.y - stem.head.y) / self.front.height()

@@ -1,0 +1,303 @@
+//! The capture's worker thread: it collects recordings, has them learned and stores the results.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant, SystemTime};
+
+use eigentone_dsp::{Model, Preset};
+use eigentone_files::library::Library;
+use eigentone_files::{Error, instrument};
+use eigentone_learn::{LearnedPreset, Strike, find_strikes};
+use eigentone_plugin::Job;
+
+use crate::buffers::{BufferPool, Delivery, RecordingId};
+use crate::queue::{Finished, FitQueue, NewRecording, Request};
+use crate::rescue;
+use crate::shared::{CaptureResult, CaptureSettings, Shared};
+
+const IDLE_TICK: Duration = Duration::from_millis(50);
+const BUSY_TICK: Duration = Duration::from_millis(10);
+const RESCUE_LISTING_PAUSE: Duration = Duration::from_secs(1);
+/// A recording in progress is searched for new strikes each time that it has grown by this much.
+const SEARCH_STEP_S: f64 = 0.5;
+/// A strike in such a recording is learned once it has rung this long.
+const RINGING_S: f64 = 1.0;
+
+pub(crate) enum Command {
+    /// Serves the recorder of this pool from now on.
+    UsePool(Box<BufferPool>),
+    Cancel,
+    Relearn,
+    ToggleStrike(Strike),
+    LearnRescued,
+    Rename(String),
+    Discard,
+    SaveAs(PathBuf),
+}
+
+/// How far a recording in progress has been searched and learned.
+#[derive(Default)]
+struct Preview {
+    id: RecordingId,
+    searched_s: f64,
+    strikes: usize,
+}
+
+/// A file's time and size, which change when anybody else writes it.
+type Stamp = (SystemTime, u64);
+
+pub(crate) struct CaptureJob {
+    shared: Arc<Shared>,
+    library: Library,
+    settings: Box<dyn Fn() -> CaptureSettings + Send>,
+    pool: Option<Box<BufferPool>>,
+    queue: FitQueue,
+    preview: Preview,
+    revision: u64,
+    /// That of the result's file, as it was written.
+    stamp: Option<Stamp>,
+    next_rescue_listing: Instant,
+}
+
+impl Job for CaptureJob {
+    type Command = Command;
+
+    fn obey(&mut self, command: Command) {
+        self.carry_out(command).unwrap_or_else(|error| self.shared.frontend.notices.error(error));
+        self.shared.frontend.window.request_repaint();
+    }
+
+    fn tick(&mut self) -> Duration {
+        let was_fitting = self.shared.fitting.lock().is_some();
+        self.collect();
+        self.preview();
+        match self.queue.poll(&self.settings) {
+            Some(Finished::Learned(learned, joins)) => self.keep(*learned, joins),
+            Some(Finished::Failed(problem)) => {
+                self.shared.frontend.notices.error(format!("Nothing was learned: {problem}."));
+            }
+            None => {}
+        }
+        *self.shared.fitting.lock() = self.queue.fraction();
+        if self.count_rescued() || was_fitting || self.shared.status.recorded_s() > 0.0 {
+            self.shared.frontend.window.request_repaint();
+        }
+        let is_busy = self.queue.fraction().is_some() || self.shared.is_armed();
+        if is_busy { BUSY_TICK } else { IDLE_TICK }
+    }
+}
+
+impl CaptureJob {
+    pub fn new(
+        shared: Arc<Shared>,
+        library: Library,
+        settings: Box<dyn Fn() -> CaptureSettings + Send>,
+    ) -> Self {
+        Self {
+            shared,
+            library,
+            settings,
+            pool: None,
+            queue: FitQueue::default(),
+            preview: Preview::default(),
+            revision: 0,
+            stamp: None,
+            next_rescue_listing: Instant::now(),
+        }
+    }
+
+    fn carry_out(&mut self, command: Command) -> Result<(), Error> {
+        match command {
+            Command::UsePool(pool) => {
+                self.collect();
+                self.pool = Some(pool);
+            }
+            Command::Cancel => self.queue.cancel(),
+            Command::Relearn => self.request(Request::Relearn),
+            Command::ToggleStrike(strike) => self.request(Request::ToggleStrike(strike)),
+            Command::LearnRescued => self.learn_rescued()?,
+            Command::Rename(name) => self.rename(&name)?,
+            Command::SaveAs(path) => self.save_as(path)?,
+            Command::Discard => self.discard()?,
+        }
+        Ok(())
+    }
+
+    fn collect(&mut self) {
+        let shared = self.shared.clone();
+        while let Some(delivery) = self.pool.as_mut().and_then(|pool| pool.next_delivery()) {
+            match delivery {
+                Delivery::Recording(id, recording) => {
+                    shared.frontend.notices.dismiss();
+                    shared.fitting.lock().get_or_insert(0.0);
+                    shared.status.picked_up();
+                    let (id, settings) = (Some(id), (self.settings)());
+                    self.request(Request::Add(NewRecording { id, recording, is_whole: true, settings }));
+                }
+                Delivery::Nothing => shared.frontend.notices.tell(
+                    "Nothing was captured, as no sound began. Check the track's input and its level.",
+                ),
+            }
+            shared.frontend.window.request_repaint();
+        }
+        if let Some(pool) = &mut self.pool {
+            pool.supply(shared.is_armed() && shared.status.recorded_s() == 0.0);
+        }
+    }
+
+    /// Learns the strikes of a recording in progress as they come, whenever no other fit is due.
+    fn preview(&mut self) {
+        let Some(pool) = &mut self.pool else { return };
+        let Some((id, seconds)) = pool.follow_growing() else { return };
+        if self.preview.id != id {
+            self.preview = Preview { id, ..Preview::default() };
+        }
+        if self.queue.fraction().is_some() || seconds < self.preview.searched_s + SEARCH_STEP_S {
+            return;
+        }
+        self.preview.searched_s = seconds;
+        let mut recording = pool.growing();
+        let strikes = find_strikes(&recording);
+        let ripe = strikes.partition_point(|strike| strike.start_s + RINGING_S <= seconds);
+        if ripe > self.preview.strikes {
+            self.preview.strikes = ripe;
+            let end_s = strikes.get(ripe).map_or(seconds, |young| young.start_s);
+            let frames = (end_s * recording.rate_hz) as usize;
+            recording.channels.iter_mut().for_each(|channel| channel.truncate(frames));
+            let (id, settings) = (Some(id), (self.settings)());
+            self.request(Request::Add(NewRecording { id, recording, is_whole: false, settings }));
+        }
+    }
+
+    fn request(&mut self, request: Request) {
+        if !self.queue.push(request) {
+            self.shared.frontend.notices.error(
+                "That capture was dropped, as too much sound waits to be learned. \
+                Wait for the fit, or begin a new instrument.",
+            );
+        }
+    }
+
+    /// Gives whether their number has changed.
+    fn count_rescued(&mut self) -> bool {
+        if !self.shared.frontend.has_editor() || Instant::now() < self.next_rescue_listing {
+            return false;
+        }
+        self.next_rescue_listing = Instant::now() + RESCUE_LISTING_PAUSE;
+        let count = rescue::list(&self.library).len();
+        self.shared.rescued.swap(count, Ordering::Relaxed) != count
+    }
+
+    fn learn_rescued(&mut self) -> Result<(), Error> {
+        self.next_rescue_listing = Instant::now();
+        let Some(path) = rescue::list(&self.library).pop() else { return Ok(()) };
+        let recording = rescue::take(&path)?;
+        let settings = CaptureSettings { add_take: false, ..(self.settings)() };
+        self.request(Request::Add(NewRecording { id: None, recording, is_whole: true, settings }));
+        Ok(())
+    }
+
+    fn keep(&mut self, mut learned: LearnedPreset, joins: bool) {
+        let (last, preset) = (self.shared.result().filter(|_| joins), &mut learned.preset);
+        preset.name = match &last {
+            Some(last) => last.learned.preset.name.clone(),
+            None => first_name(preset).into(),
+        };
+        let stored = match last.and_then(|last| self.own_file(&last)) {
+            Some(path) => instrument::write_preset(&path, preset).map(|()| path),
+            None => self.library.add_preset(preset),
+        };
+        self.stamp = stored.as_deref().ok().and_then(stamp);
+        let stored = stored.map_err(|error| error.to_string());
+        if let Err(problem) = &stored {
+            let message = format!("The capture is only in memory. {problem}. Use Save As.");
+            self.shared.frontend.notices.error(message);
+        }
+        self.revision += 1;
+        let material = self.queue.material();
+        let (recordings, thrown_out) = (material.recordings.len(), material.thrown_out.clone());
+        let result =
+            CaptureResult { revision: self.revision, learned, recordings, thrown_out, stored };
+        *self.shared.result.lock() = Some(Arc::new(result));
+    }
+
+    /// The result's file, unless it has since been moved or replaced.
+    fn own_file(&self, result: &CaptureResult) -> Option<PathBuf> {
+        result
+            .stored
+            .clone()
+            .ok()
+            .filter(|path| stamp(path).is_some_and(|it| Some(it) == self.stamp))
+    }
+
+    fn rename(&mut self, name: &str) -> Result<(), Error> {
+        let Some(mut result) = self.shared.result().map(Arc::unwrap_or_clone) else {
+            return Ok(());
+        };
+        result.learned.preset.name = match self.own_file(&result) {
+            Some(path) => {
+                let (path, renamed) = self.library.rename_preset(&path, name)?;
+                (self.stamp, result.stored) = (stamp(&path), Ok(path));
+                renamed.name
+            }
+            None => name.trim().into(),
+        };
+        let message = format!("It is now called “{}”.", result.learned.preset.name);
+        self.replace(result, message);
+        Ok(())
+    }
+
+    fn save_as(&mut self, path: PathBuf) -> Result<(), Error> {
+        let Some(mut result) = self.shared.result().map(Arc::unwrap_or_clone) else {
+            return Ok(());
+        };
+        instrument::write_preset(&path, &result.learned.preset)?;
+        let message = format!("Saved {}.", path.display());
+        if result.stored.as_ref().ok().is_none_or(|own| *own == path) {
+            (self.stamp, result.stored) = (stamp(&path), Ok(path));
+        }
+        self.replace(result, message);
+        Ok(())
+    }
+
+    fn replace(&self, result: CaptureResult, message: String) {
+        *self.shared.result.lock() = Some(Arc::new(result));
+        self.shared.frontend.notices.tell(message);
+    }
+
+    fn discard(&mut self) -> Result<(), Error> {
+        if let Some(path) = self.shared.result().and_then(|result| self.own_file(&result)) {
+            self.library.delete(&path)?;
+        }
+        self.queue.forget();
+        *self.shared.result.lock() = None;
+        self.shared.frontend.notices.dismiss();
+        Ok(())
+    }
+}
+
+impl Drop for CaptureJob {
+    fn drop(&mut self) {
+        self.queue.interrupt();
+        self.collect();
+        for recording in self.queue.unlearned() {
+            if let Err(error) = rescue::save(&self.library, recording) {
+                self.shared.frontend.notices.error(format!("A capture was lost. {error}"));
+            }
+        }
+    }
+}
+
+fn stamp(path: &Path) -> Option<Stamp> {
+    let about = path.metadata().ok()?;
+    Some((about.modified().ok()?, about.len()))
+}
+
+fn first_name(preset: &Preset) -> &'static str {
+    match &preset.middle().model {
+        Model::Cycle(_) => "Phrase",
+        Model::Modal(_) if preset.zones.len() > 1 && preset.middle().pad => "Kit",
+        Model::Modal(_) => "Strike",
+    }
+}

@@ -1,0 +1,65 @@
+//! An instrument that is ready to play and to be saved.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use eigentone_dsp::play::Prepared;
+use eigentone_dsp::{Instrument, Preset};
+use eigentone_files::instrument::{self, FormatError};
+
+/// Where an instrument came from.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Origin {
+    /// It is built in, under this name.
+    Factory(String),
+    /// An instrument file.
+    File(PathBuf),
+    /// A host's project or preset, or a fit that could not be stored.
+    Memory,
+}
+
+/// An instrument in all the forms that a plugin needs. Each is made once, off the audio thread and
+/// before any host asks for it.
+pub struct Loaded {
+    /// The instrument, with the user's edits.
+    pub preset: Arc<Preset>,
+    /// What the engine plays.
+    pub prepared: Arc<Prepared>,
+    /// Where it came from.
+    pub origin: Origin,
+    /// Whether it was edited since then.
+    pub is_edited: bool,
+    /// The middle zone alone.
+    #[doc(hidden)]
+    pub instrument: Instrument,
+    /// As an instrument file holds it.
+    pub(crate) text: String,
+}
+
+impl Loaded {
+    pub(crate) fn new(preset: impl Into<Arc<Preset>>, origin: Origin) -> Result<Self, FormatError> {
+        let preset = preset.into();
+        let text = String::from_utf8_lossy(&instrument::preset_to_bytes(&preset)?).into_owned();
+        Ok(Self::with_text(preset, text, origin))
+    }
+
+    /// `preset` must have been read from `text`.
+    pub(crate) fn with_text(preset: Arc<Preset>, text: String, origin: Origin) -> Self {
+        let (prepared, instrument) =
+            (Arc::new(Prepared::of_preset(&preset)), preset.to_instrument());
+        Self { preset, prepared, origin, is_edited: false, instrument, text }
+    }
+
+    /// The size of its file, as a measure of the memory that it takes.
+    pub fn file_bytes(&self) -> usize {
+        self.text.len()
+    }
+
+    /// Whether it is the instrument of this origin. One from a project is known only by its name.
+    pub(crate) fn is(&self, origin: &Origin, name: &str) -> bool {
+        match &self.origin {
+            Origin::Memory => self.preset.name == name,
+            own => own == origin,
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! The list of the user's instruments and the factory's.
+
+use egui::{Align2, Rect, ScrollArea, Sense, Ui, vec2};
+use eigentone_ui::layout::{self, cut_bottom, cut_right, cut_top};
+use eigentone_ui::theme::{self, MUTED, ROSE, ROW, TEAL, faded};
+use eigentone_ui::{Button, Icon, list_line, paint};
+
+use super::dialogs::Dialog;
+use crate::instruments::Instruments;
+use crate::listing::{Item, Kind};
+use crate::loaded::{Loaded, Origin};
+
+const LINE_HEIGHT: f32 = 25.0;
+/// The programs of one MIDI bank.
+const PROGRAMS: usize = 128;
+const LIBRARY: &str = "Your sounds";
+const HOW_TO_BEGIN: &str = "Open any recording, or\ncapture in the Analyzer.";
+
+/// A searchable list, with `Follow Captures` at its foot.
+pub struct Browser {
+    /// Whether the editor should make room for it.
+    pub is_shown: bool,
+    search: String,
+    /// The instrument that was last scrolled into view.
+    revealed: Option<Origin>,
+}
+
+enum Line<'a> {
+    Heading(&'a str),
+    Hint(&'a str),
+    Item(&'a Item),
+}
+
+impl Default for Browser {
+    fn default() -> Self {
+        // A new plugin shows the top of the list, where the user's own sounds are.
+        let revealed = Some(Origin::Factory(eigentone_files::factory::default_instrument().name));
+        Self { is_shown: true, search: String::new(), revealed }
+    }
+}
+
+impl Browser {
+    /// Draws it in `rect`. Gives the new value of `follows` if the user has switched that.
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        instruments: &Instruments,
+        mut follows: bool,
+        dialog: &mut Option<Dialog>,
+    ) -> Option<bool> {
+        let mut inner = paint::card(ui.painter(), rect, "", TEAL).shrink(2.0);
+        self.search_field(ui, cut_top(&mut inner, ROW));
+
+        let mut foot = layout::row(ui, cut_bottom(&mut inner, ROW).shrink2(vec2(4.0, 0.0)));
+        let switch = eigentone_ui::toggle(&mut foot, "Follow Captures", &mut follows);
+        let switch = switch.on_hover_text("Play each new capture as soon as it appears.");
+        if let Some(name) = instruments.last_deleted() {
+            let button = Button::new("Undo delete").with_icon(Icon::Undo).min_width(inner.width());
+            let response = layout::row(ui, cut_bottom(&mut inner, ROW)).add(button);
+            if response.on_hover_text(format!("Bring “{name}” back.")).clicked() {
+                instruments.undo_delete();
+            }
+        }
+        ui.painter().hline(inner.x_range(), inner.bottom() + 3.0, (1.0, theme::GRID));
+        self.list(&mut layout::column(ui, inner), instruments, dialog);
+        switch.changed().then_some(follows)
+    }
+
+    /// Opens the instrument `step` lines away among those that the search finds.
+    pub fn step(&self, instruments: &Instruments, step: isize) {
+        let (items, playing) = (instruments.items(), instruments.loaded());
+        let found: Vec<_> =
+            self.found(&items).filter(|item| !matches!(item.kind, Kind::Damaged(_))).collect();
+        let at = found.iter().position(|item| is_loaded(item, &playing));
+        let next = at.map_or(step.min(0), |at| at as isize + step);
+        if let Some(next) = next.checked_rem_euclid(found.len() as isize) {
+            instruments.open(found[next as usize].origin.clone());
+        }
+    }
+
+    fn search_field(&mut self, ui: &mut Ui, rect: Rect) {
+        eigentone_ui::text_field(
+            &mut layout::row(ui, rect),
+            &mut self.search,
+            "Search",
+            rect.width(),
+            false,
+        );
+        if self.search.is_empty() {
+            Icon::Search.paint(ui.painter(), rect.right_center() - vec2(14.0, 0.0), MUTED);
+        } else if layout::row_from_right(ui, rect)
+            .add(Button::icon(Icon::Close, "Clear the search"))
+            .clicked()
+        {
+            self.search.clear();
+        }
+    }
+
+    fn found<'a>(&self, items: &'a [Item]) -> impl Iterator<Item = &'a Item> {
+        let search = self.search.to_lowercase();
+        let matches = move |item: &&Item| {
+            let has = |word| {
+                [&item.name, &item.category].iter().any(|text| text.to_lowercase().contains(word))
+            };
+            search.split_whitespace().all(has)
+        };
+        items.iter().filter(matches)
+    }
+
+    fn lines<'a>(&self, items: &'a [Item]) -> Vec<Line<'a>> {
+        let (mut lines, mut category) = (Vec::new(), None);
+        if self.search.is_empty() && items.first().is_none_or(|item| !item.category.is_empty()) {
+            lines.extend([Line::Heading(LIBRARY), Line::Hint(HOW_TO_BEGIN)]);
+        }
+        for item in self.found(items) {
+            if category.replace(&item.category) != Some(&item.category) {
+                lines.push(Line::Heading(if item.category.is_empty() {
+                    LIBRARY
+                } else {
+                    &item.category
+                }));
+            }
+            lines.push(Line::Item(item));
+        }
+        if lines.is_empty() {
+            lines.push(Line::Hint("No instrument has that name."));
+        }
+        lines
+    }
+
+    fn list(&mut self, ui: &mut Ui, instruments: &Instruments, dialog: &mut Option<Dialog>) {
+        let (items, playing) = (instruments.items(), instruments.loaded());
+        let lines = self.lines(&items);
+        ui.spacing_mut().item_spacing.y = 0.0;
+        let area = ScrollArea::vertical().id_salt("instruments").auto_shrink(false);
+        area.show_rows(ui, LINE_HEIGHT, lines.len(), |ui, shown| {
+            let size = vec2(ui.available_width(), LINE_HEIGHT);
+            let loaded = lines
+                .iter()
+                .position(|line| matches!(line, Line::Item(item) if is_loaded(item, &playing)));
+            if let Some(at) = loaded.filter(|_| self.revealed.as_ref() != Some(&playing.origin)) {
+                let offset = vec2(0.0, LINE_HEIGHT * (at as f32 - shown.start as f32));
+                ui.scroll_to_rect(
+                    Rect::from_min_size(ui.cursor().min + offset, size)
+                        .expand2(vec2(0.0, LINE_HEIGHT)),
+                    None,
+                );
+                self.revealed = Some(playing.origin.clone());
+            }
+            for line in &lines[shown] {
+                let (_, rect) = ui.allocate_space(size);
+                let start = rect.left_center() + vec2(8.0, 0.0);
+                match line {
+                    Line::Heading(title) => {
+                        paint::caption(
+                            ui.painter(),
+                            start + vec2(0.0, 3.0),
+                            Align2::LEFT_CENTER,
+                            title,
+                            MUTED,
+                        );
+                    }
+                    Line::Hint(hint) => {
+                        paint::label(ui.painter(), start, Align2::LEFT_CENTER, hint);
+                    }
+                    Line::Item(item) => show_item(ui, rect, item, instruments, dialog),
+                }
+            }
+        });
+    }
+}
+
+fn is_loaded(item: &Item, loaded: &Loaded) -> bool {
+    loaded.is(&item.origin, &item.name)
+}
+
+fn show_item(
+    ui: &mut Ui,
+    rect: Rect,
+    item: &Item,
+    instruments: &Instruments,
+    dialog: &mut Option<Dialog>,
+) {
+    let is_chosen = is_loaded(item, &instruments.loaded());
+    let response = ui.interact(rect, ui.scope_id().with(&item.origin), Sense::CLICK);
+    let mut text = rect;
+    let has_tools =
+        matches!(item.origin, Origin::File(_)) && (is_chosen || response.contains_pointer());
+    let tools = has_tools.then(|| cut_right(&mut text, 56.0));
+    let icon = match item.kind {
+        Kind::Modal => (Icon::Modes, if is_chosen { TEAL } else { faded(MUTED, 0.7) }),
+        Kind::Cycle => (Icon::Wave, if is_chosen { TEAL } else { faded(MUTED, 0.7) }),
+        Kind::Damaged(_) => (Icon::Warning, ROSE),
+    };
+    list_line(ui, &response, text, icon, &item.name, is_chosen);
+    if response.clicked() {
+        instruments.open(item.origin.clone());
+    }
+    if let Kind::Damaged(problem) = &item.kind {
+        response.on_hover_text(format!("This file cannot be loaded: {problem}."));
+    } else if response.hovered()
+        && let Some(place) = instruments.items().iter().position(|other| other == item)
+    {
+        let bank = if place < PROGRAMS {
+            String::new()
+        } else {
+            format!(", CC 32 at {}", place / PROGRAMS)
+        };
+        response.on_hover_text(format!("MIDI program {}{bank}", place % PROGRAMS + 1));
+    }
+    if let (Some(tools), Origin::File(path)) = (tools, &item.origin) {
+        let mut tools = layout::row_from_right(ui, tools);
+        tools.spacing_mut().item_spacing.x = 0.0;
+        if tools.add(Button::icon(Icon::Trash, "Delete")).clicked() {
+            instruments.delete(path.clone());
+        }
+        if tools.add(Button::icon(Icon::Pencil, "Rename")).clicked() {
+            *dialog = Some(Dialog::rename(path, &item.name));
+        }
+    }
+}
