@@ -31,6 +31,9 @@ pub(crate) fn characters(bytes: &[u8]) -> (Cow<'_, str>, Option<&'static Encodin
         encoding.decode_with_bom_removal(bytes).0
     } else if let Ok(text) = str::from_utf8(bytes) {
         text.into()
+    } else if let Some(text) = mostly_utf8(bytes) {
+        guess = Some(WINDOWS_1252);
+        text.into()
     } else {
         guess.insert(code_page(bytes)).decode_without_bom_handling(bytes).0
     };
@@ -40,6 +43,17 @@ pub(crate) fn characters(bytes: &[u8]) -> (Cow<'_, str>, Option<&'static Encodin
         text.to_mut().truncate(length);
     }
     (text, guess)
+}
+
+/// UTF-8 into which a few bytes of Windows-1252 were pasted, if that is what `bytes` are.
+fn mostly_utf8(bytes: &[u8]) -> Option<String> {
+    let (mut text, mut accented, mut stray) = (String::new(), 0, 0);
+    for chunk in bytes.utf8_chunks() {
+        accented += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
+        stray += chunk.invalid().len();
+        text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
+    }
+    (accented > 2 * stray).then_some(text)
 }
 
 /// The legacy code page in which the lines that are not ASCII look most like a language.
@@ -123,6 +137,7 @@ mod tests {
         let marked = format!("\u{FEFF}{TEXT}");
         let wide: Vec<u8> = marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
         assert_eq!(decode(&wide).as_deref(), Ok(TEXT));
+        assert_eq!(decode(&["äöü ".as_bytes(), b"\xE9"].concat()).as_deref(), Ok("äöü é\n"));
         assert_eq!(decode(&WINDOWS_1252.encode(TEXT).0).as_deref(), Ok(TEXT));
     }
 

@@ -51,7 +51,16 @@ pub(super) fn is_number(cell: &str) -> bool {
 /// The value of `cell` if `mark` is its decimal mark.
 fn with_mark(cell: &str, mark: char) -> Option<f64> {
     let plain = if mark == '.' { cell.parse().ok() } else { None };
-    plain.or_else(|| spelled_out(cell, mark)).filter(|value: &f64| value.is_finite())
+    plain.or_else(|| spelled_out(&narrowed(cell), mark)).filter(|value: &f64| value.is_finite())
+}
+
+/// `cell` with the full-width digits and signs of East Asian keyboards as ASCII.
+fn narrowed(cell: &str) -> String {
+    let narrow = |c: char| match c {
+        '！'..='～' => char::from((u32::from(c) - u32::from('！')) as u8 + b'!'),
+        _ => c,
+    };
+    cell.chars().map(narrow).collect()
 }
 
 fn spelled_out(cell: &str, mark: char) -> Option<f64> {

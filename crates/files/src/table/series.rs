@@ -85,6 +85,15 @@ fn top_of(sheet: &Sheet) -> Result<(Option<Row>, Vec<Row>), String> {
         !row.is_aside(None) && (is_number(row.cell(0)) || row.cells().any(missing))
     };
     first -= rows[..first].iter().rev().take_while(|row| is_damaged(row)).count();
+    // So is one that holds a number and stands right under a full row of words, unless that
+    // number is the 1 of a row of units.
+    if let [.., names, row] = &rows[..first]
+        && names.width() >= row.width().max(2)
+        && !(names.is_aside(None) || row.is_aside(None) || names.cells().any(is_number))
+        && row.cells().any(|cell| is_number(cell) && cell != "1")
+    {
+        first -= 1;
+    }
     let mut top = rows.split_off(first);
     let mut header = rows.pop();
     // Of two full rows of words, the second gives the units.
@@ -157,6 +166,8 @@ mod tests {
             "x\n0,5\n-0,25\n2,0\n0,125\n",
             "Run 7, 2026\n\ntime,x,y\n0,0.5,1\n0.1,-0.25,9\n0.2,2,3\n0.3,0.125,4\n",
             "```\nt,x\ns,V\n0,0.5\n1,-0.25\n2,2\n3,0.125\n```\n",
+            "time,x\n,0.5\n1,-0.25\n2,2\n3,0.125\n",
+            "t,x\ns,1\n0,０．５\n1,－０．２５\n2,2\n3,0.125\n",
             "# made by hand\n1  0.5\n2 -0.25\n3  2\n4  0.125\n",
             "day;x\n1 May;0,5\n2 May;-0,25\n3 May;2\n4 May;0,125\n",
         ] {
