@@ -87,8 +87,9 @@ impl Fingerprint {
     /// The log odds that both strikes are of one object.
     ///
     /// Clear lines must agree closely. A wash changes with the blow, so there the tail and the colour
-    /// decide, and a difference in level excuses some difference in sound. It excuses more unless
-    /// the strikes are said to be a `kit`, since soft and hard takes are then the likelier story.
+    /// decide, and a difference in level excuses some difference in sound. The drums of a `kit` are
+    /// far apart, so there more is forgiven. Elsewhere it takes soft and hard strikes to forgive as
+    /// much, or the notes of timpani would be one.
     pub fn likeness(&self, other: &Self, kit: bool) -> f64 {
         let (mut product, mut own, mut others) = (0.0, f64::MIN_POSITIVE, f64::MIN_POSITIVE);
         for (point, (a, b)) in self.pattern.iter().zip(&other.pattern).enumerate() {
@@ -104,7 +105,7 @@ impl Fingerprint {
         let level_db = (self.level_db - other.level_db).abs().min(25.0);
         let prominence_db = self.prominence_db.min(other.prominence_db);
         let wash = (1.0 - prominence_db / CLEAR_DB).clamp(0.0, 1.0);
-        let excuse = if kit { 0.22 } else { 0.5 } * level_db;
+        let excuse = if kit { 2.5 + 0.22 * level_db } else { 0.5 * level_db };
         let of_wash = 13.9 * tail - 1.1 * colour_db + excuse;
         // Two takes of a note at one level are nearly identical, unlike a note and its octave.
         let of_lines = -4.0 * (1.0 - level_db / 12.0).max(0.0);

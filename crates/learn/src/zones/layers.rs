@@ -4,8 +4,9 @@ use std::ops::RangeInclusive;
 
 /// The most samples of one key that are loaded.
 const MOST_SAMPLES: usize = 8;
-/// Layers whose files are nearer in level than this were normalised.
-const NORMALISED_DB: f32 = 5.0;
+/// Layers were normalised if their files span less than this share of the levels at which they are
+/// played, a span that counts only within these bounds.
+const NORMALISED: (f32, RangeInclusive<f32>) = (0.4, 12.0..=30.0);
 
 /// What a library says of one recorded note or hit.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,10 +77,12 @@ pub fn true_gains_db(layers: &[(&LibrarySample, f32)]) -> Vec<f32> {
         return Vec::new();
     };
     let range_db = hardest_db - softest_db;
+    let played_db = range_db + hardest.gain_db - softest.gain_db;
+    let least_db = NORMALISED.0 * played_db.clamp(*NORMALISED.1.start(), *NORMALISED.1.end());
     let gain_db = |&(sample, _): &(&LibrarySample, f32)| {
-        if range_db >= NORMALISED_DB {
+        if range_db >= least_db {
             0.0
-        } else if range_db + hardest.gain_db - softest.gain_db >= NORMALISED_DB {
+        } else if played_db >= least_db {
             sample.gain_db - hardest.gain_db
         } else {
             40.0 * (top(sample) / top(hardest)).log10()

@@ -251,7 +251,9 @@ fn amplified(mut sound: Recording, gain_db: f32) -> Recording {
 
 fn nothing_usable(notes: &[String]) -> Error {
     let first = notes.first().map_or("It is empty.", String::as_str);
-    Error::Unsuitable(format!("none of its samples can be learned; check them. {first}"))
+    Error::Unsuitable(format!(
+        "no sample in this folder or SFZ can be learned; check them. {first}"
+    ))
 }
 
 /// Puts each fit on the key of its hardest sample, as a pad if the sounds are not the keys' notes.
