@@ -26,7 +26,7 @@ const AXES: usize = 32;
 /// The delay vectors of one step.
 const COLUMNS: usize = 160;
 /// The samples from which they are drawn.
-const HEARD: usize = 1024;
+const WINDOW: usize = 1024;
 /// Noise alone puts up to five times its mean power along one axis.
 const CLEARANCE: f64 = 8.0;
 /// Partials more than about 55 dB below the whole are left out.
@@ -58,7 +58,7 @@ impl PartialTracker {
     /// Takes one step toward the last 1024 samples of `sound`, and returns their partials, lowest
     /// first. A new sound is found in two or three steps.
     pub fn hear(&mut self, sound: &[f32]) -> Vec<Partial> {
-        let Some(sound) = sound.last_chunk::<HEARD>() else { return Vec::new() };
+        let Some(sound) = sound.last_chunk::<WINDOW>() else { return Vec::new() };
         let finite = |x: &f32| c64::from(if x.is_finite() { f64::from(*x) } else { 0.0 });
         let signal: Vec<c64> = sound.iter().map(finite).collect();
         let mut poles = self.poles(&signal).unwrap_or_default();
@@ -73,7 +73,7 @@ impl PartialTracker {
     }
 
     fn poles(&mut self, signal: &[c64]) -> Option<Vec<c64>> {
-        let cloud = cloud(signal, DELAYS, &scattered(COLUMNS, HEARD - DELAYS + 1));
+        let cloud = cloud(signal, DELAYS, &scattered(COLUMNS, WINDOW - DELAYS + 1));
         self.tracker.learn(cloud.as_ref(), 1.0)?;
         let axes = self.tracker.strong_axes(cloud.as_ref(), CLEARANCE, WEAKEST_SHARE)?;
         if axes.ncols() == 0 { None } else { shift_eigenvalues(axes.as_ref()) }

@@ -1,5 +1,8 @@
 //! The dense linear algebra that the fits use, on top of `faer`.
 //!
+//! Small systems use `nalgebra` where they arise. On the large and complex matrices that come here,
+//! `faer` was measured to be 2 to 7 times as fast.
+//!
 //! These functions are not generic, so `faer`'s solvers are compiled here once and not again with
 //! every change to a fit. A solver that fails to converge, or meets a singular matrix, gives `None`.
 

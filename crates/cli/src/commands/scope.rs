@@ -17,8 +17,8 @@ use crate::usage::{self, extension, usage_error};
 use film::Film;
 use moment::Moment;
 
-/// A still's stretch of sound is heard this often, so that the frame has settled on it.
-const HEARINGS: usize = 8;
+/// A still's stretch of sound is fed to the scope this often, so that its projection has settled.
+const PASSES: usize = 8;
 /// The spectra across a film's spectrogram, which are 5 s.
 const FILM_SPECTRA: usize = 250;
 /// A spectrogram's colours reach at least this high.
@@ -135,7 +135,7 @@ fn still(args: &Args, size: (u32, u32), times_s: Range<f64>) -> anyhow::Result<C
     let delays = args.delays.0.unwrap_or_else(|| moment.delays());
     let (mut scope, mut figure) =
         (Scope::new(moment.rate_hz, delays, args.axes.into()), Figure::default());
-    (0..HEARINGS).for_each(|_| scope.process(&moment.samples));
+    (0..PASSES).for_each(|_| scope.process(&moment.samples));
     scope.draw(&mut figure);
     if args.at.is_none() {
         eprintln!("Drew the sound at {:.2} s.", moment.time_s);
@@ -148,7 +148,7 @@ fn spectrogram(input: &Path, size: (u32, u32), times_s: Range<f64>) -> anyhow::R
     let (mut follower, mut picture) =
         (SpectrumFollower::new(reader.rate_hz()), Spectrogram::new(LEAST_TOP_DB));
     let (start_s, mut last) = (times_s.start, 0.0);
-    let mut hear = |block: &[f32], length_s: f64| {
+    let mut feed = |block: &[f32], length_s: f64| {
         follower.process(block, |time_s, spectrum| {
             if (0.0..length_s).contains(&time_s) {
                 picture.push(spectrum);
@@ -156,12 +156,12 @@ fn spectrogram(input: &Path, size: (u32, u32), times_s: Range<f64>) -> anyhow::R
         });
     };
     let end_s = listen(&mut reader, "Drawing", times_s, |block| {
-        hear(block, f64::INFINITY);
+        feed(block, f64::INFINITY);
         last = block.last().copied().unwrap_or(last);
         Ok(())
     })?;
     check_within(input, start_s, end_s)?;
-    hear(&vec![last; (listen::TAIL_S * reader.rate_hz()) as usize], end_s - start_s);
+    feed(&vec![last; (listen::TAIL_S * reader.rate_hz()) as usize], end_s - start_s);
     Ok(picture.draw(size, start_s..end_s))
 }
 
@@ -172,7 +172,7 @@ enum Camera {
 }
 
 impl Camera {
-    fn hear(&mut self, sound: &[f32]) {
+    fn feed(&mut self, sound: &[f32]) {
         match self {
             Self::Curve(parts) => parts.0.process(sound),
             Self::Spectrogram(follower, spectra, _) => follower.process(sound, |_, spectrum| {
@@ -213,22 +213,22 @@ fn shoot(args: &Args, mut film: Film, size: (u32, u32), times_s: Range<f64>) -> 
     };
     let frame_len = rate_hz / f64::from(film.frames_per_s());
     let end_of = |frames: u64| (frames as f64 * frame_len) as u64;
-    let (mut heard, mut frames) = (0, 0);
+    let (mut samples_fed, mut frames) = (0, 0);
     let end_s = listen(&mut reader, "Filming", times_s, |mut block| {
         while !block.is_empty() {
             let (now, later) =
-                block.split_at(block.len().min((end_of(frames + 1) - heard) as usize));
-            camera.hear(now);
-            (heard, block) = (heard + now.len() as u64, later);
-            if heard == end_of(frames + 1) {
-                film.add(&mut camera.frame(size, start_s + heard as f64 / rate_hz))?;
+                block.split_at(block.len().min((end_of(frames + 1) - samples_fed) as usize));
+            camera.feed(now);
+            (samples_fed, block) = (samples_fed + now.len() as u64, later);
+            if samples_fed == end_of(frames + 1) {
+                film.add(&mut camera.frame(size, start_s + samples_fed as f64 / rate_hz))?;
                 frames += 1;
             }
         }
         Ok(())
     })?;
     check_within(&args.input, start_s, end_s)?;
-    if heard > end_of(frames) {
+    if samples_fed > end_of(frames) {
         film.add(&mut camera.frame(size, end_s))?;
     }
     film.finish()

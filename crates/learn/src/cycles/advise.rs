@@ -10,7 +10,7 @@ use super::stats::{dot, mean, median, quantile, read, rounded, smoothed};
 const HOP: f32 = HOP_S as f32;
 /// Softer notes than this, against the loud part, are echoes.
 const SOFTEST_DB: f32 = 30.0;
-/// The most manners learned. The rest of an advisor's room is for the user's own.
+/// The most styles of playing a note that are learned. An advisor has room for more, added by hand.
 const MOST_MANNERS: usize = 16;
 /// A note is attacked, or released, if it rises from or falls to this far below its loudness.
 const EDGE_DB: f32 = 12.0;
@@ -269,7 +269,7 @@ fn vibrato(note: &Note) -> Option<Vibrato> {
     })
 }
 
-/// Half of how far the player's long notes drifted, since the other half was phrasing.
+/// The drift of the player's long notes, halved because about half of it is deliberate phrasing.
 fn wander(notes: &[Note]) -> Wander {
     let drift = |axis: usize| {
         let of_note = |note: &Note| {

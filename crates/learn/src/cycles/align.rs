@@ -17,7 +17,7 @@ const SHIFTS: usize = 96;
 const EVEN_FRAMES: f32 = 2.0;
 /// The variance never falls below this share of its mean.
 const LEAST_VARIANCE: f32 = 0.1;
-/// The weakest pull that holds a voice on its cycle.
+/// The least strength with which a voice is drawn back to its mean cycle.
 const LEAST_ALPHA: f32 = 0.05;
 
 /// The mean of some aligned cycles.

@@ -137,7 +137,9 @@ pub fn independent_weights(frames: &[(&Frame, f32)]) -> Vec<f32> {
     /// A note of this many frames counts as half.
     const HALF: f32 = 80.0;
     let semitone = |frame: &Frame| (12.0 * frame.gesture.pitch_hz.max(1.0).log2()).round() as usize;
-    let mut heard = std::collections::BTreeMap::<usize, f32>::new();
-    frames.iter().for_each(|&(frame, weight)| *heard.entry(semitone(frame)).or_default() += weight);
-    frames.iter().map(|&(frame, weight)| weight / (HALF + heard[&semitone(frame)])).collect()
+    let mut totals = std::collections::BTreeMap::<usize, f32>::new();
+    frames
+        .iter()
+        .for_each(|&(frame, weight)| *totals.entry(semitone(frame)).or_default() += weight);
+    frames.iter().map(|&(frame, weight)| weight / (HALF + totals[&semitone(frame)])).collect()
 }

@@ -21,7 +21,7 @@ const SHARERS: usize = 3;
 /// A frame as the clustering sees it.
 pub struct Sample {
     pub point: Point,
-    /// What the linear term leaves of its shape, in units of the scatter within a cluster.
+    /// Its shape less the linear term, in units of the scatter within a cluster.
     pub shape: [f32; SHAPE],
     pub weight: f32,
 }

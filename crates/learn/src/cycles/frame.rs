@@ -169,7 +169,7 @@ impl Meter {
         self.spectrum.iter_mut().for_each(|bin| *bin *= scale);
     }
 
-    /// Of the frame whose levels were measured last.
+    /// The waveform of the frame whose levels were measured last.
     fn waveform(&self, take: &Take, row: usize) -> Waveform {
         let harmonics =
             self.spectrum.iter().step_by(self.cycles).skip(1).take(PHASES).copied().collect();
@@ -221,7 +221,7 @@ fn take_harmonics(power: &mut [f32], cycles: usize) -> Vec<f32> {
         let (below, above) = (power[k * cycles - 2], power[k * cycles + 2]);
         let bins = &mut power[k * cycles - 1..=k * cycles + 1];
         let all: f32 = bins.iter().sum();
-        // High harmonics are close in pitch, so more gaps may be asked about their noise.
+        // High harmonics are close in pitch, so their noise is estimated from more gaps.
         let reach = k / 8;
         let noise = mean(&gaps[k - 1 - reach..=count.min(k + reach)]);
         for (n, bin) in bins.iter_mut().enumerate() {
@@ -257,7 +257,7 @@ fn band_levels(power: &[f32], bin_hz: f32) -> [f32; BANDS] {
 
 /// How much of one cycle's departure in size, from a smooth envelope, is left in the next.
 fn persistence(take: &Take, row: usize) -> f32 {
-    /// What removing a parabola from white noise leaves as its correlation.
+    /// The correlation that white noise has once a parabola is removed from it.
     const BIAS: f32 = -3.0 / ALPHA_CYCLES as f32;
     let mut warped = [0.0; ALPHA_CYCLES * ALPHA_POINTS];
     Track::through(&take.rows, row).resample(

@@ -91,7 +91,7 @@ pub fn listen(
     progress: &Progress,
 ) -> Result<(Vec<Take>, Vec<String>), Error> {
     let most_rows = rows_for_each(recordings);
-    let heard = recordings.par_iter().enumerate().map(|(index, recording)| {
+    let followed = recordings.par_iter().enumerate().map(|(index, recording)| {
         let name = match recordings.len() {
             1 => "the recording".to_owned(),
             _ => format!("recording {}", index + 1),
@@ -110,7 +110,7 @@ pub fn listen(
         Ok((take, notes))
     });
     let (takes, notes): (Vec<_>, Vec<_>) =
-        heard.collect::<Result<Vec<_>, Error>>()?.into_iter().unzip();
+        followed.collect::<Result<Vec<_>, Error>>()?.into_iter().unzip();
     if takes.iter().flat_map(Take::gestures).all(|gesture| gesture.loudness_db < SILENT_DB) {
         return Err(Error::Silent);
     }

@@ -20,7 +20,7 @@ const UNSHARED: [usize; 7] = [1, 7, 11, 13, 17, 19, 23];
 /// How weak they are then, against their neighbours: −22 dB.
 const MISSING: f32 = 0.006;
 /// Other chords fit their common pitch less well, and leave gaps among its harmonics up to
-/// [`HIGHEST`]: at the fundamental, and 15 dB deep beside a neighbour that is heard.
+/// [`HIGHEST`]: at the fundamental, and 15 dB deep beside an audible neighbour.
 const TEMPERED_NOISINESS: f32 = 0.04;
 const FEWEST_GAPS: usize = 3;
 const HIGHEST: usize = 24;

@@ -60,10 +60,10 @@ fn twelve_live_partials_are_found_at_any_level_after_any_other_sound() {
         let partial = |k: f64| (lowest_hz * k.powf(1.1), gain / k);
         let truth: Vec<_> = (1..=12).map(f64::from).map(partial).collect();
         let sound = sines(12_000.0, 2000, &truth, 1e-3 * gain);
-        assert_eq!(tracker.hear(&[0.0; HEARD]), []);
-        tracker.hear(&[f32::NAN; HEARD]);
+        assert_eq!(tracker.hear(&[0.0; WINDOW]), []);
+        tracker.hear(&[f32::NAN; WINDOW]);
         let found = (0..3)
-            .map(|step| tracker.hear(&sound[..HEARD + 400 * step]))
+            .map(|step| tracker.hear(&sound[..WINDOW + 400 * step]))
             .reduce(|_, last| last)
             .unwrap();
         assert_eq!(found.len(), truth.len(), "{found:?}");
@@ -77,8 +77,8 @@ fn twelve_live_partials_are_found_at_any_level_after_any_other_sound() {
 #[test]
 fn noise_has_no_partials() {
     let (mut tracker, noise) =
-        (PartialTracker::new(12_000.0), sines(12_000.0, 8 * HEARD, &[], 0.1));
-    assert!(noise.chunks(HEARD).all(|block| tracker.hear(block).is_empty()));
+        (PartialTracker::new(12_000.0), sines(12_000.0, 8 * WINDOW, &[], 0.1));
+    assert!(noise.chunks(WINDOW).all(|block| tracker.hear(block).is_empty()));
 }
 
 #[test]
