@@ -135,9 +135,13 @@ impl Pitches {
         let mut candidates: Vec<_> = pitches.map(scored).filter(|pitch| pitch.1 > 0.0).collect();
         candidates.sort_by(|a, b| b.1.total_cmp(&a.1));
         let loudest = modes.iter().max_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
-        match candidates.first().map(|&(hz, best)| (string_below(&loud, hz), best)) {
+        let certain_hz = |hz: f64| {
+            let by_series = || [0.5 * hz, hz].into_iter().find_map(|hz| series_on(&loud, hz));
+            string_below(&loud, hz).or_else(by_series)
+        };
+        match candidates.first().map(|&(hz, best)| (certain_hz(hz), best)) {
             None => candidates.push((loudest.map_or(440.0, |mode| mode.hz), 1.0)),
-            Some((Some(string_hz), _)) => candidates = vec![(string_hz, 1.0)],
+            Some((Some(hz), _)) => candidates = vec![(hz, 1.0)],
             Some((None, best)) => candidates.iter_mut().for_each(|pitch| pitch.1 /= best),
         }
         let (low, high) = Instrument::ROOT_HZ.into_inner();
@@ -172,6 +176,21 @@ fn without_crowds(tones: &[Tone]) -> Vec<Tone> {
     }
     thinned.sort_by(|a, b| b.loudness.total_cmp(&a.loudness));
     thinned
+}
+
+/// The partial at `hz`, if its fifth and seventh harmonics are there too. That leaves no doubt about
+/// the octave: a note that rings in sympathy below the root has neither.
+fn series_on(tones: &[Tone], hz: f64) -> Option<f64> {
+    let tone_at = |hz: f64, tolerance: f64, least: f64| {
+        let is_it = |tone: &&Tone| {
+            (tone.hz / hz - 1.0).abs() < tolerance && tone.loudness > least * tones[0].loudness
+        };
+        tones.iter().find(is_it)
+    };
+    let has = |harmonic: f64| tone_at(harmonic * hz, 1.25 * TOLERANCE, OWN_PARTIAL.0).is_some();
+    tone_at(hz, VIRTUAL_TOLERANCE, OWN_PARTIAL.1)
+        .filter(|_| has(5.0) && has(7.0))
+        .map(|tone| tone.hz)
 }
 
 /// The fundamental of the string, if any, of which `hz` is the second, third or fourth harmonic.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use eigentone_dsp::modal::ModalModel;
 use eigentone_dsp::play::note_name;
 use eigentone_dsp::{Model, Zone};
-use eigentone_learn::{LearnedPreset, LeftOut};
+use eigentone_learn::{LearnedPreset, LeftOut, describe};
 
 use crate::commands::inspect::{engine_name, printable};
 
@@ -40,7 +40,12 @@ fn write_one(zone: &Zone, output: &str, out: &mut impl Write) -> io::Result<()> 
     let (engine, root_hz, note) = (engine_name(&zone.model), zone.root_hz, note_name(zone.root_hz));
     writeln!(out, "{output}: a {engine} instrument at {root_hz:.1} Hz ({note})")?;
     match &zone.model {
-        Model::Modal(model) => write_modes(model, out)?,
+        Model::Modal(model) => {
+            write_modes(model, zone.response.cascade.is_some(), out)?;
+            let description = describe(zone);
+            writeln!(out, "  {}", description.found)?;
+            description.prediction.iter().try_for_each(|it| writeln!(out, "  {it}"))?;
+        }
         Model::Cycle(model) => {
             writeln!(out, "  {} clusters of cycles", model.pitched.clusters.len())?
         }
@@ -50,11 +55,14 @@ fn write_one(zone: &Zone, output: &str, out: &mut impl Write) -> io::Result<()> 
     })
 }
 
-fn write_modes(model: &ModalModel, out: &mut impl Write) -> io::Result<()> {
+fn write_modes(model: &ModalModel, has_cascade: bool, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "  {} modes and {} bands of noise", model.modes.len(), model.noise.bands.len())?;
-    let Some(measured) = model.nonlinearity else { return writeln!(out, "  linear") };
+    let Some(measured) = model.nonlinearity else {
+        return if has_cascade { Ok(()) } else { writeln!(out, "  linear") };
+    };
     let (triads, cents) = (model.triads.len(), 1200.0 * (1.0 + model.glide).log2());
-    writeln!(out, "  {triads} triads, glide {cents:+.0} cents, bloom {:.2}", model.bloom)?;
+    let cascade = if has_cascade { ", and a cascade" } else { "" };
+    writeln!(out, "  {triads} triads, glide {cents:+.0} cents, bloom {:.2}{cascade}", model.bloom)?;
     writeln!(out, "  e_Δ {:.1} dB, Φ {:.1} dB", measured.e_delta_db, measured.phi_db)
 }
 
