@@ -61,8 +61,8 @@ pub(super) unsafe fn create<P: ClapPlugin>(host: &'static clap_host) -> *const c
     let table = clap_plugin {
         init: Some(init),
         destroy: Some(destroy),
-        activate: Some(activate::<P>),
-        process: Some(process),
+        activate: Some(activate),
+        process: Some(process::<P>),
         get_extension: Some(get_extension),
         on_main_thread: Some(on_main_thread),
         ..framework
@@ -126,20 +126,18 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     }
 }
 
-unsafe extern "C" fn activate<P: ClapPlugin>(
+unsafe extern "C" fn activate(
     plugin: *const clap_plugin,
     rate_hz: f64,
     min_frames: u32,
     max_frames: u32,
 ) -> bool {
-    // SAFETY: The host passes its own instance, whose `plugin_data` is the framework's wrapper.
+    // SAFETY: The host passes its own instance.
     unsafe {
         let adapter = Adapter::of(plugin);
         let Ok(mut copies) = adapter.copies.try_borrow_mut() else { return false };
         *copies = InputCopies::new(max_frames as usize);
         adapter.rate_hz.store(rate_hz as f32, Relaxed);
-        let wrapper = &*adapter.framework.plugin_data.cast::<Wrapper<P>>();
-        adapter.link.set_offline(wrapper.current_process_mode.load() == ProcessMode::Offline);
         adapter.link.with_queue(|queue| queue.drop_note_ons());
         let activate = adapter.framework.activate;
         let is_active = activate.is_some_and(|it| it(plugin, rate_hz, min_frames, max_frames));
@@ -158,11 +156,12 @@ unsafe fn port<'a>(ports: *const clap_audio_buffer, count: u32, index: usize) ->
     unsafe { buffers::port((*ports.add(index)).data32, (*ports.add(index)).channel_count as usize) }
 }
 
-unsafe extern "C" fn process(
+unsafe extern "C" fn process<P: ClapPlugin>(
     plugin: *const clap_plugin,
     process: *const clap_process,
 ) -> clap_process_status {
-    // SAFETY: All pointers are the host's, valid for this call, and checked for null.
+    // SAFETY: All pointers are the host's, valid for this call, and checked for null. The
+    // instance's `plugin_data` is the framework's wrapper.
     unsafe {
         let adapter = Adapter::of(plugin);
         let (Some(&given), Some(render), Ok(mut copies)) =
@@ -170,6 +169,9 @@ unsafe extern "C" fn process(
         else {
             return CLAP_PROCESS_ERROR;
         };
+        // A host may begin or end a bounce without activating the plugin anew.
+        let wrapper = &*adapter.framework.plugin_data.cast::<Wrapper<P>>();
+        adapter.link.set_offline(wrapper.current_process_mode.load() == ProcessMode::Offline);
         adapter.link.with_queue(|queue| {
             queue.begin_block(given.frames_count, |queue| {
                 given.in_events.as_ref().into_iter().for_each(|list| events::read(list, queue));
@@ -177,9 +179,7 @@ unsafe extern "C" fn process(
         });
         let output = port(given.audio_outputs, given.audio_outputs_count, 0);
         let inputs = std::array::from_fn(|n| port(given.audio_inputs, given.audio_inputs_count, n));
-        let Some(mut inputs) = copies.protect(inputs, output, given.frames_count as usize) else {
-            return CLAP_PROCESS_ERROR;
-        };
+        let mut inputs = copies.protect(inputs, output, given.frames_count as usize);
         let inputs = inputs.each_mut().map(|port| clap_audio_buffer {
             data32: port.pointer(),
             data64: null_mut(),

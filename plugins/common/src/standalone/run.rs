@@ -8,6 +8,8 @@ use nice_plug::prelude::{NonZeroU32, Plugin};
 
 use super::flags::{self, Flag, Format};
 
+const BACKEND: Flag = ("--backend", Some("-b"));
+const JACK_INPUTS: Flag = ("--connect-jack-inputs", None);
 const INPUT: Flag = ("--input-device", None);
 const OUTPUT: Flag = ("--output-device", None);
 
@@ -31,6 +33,11 @@ pub fn run<P: Plugin>(microphone: Microphone) -> ExitCode {
 
 /// `None` leaves it to the framework, which says what is wrong with a device that was named.
 fn input_flags<P: Plugin>(args: &[String], microphone: Microphone) -> Option<Vec<String>> {
+    // JACK has ports and no devices, and gives a plugin as many as it asks for.
+    let backend = flags::value(args, BACKEND);
+    if matches!(backend, Some("jack" | "dummy")) || flags::value(args, JACK_INPUTS).is_some() {
+        return None;
+    }
     let (host, named) = (cpal::default_host(), flags::value(args, INPUT));
     // The framework finds a device by its name in the list, which the default device may not have.
     let usual = host.default_input_device().filter(|_| microphone == Microphone::Default);

@@ -56,9 +56,7 @@ impl Processor {
             });
             let output = bus(given.outputs, given.numOutputs, 0);
             let inputs = std::array::from_fn(|index| bus(given.inputs, given.numInputs, index));
-            let Some(mut inputs) = self.copies.protect(inputs, output, frames as usize) else {
-                return kInvalidArgument;
-            };
+            let mut inputs = self.copies.protect(inputs, output, frames as usize);
             let mut inputs = inputs.each_mut().map(|port| AudioBusBuffers {
                 numChannels: port.count as int32,
                 silenceFlags: 0,
