@@ -120,3 +120,15 @@ fn a_recording_is_learned_when_the_host_stops_in_the_middle_of_it() {
     let learned = instrument::read(&wait_for_capture(studio.library(), 1)).unwrap();
     assert!((learned.root_hz - 330.0).abs() < 1.0);
 }
+
+#[test]
+fn a_melody_with_one_channel_upside_down_is_followed() {
+    let studio = Studio::new();
+    let sound = signals::framed(RATE_HZ, &phrase(RATE_HZ, &[55, 62, 59]));
+    let inverted: Vec<_> = sound.iter().map(|sample| -sample).collect();
+    let mut analyzer = studio.analyzer();
+    analyzer.set("MIDI Out", "Mono");
+    let output = analyzer.player().run(sound.len(), &[&sound, &inverted], &[], 256);
+    assert_eq!(notes(&[&output]), (vec![55, 62, 59], vec![]));
+    assert!(output.channels == [sound, inverted], "the sound itself is left as it is");
+}

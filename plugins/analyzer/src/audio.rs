@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use eigentone_capture::CaptureAudio;
+use eigentone_dsp::Polarity;
 use eigentone_dsp::analyzer::{Analyzer, MidiMode, Settings};
 
 use crate::channels::AudioEnds;
@@ -10,6 +11,7 @@ use crate::params::AnalyzerParams;
 
 /// The channels are mixed in spans of this length.
 const SPAN: usize = 256;
+const MAX_CHANNELS: usize = 8;
 /// Asked of a host that stops calling once the input is silent: time for a capture or a note to end.
 const TAIL_S: f32 = 2.0;
 /// Below this, −100 dB, there is nothing to draw.
@@ -24,6 +26,7 @@ pub(crate) struct Audio {
     ends: AudioEnds,
     /// Made on activation.
     analyzer: Option<Analyzer>,
+    polarity: Polarity,
     /// The rate and the channels.
     format: (f32, usize),
     settings: Settings,
@@ -46,6 +49,7 @@ impl Audio {
             params,
             ends,
             analyzer: None,
+            polarity: Polarity::new(0),
             format: (0.0, 0),
             settings: Settings::default(),
             capture,
@@ -59,6 +63,7 @@ impl Audio {
     /// The one call here that allocates, and that the audio thread never makes.
     pub fn start(&mut self, rate_hz: f32, channels: usize) {
         self.capture.start(rate_hz, channels);
+        self.polarity = Polarity::new(channels);
         if std::mem::replace(&mut self.format, (rate_hz, channels)) != (rate_hz, channels)
             && let Some(mut old) = self.analyzer.replace(Analyzer::new(rate_hz.into()))
         {
@@ -100,7 +105,7 @@ impl Audio {
         analyzer.set(&self.settings, |message| send(0, message));
         let sends_midi = self.settings.midi.mode != MidiMode::Off;
         if self.settings.shown || sends_midi {
-            analyse(analyzer, &channels[..inputs], send);
+            analyse(analyzer, &mut self.polarity, &channels[..inputs], send);
         }
         self.capture.record(channels, self.params.keep_listening.value());
         if !self.passes_input {
@@ -123,14 +128,28 @@ impl Audio {
     }
 }
 
-fn analyse(analyzer: &mut Analyzer, channels: &[&mut [f32]], mut send: impl FnMut(usize, [u8; 3])) {
+/// Analyses the mean of the channels, with any that is upside down turned back.
+fn analyse(
+    analyzer: &mut Analyzer,
+    polarity: &mut Polarity,
+    channels: &[&mut [f32]],
+    mut send: impl FnMut(usize, [u8; 3]),
+) {
     let frames = channels.first().map_or(0, |channel| channel.len());
     let share = (channels.len() as f32).recip();
+    let mut copies = [[0.0; SPAN]; MAX_CHANNELS];
     for from in (0..frames).step_by(SPAN) {
-        let mix = &mut [0.0; SPAN][..SPAN.min(frames - from)];
-        for channel in channels {
+        let length = SPAN.min(frames - from);
+        let mut spans = copies.each_mut().map(|copy| &mut copy[..length]);
+        let spans = &mut spans[..channels.len().min(MAX_CHANNELS)];
+        for (span, channel) in spans.iter_mut().zip(channels) {
             let samples = channel.get(from..).unwrap_or_default();
-            mix.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += share * sample);
+            span.iter_mut().zip(samples).for_each(|(copy, sample)| *copy = *sample);
+        }
+        polarity.correct(spans);
+        let mix = &mut [0.0; SPAN][..length];
+        for span in spans {
+            mix.iter_mut().zip(&**span).for_each(|(sum, sample)| *sum += share * sample);
         }
         analyzer.process(mix, |frame, message| send(from + frame, message));
     }
