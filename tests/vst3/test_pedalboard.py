@@ -92,6 +92,14 @@ def test_a_closed_bend_range_or_mpe_zone_is_obeyed(load, parameter, value, chann
     assert abs(cents_from(880, bent.mean(0)) - cents_from(440, plain.mean(0))) < 2
 
 
+def test_a_program_change_chooses_another_instrument(load):
+    synth = load("Synth")
+    first = synth(NOTE, 0.2, RATE)
+    assert np.array_equal(synth(NOTE, 0.2, RATE), first)
+    synth([mido.Message("program_change", program=3)], 0.01, RATE)
+    wait_for(lambda: not np.array_equal(synth(NOTE, 0.2, RATE), first))
+
+
 def test_both_run_on_a_mono_track(load):
     """JUCE then also switches the sidechain off, and gives null pointers for it."""
     sound = framed(strike())[:1]

@@ -98,6 +98,16 @@ impl EditorApi {
         eigentone_plugin::set_parameter(&self.host, &self.params.follow, on);
     }
 
+    /// Whether a MIDI program change chooses an instrument.
+    pub fn obeys_program_changes(&self) -> bool {
+        self.params.program_change.value()
+    }
+
+    /// Switches that, in one closed gesture.
+    pub fn obey_program_changes(&self, on: bool) {
+        eigentone_plugin::set_parameter(&self.host, &self.params.program_change, on);
+    }
+
     /// The engine's latest picture.
     pub fn snapshot(&self) -> Snapshot {
         *self.channels.snapshots.lock().read()

@@ -86,6 +86,13 @@ fn play_page(ui: &mut Ui, rect: Rect, session: &mut Session) {
     let (knobs, choices) = members(Group::Keys, session);
     let [left, right] = layout::columns(card(ui, keys, Group::Keys), [2.0, 3.0]);
     knob_grid(ui, left, &knobs, session);
+    let corner = keys.with_max_y(keys.top() + 30.0).shrink2(vec2(12.0, 0.0));
+    let mut obeys = session.api.obeys_program_changes();
+    let switch =
+        eigentone_ui::toggle(&mut layout::row_from_right(ui, corner), "Program Change", &mut obeys);
+    if switch.on_hover_text("Let MIDI program changes choose from the browser's list.").changed() {
+        session.api.obey_program_changes(obeys);
+    }
     for (&control, row) in choices.iter().zip(rows(right, choices.len())) {
         choice(ui, row, control, session);
     }

@@ -8,8 +8,8 @@ use std::f64::consts::TAU;
 use eigentone_dsp::modal::Mode;
 use num_complex::Complex32;
 
-/// Modes within this share of a frequency, about 20 cents, are one partial.
-const SAME_SHARE: f64 = 0.012;
+/// Modes within this share of a frequency, a third of a semitone, are one partial.
+const SAME_SHARE: f64 = 0.02;
 /// So are modes up to a semitone apart, if one dies too fast for its frequency to be told apart.
 const FURTHEST_SHARE: f64 = 0.06;
 /// The times at which a partial's level is looked at for its peak.
@@ -29,9 +29,9 @@ pub fn group(modes: &[Mode]) -> Vec<Partial> {
         let mode = &modes[index];
         let half_width_hz = f64::from(mode.decay_per_s) / TAU;
         let reach_hz = half_width_hz.clamp(SAME_SHARE * mode.hz, FURTHEST_SHARE * mode.hz);
-        let gap_hz = |partial: &Partial| (partial.leader(modes).hz - mode.hz).abs();
-        let near = partials.iter_mut().filter(|partial| gap_hz(partial) <= reach_hz);
-        match near.min_by(|a, b| gap_hz(a).total_cmp(&gap_hz(b))) {
+        let is_near =
+            |partial: &&mut Partial| (partial.leader(modes).hz - mode.hz).abs() <= reach_hz;
+        match partials.iter_mut().find(is_near) {
             Some(partial) => partial.0.push(index),
             None => partials.push(Partial(vec![index])),
         }
