@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use cpu_time::ThreadTime;
 use eigentone_files::library::Library;
 use eigentone_files::{factory, instrument};
 use eigentone_hosts::{
@@ -25,14 +26,14 @@ pub fn costs() -> Result<()> {
     removal()
 }
 
-/// Prints how long a host waits for a state of this many zones, at the median of some tries.
+/// Prints the processor time that a host spends on a state of this many zones, at the median.
 fn state_times(zones: usize) {
     let mut synth = Instance::new(Kind::Synth, &std::env::temp_dir().join("no library"));
     let small = synth.save();
     synth.load_preset(&large_preset(zones));
     let large = synth.save();
     let timed = |work: &mut dyn FnMut()| {
-        let began = Instant::now();
+        let began = ThreadTime::now();
         work();
         began.elapsed().as_millis()
     };

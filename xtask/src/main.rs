@@ -27,7 +27,7 @@ cargo xtask bench …               Measure speed and memory against their targe
 cargo xtask soak [MINUTES [SEED]] Torture the plugins with an hour of audio
 cargo xtask validate              Run clap-validator on both plugins
 cargo xtask imports               Look for files of a crate that import each other in a circle
-cargo xtask pictures              Remake the README's pictures
+cargo xtask pictures              Remake the pictures of the editors
 cargo xtask promise               Record this version's ids, states and files for later ones to honour";
 
 fn main() -> ExitCode {
