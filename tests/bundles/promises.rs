@@ -1,5 +1,5 @@
 //! What a release promises to all later ones: its ids and ranges, and that its files and projects
-//! open and sound the same. Each folder in `tests/promises` holds one version's word.
+//! open and sound the same. Each folder in `tests/promises` holds one version's fixtures.
 
 use std::fs;
 use std::path::PathBuf;

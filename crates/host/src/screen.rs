@@ -134,7 +134,7 @@ impl Screen {
         [drawn.map(u32::from), [reported.width, reported.height]]
     }
 
-    /// Whether the window shows more than a plain ground.
+    /// Whether the window shows more than a plain background.
     fn is_drawn(&self, frame: &Frame) -> bool {
         let size = self.x11.get_geometry(frame.window).unwrap().reply().unwrap();
         let image = self.x11.get_image(

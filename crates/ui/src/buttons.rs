@@ -55,7 +55,7 @@ impl<'a> Button<'a> {
         Self { min_width, ..self }
     }
 
-    /// The colours of its ground and of what stands on it.
+    /// The colours of its background and of what stands on it.
     fn colours(&self, hover: f32) -> (Color32, Color32) {
         match self.fill {
             Some(fill) => (fill.lerp_to_gamma(Color32::WHITE, 0.25 * hover), BACKGROUND),

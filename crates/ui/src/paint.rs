@@ -1,4 +1,4 @@
-//! Grounds, light and text for pictures.
+//! Backgrounds, glows and text for pictures.
 
 use std::f32::consts::TAU;
 
@@ -10,7 +10,7 @@ use egui::{
 
 use crate::theme::{self, CARD_RADIUS, GRID, MUTED, PANEL, SUNKEN, TEXT, faded, light};
 
-/// The ground of a group of controls. Gives the room that is left under its title.
+/// The background of a group of controls. Gives the room that is left under its title.
 pub fn card(painter: &Painter, rect: Rect, title: &str, accent: Color32) -> Rect {
     painter.rect(rect, CARD_RADIUS, PANEL, Stroke::new(1.0, GRID), StrokeKind::Inside);
     let inner = rect.shrink2(vec2(6.0, 6.0));
@@ -21,7 +21,7 @@ pub fn card(painter: &Painter, rect: Rect, title: &str, accent: Color32) -> Rect
     inner.with_min_y(rect.top() + 27.0)
 }
 
-/// The ground of a large picture: dark, with a faint light behind its middle. Gives a painter
+/// The background of a large picture: dark, with a faint light behind its middle. Gives a painter
 /// that stays within it.
 pub fn stage(painter: &Painter, rect: Rect) -> Painter {
     painter.rect(

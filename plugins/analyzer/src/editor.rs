@@ -45,6 +45,8 @@ pub struct Editor {
     analyses: Analyses,
     scope: ScopeView,
     result: Option<ResultView>,
+    /// Whether the capture that is going on has brought its result into view.
+    has_shown_capture: bool,
     /// `Capture As` and `Kit` in the last frame, and whether the user has clicked one since.
     learning_settings: (CaptureAs, bool),
     has_touched_settings: bool,
@@ -63,6 +65,7 @@ impl Editor {
             scope: ScopeView::default(),
             result: api.capture.result().map(ResultView::new),
             learning_settings: learning_settings(&api),
+            has_shown_capture: false,
             has_touched_settings: false,
             api,
         }
@@ -85,7 +88,8 @@ impl Editor {
         self.analyses.ask(&self.api, &self.input, &self.settings, to_picture);
     }
 
-    /// A new instrument comes into view, unless the scope is being projected.
+    /// A new instrument comes into view, unless the scope is being projected. One that grows as the
+    /// user plays does so only once.
     fn follow_result(&mut self, result: Option<Arc<CaptureResult>>) {
         let Some(result) = result else { return self.result = None };
         let is_new = match &mut self.result {
@@ -95,9 +99,11 @@ impl Editor {
                 true
             }
         };
-        if is_new && !self.settings.fills_window {
+        if is_new && !self.settings.fills_window && !self.has_shown_capture {
             self.settings.view = View::Capture;
         }
+        let is_capturing = self.api.capture.state() != CaptureState::Idle;
+        self.has_shown_capture = is_capturing && (is_new || self.has_shown_capture);
     }
 
     /// A host applies a change of a parameter only a block later, so this waits to see it.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use eigentone_dsp::{Model, Preset};
 use eigentone_files::library::Library;
-use eigentone_files::{Error, instrument};
+use eigentone_files::{Error, audio, instrument};
 use eigentone_learn::{LearnedPreset, Strike, find_strikes};
 use eigentone_plugin::Job;
 
@@ -192,10 +192,14 @@ impl CaptureJob {
     fn learn_rescued(&mut self) -> Result<(), Error> {
         self.next_rescue_listing = Instant::now();
         let Some(path) = rescue::list(&self.library).pop() else { return Ok(()) };
-        let recording = rescue::take(&path)?;
+        let recording = audio::read(&path)?;
         let settings = CaptureSettings { add_take: false, ..(self.settings)() };
-        self.request(Request::Add(NewRecording { id: None, recording, is_whole: true, settings }));
-        Ok(())
+        let new = NewRecording { id: None, recording, is_whole: true, settings };
+        if !self.queue.push(Request::Add(new)) {
+            return Err(Error::new(&path, "too much sound waits to be learned; try again later"));
+        }
+        // It is saved again if this plugin, too, is removed before it has been learned.
+        std::fs::remove_file(&path).map_err(|cause| Error::writing(&path, cause))
     }
 
     fn keep(&mut self, mut learned: LearnedPreset, joins: bool) {

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use eigentone_dsp::Recording;
 use eigentone_files::library::Library;
@@ -38,11 +38,4 @@ pub(crate) fn list(library: &Library) -> Vec<PathBuf> {
     let mut dated: Vec<_> = dated.collect();
     dated.sort();
     dated.into_iter().map(|(_, path)| path).collect()
-}
-
-/// Reads a rescued recording and removes its file. It is rescued again if the need arises.
-pub(crate) fn take(path: &Path) -> Result<Recording, Error> {
-    let recording = audio::read(path)?;
-    std::fs::remove_file(path).map_err(|cause| Error::writing(path, cause))?;
-    Ok(recording)
 }

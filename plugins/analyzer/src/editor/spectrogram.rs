@@ -89,7 +89,7 @@ pub fn spectrograms(sounds: [&Recording; 2]) -> [ColorImage; 2] {
 fn spectra(sound: &Recording) -> Vec<Spectrum> {
     let count = ((sound.seconds() / Spectrum::HOP_S) as usize).clamp(1, COLUMNS);
     let mut columns = vec![Spectrum::default(); count];
-    // From rest, or else a first sample in mid-swing would be taken for DC.
+    // The DC filter starts from the first sample, so that must be zero.
     let mut samples = [vec![0.0], sound.mixed()].concat();
     samples.resize(samples.len() + (TAIL_S * sound.rate_hz) as usize, 0.0);
     SpectrumFollower::new(sound.rate_hz).process(&samples, |time_s, spectrum| {

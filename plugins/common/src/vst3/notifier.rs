@@ -19,17 +19,17 @@ const TIMER_MS: u64 = 50;
 
 /// Passes changes on until it is dropped.
 pub(super) struct Notifier {
-    courier: Arc<Courier>,
+    sender: Arc<ChangeSender>,
     timer: Option<(ComPtr<IRunLoop>, ComPtr<ITimerHandler>)>,
 }
 
-struct Courier {
+struct ChangeSender {
     link: Arc<HostLink>,
     /// Taken away at the end, as a task may still be queued then.
     handler: Lock<Option<ComPtr<IComponentHandler>>>,
 }
 
-struct Timer(Arc<Courier>);
+struct Timer(Arc<ChangeSender>);
 
 impl Notifier {
     pub fn new(
@@ -37,24 +37,25 @@ impl Notifier {
         handler: ComPtr<IComponentHandler>,
         run_loop: Option<ComPtr<IRunLoop>>,
     ) -> Self {
-        let courier = Arc::new(Courier { link: link.clone(), handler: Lock::new(Some(handler)) });
-        let timer = ComWrapper::new(Timer(courier.clone())).to_com_ptr::<ITimerHandler>();
+        let sender =
+            Arc::new(ChangeSender { link: link.clone(), handler: Lock::new(Some(handler)) });
+        let timer = ComWrapper::new(Timer(sender.clone())).to_com_ptr::<ITimerHandler>();
         let timer = run_loop.zip(timer).filter(|(run_loop, timer)| {
             // SAFETY: The timer is kept until it has been unregistered.
             unsafe { run_loop.registerTimer(timer.as_ptr(), TIMER_MS) == kResultOk }
         });
         if timer.is_none() {
-            let courier = courier.clone();
-            link.set_wake(Some(Box::new(move || courier.wake())));
+            let sender = sender.clone();
+            link.set_wake(Some(Box::new(move || sender.wake())));
         }
-        Self { courier, timer }
+        Self { sender, timer }
     }
 }
 
 impl Drop for Notifier {
     fn drop(&mut self) {
-        self.courier.link.set_wake(None);
-        *self.courier.handler.lock() = None;
+        self.sender.link.set_wake(None);
+        *self.sender.handler.lock() = None;
         if let Some((run_loop, timer)) = &self.timer {
             // SAFETY: Both objects are alive.
             unsafe { run_loop.unregisterTimer(timer.as_ptr()) };
@@ -62,15 +63,15 @@ impl Drop for Notifier {
     }
 }
 
-impl Courier {
+impl ChangeSender {
     /// Linux has no way to the main thread but the host's run loop. Without one, a call from the
     /// present thread is better than a lost edit, and is what the framework does for its own calls.
     fn wake(self: &Arc<Self>) {
         if cfg!(target_os = "linux") {
             return self.deliver();
         }
-        let courier = self.clone();
-        self.link.on_main_thread(Box::new(move || courier.deliver()));
+        let sender = self.clone();
+        self.link.on_main_thread(Box::new(move || sender.deliver()));
     }
 
     fn deliver(&self) {

@@ -16,7 +16,7 @@ const DOTS_RADIUS: f32 = 0.27;
 /// The earlier curves that linger, and the time from one to the next.
 const TRAIL: usize = 4;
 const TRAIL_STEP_S: f64 = 0.045;
-/// About so many points make a curve. Fewer samples are rounded off, and more are thinned.
+/// About so many points make a curve. Fewer are interpolated, and more are thinned out.
 const POINTS: usize = 1000;
 /// The periods that are drawn. More would only retrace them.
 const PERIODS: f32 = 3.0;
@@ -37,7 +37,7 @@ pub struct Drawing {
     reach: f32,
 }
 
-/// Looks at the unit ball.
+/// The direction from which the figure is seen.
 struct Eye {
     centre: Pos2,
     /// The sine and cosine of the turn, and of the tilt.
