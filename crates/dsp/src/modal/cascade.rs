@@ -12,7 +12,7 @@
 //!  lines   band 0            band 1
 //! ```
 //!
-//! Scattering and climbing speed up with the object's amplitude, and settling does not. So a tap
+//! Scattering and climbing speed up with the object's energy, and settling does not. So a tap
 //! stays in its lines, a hard hit turns to wash and comes back, and a roll builds on itself.
 //!
 //! Each arrow is a rotation in the plane of two state vectors: one shrinks and the other grows,

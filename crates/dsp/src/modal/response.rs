@@ -4,18 +4,18 @@ use serde::{Deserialize, Serialize};
 
 use super::cascade::Cascade;
 use super::model::ModalModel;
-use crate::base::validate::{InvalidModel, check_all};
+use crate::base::validate::{InvalidModel, check_all, is_default};
 use crate::cycle::Packed;
 
-/// The most softer takes that a response holds.
+/// The most layers that a response holds.
 pub const MAX_LAYERS: usize = 7;
 
 /// What was learned of other strengths, beyond each mode's softening. The default adds nothing.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Response {
-    /// One for each softer take, ever softer. Between two of them, and between the first and the
-    /// model, gains are interpolated in dB. The model's softening acts only beyond their range.
+    /// The softer strikes, ever softer. Between two of them, and between the first and the model,
+    /// gains are interpolated in dB. The model's softening acts only beyond their range.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub layers: Vec<Layer>,
     /// How energy moves between bands, if it does.
@@ -36,6 +36,9 @@ pub struct Layer {
     pub modes_db: Packed,
     /// The gain at each point of the model's first noise band, then of the next, and so on.
     pub noise_db: Packed,
+    /// Whether it was fitted to the mean of the takes on either side, and is no take itself.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub interpolated: bool,
 }
 
 /// The mean gap in band level on held-out sound. Lower is closer.
@@ -54,7 +57,12 @@ impl Layer {
 
     /// Rounds the gains to what a file holds.
     pub fn new(strength: f32, modes_db: &[f32], noise_db: &[f32]) -> Self {
-        Self { strength, modes_db: Packed::from_db(modes_db), noise_db: Packed::from_db(noise_db) }
+        Self {
+            strength,
+            modes_db: Packed::from_db(modes_db),
+            noise_db: Packed::from_db(noise_db),
+            interpolated: false,
+        }
     }
 
     fn validate(&self, model: &ModalModel, harder: f32) -> Result<(), InvalidModel> {
@@ -76,6 +84,11 @@ impl Prediction {
 }
 
 impl Response {
+    /// How many strengths were recorded, the hardest among them.
+    pub fn take_count(&self) -> usize {
+        1 + self.layers.iter().filter(|layer| !layer.interpolated).count()
+    }
+
     /// Checks it against the model that it belongs to.
     pub(crate) fn validate(&self, model: &ModalModel) -> Result<(), InvalidModel> {
         InvalidModel::check("the number of layers", self.layers.len(), 0..=MAX_LAYERS)?;

@@ -9,25 +9,27 @@ use crate::base::validate::{InvalidModel, check_all};
 use crate::modal::model::ModalModel;
 
 /// How energy moves between the bands of a model's modes.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Cascade {
     /// From the lowest up. Band `k` is heard through the model's noise bands `2k` and `2k + 1`.
     pub bands: Vec<CascadeBand>,
+    /// Scattering and climbing grow with this power of the energy, within [`Self::EXPONENTS`].
+    pub exponent: f32,
 }
 
-/// One band of a cascade. Its rates are shares of the energy, at the hardest strike's amplitude.
+/// One band of a cascade. Its rates are shares of the energy, just after the hardest strike.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CascadeBand {
     /// How many modes are its lines. The bands take them in turn from the start of the model's
     /// list, and those that are left, such as the attack's, stay out of the cascade.
     pub modes: usize,
-    /// From the lines to the wash. It grows in step with the amplitude.
+    /// From the lines to the wash. It grows with the energy.
     pub scatter_per_s: f32,
-    /// From the wash to that of the next band. It grows in step with the amplitude.
+    /// From the wash to that of the next band. It grows with the energy.
     pub climb_per_s: f32,
-    /// From the wash back to the lines, at any amplitude.
+    /// From the wash back to the lines, at any energy.
     pub settle_per_s: f32,
     /// How fast the wash's amplitude falls.
     pub decay_per_s: f32,
@@ -51,6 +53,14 @@ impl CascadeBand {
 }
 
 impl Cascade {
+    /// The range of [`Self::exponent`]. Real cymbals are near ½.
+    pub const EXPONENTS: [f32; 2] = [0.25, 2.0];
+
+    /// A cascade of these bands.
+    pub fn new(bands: Vec<CascadeBand>, exponent: f32) -> Self {
+        Self { bands, exponent }
+    }
+
     /// The indices of each band's lines among the model's modes.
     pub fn lines(&self) -> impl Iterator<Item = Range<usize>> {
         self.bands.iter().scan(0, |end, band| {
@@ -77,6 +87,7 @@ impl Cascade {
     pub(in crate::modal) fn validate(&self, model: &ModalModel) -> Result<(), InvalidModel> {
         let (modes, most) = (model.modes.len(), model.noise.bands.len().div_ceil(2));
         InvalidModel::check("the number of bands", self.bands.len(), 1..=most)?;
+        check_all("exponent", &[self.exponent], Self::EXPONENTS[0], Self::EXPONENTS[1])?;
         for (index, band) in self.bands.iter().enumerate() {
             band.validate(modes).map_err(|e| e.within(format_args!("band {index}")))?;
         }

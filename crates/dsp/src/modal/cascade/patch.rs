@@ -7,6 +7,9 @@ use crate::modal::group::{Group, SILENT_ENERGY};
 use crate::modal::model::ModalModel;
 use crate::modal::noise::NoiseBands;
 
+/// The rates stop growing at this many times the hardest strike's energy.
+const MAX_OVERLOAD: f32 = 1e4;
+
 /// The lanes of one group that are lines of one band.
 #[derive(Clone, Debug)]
 pub(super) struct Membership {
@@ -23,7 +26,8 @@ pub struct CascadePatch {
     pub(super) memberships: Vec<Vec<Membership>>,
     /// The energy of each band's lines just after the hardest strike, and their sum.
     struck: BandValues,
-    pub(super) struck_energy: f32,
+    struck_energy: f32,
+    exponent: f32,
     /// The mean decay rate of each band's lines.
     line_decay_per_s: BandValues,
     pub(super) wash_decay_per_s: Lanes,
@@ -55,6 +59,7 @@ impl CascadePatch {
             memberships: vec![Vec::new(); groups.len()],
             struck: Default::default(),
             struck_energy: 0.0,
+            exponent: cascade.exponent,
             line_decay_per_s: Default::default(),
             wash_decay_per_s: Lanes([1.0; LANES]),
             octaves: Lanes::default(),
@@ -90,10 +95,10 @@ impl CascadePatch {
         self.line_decay_per_s[band] += energy * group.decay_per_s[lane];
     }
 
-    /// The amplitude of the whole cascade against that of the hardest strike.
+    /// What scattering and climbing are multiplied by, with this much `energy` in lines and wash.
     #[inline(always)]
-    pub(super) fn drive(&self, lines: &BandValues, wash: &BandValues) -> f32 {
-        (lines.iter().zip(wash).map(|(a, b)| a + b).sum::<f32>() / self.struck_energy).sqrt()
+    pub(super) fn drive(&self, energy: f32) -> f32 {
+        (energy / self.struck_energy).min(MAX_OVERLOAD).powf(self.exponent)
     }
 
     /// The power that `wash` gives each noise band.
@@ -118,7 +123,12 @@ impl CascadePatch {
         let (mut lines, mut linear, mut lost_by_lines) = (self.struck, self.struck, 0.0);
         let (mut wash, mut wash_sums) = (BandValues::default(), BandValues::default());
         for _ in 0..STEPS {
-            self.exchange.step(self.drive(&lines, &wash), step_s, &mut lines, &mut wash);
+            self.exchange.step(
+                self.drive(lines.iter().chain(&wash).sum()),
+                step_s,
+                &mut lines,
+                &mut wash,
+            );
             for b in 0..MAX_CASCADE_BANDS {
                 lines[b] *= lines_kept[b];
                 linear[b] *= lines_kept[b];

@@ -40,8 +40,8 @@ pub struct CascadeState {
     wash: Lanes,
     /// The energy in the wash, in all.
     pub energy: f32,
-    /// The amplitude of lines and wash together, against that of the hardest strike.
-    drive: f32,
+    /// The same with that of the lines.
+    total: f32,
 }
 
 impl CascadeState {
@@ -58,8 +58,13 @@ impl CascadeState {
         if coupling > 0.0 {
             let before = line_energies(simd, patch, resonators, tick.awake);
             let mut after = before;
-            self.drive = patch.drive(&before, &self.wash);
-            patch.exchange.step(self.drive, coupling * tick.elapsed_s, &mut after, &mut self.wash);
+            self.total = before.iter().sum::<f32>() + self.energy;
+            patch.exchange.step(
+                patch.drive(self.total),
+                coupling * tick.elapsed_s,
+                &mut after,
+                &mut self.wash,
+            );
             let mut growth = [0.0; MAX_CASCADE_BANDS];
             for b in 0..MAX_CASCADE_BANDS {
                 growth[b] = if before[b] > 0.0 { (after[b] / before[b]).sqrt() - 1.0 } else { 0.0 };
@@ -104,8 +109,8 @@ impl CascadeState {
         for (level, power) in activity.wash.iter_mut().zip(powers) {
             *level = level.max(gain * power.sqrt());
         }
-        let energy = (self.drive.powi(2) * patch.struck_energy).max(self.energy);
-        let speed = settings.shape.coupling * self.drive / (energy + NEGLIGIBLE_ENERGY);
+        let speed =
+            settings.shape.coupling * patch.drive(self.total) / (self.total + NEGLIGIBLE_ENERGY);
         for (b, flow) in activity.flow.iter_mut().enumerate() {
             *flow = flow.max(speed * patch.exchange.climb_per_s[b] * self.wash[b]);
         }

@@ -21,7 +21,7 @@ fn cymbal() -> (ModalModel, Response) {
         decay_per_s: 0.5 * (hz(2 * b) / ROOT_HZ).sqrt(),
         wash_db: [-6.0; 2],
     };
-    let cascade = Some(Cascade { bands: (0..BANDS).map(band).collect() });
+    let cascade = Some(Cascade::new((0..BANDS).map(band).collect(), 0.5));
     (model, Response { cascade, ..Response::default() })
 }
 
@@ -85,19 +85,20 @@ fn without_losses_the_energy_stays_and_with_them_it_only_falls() {
     }
 }
 
-/// With one band and no settling, `E' = −a·√(total)·E` and the total stays 1.
+/// With one band and no settling the total energy stays, so the line falls exponentially.
 #[test]
-fn lines_scatter_at_the_stated_rate_times_the_amplitude() {
+fn lines_scatter_at_the_stated_rate_times_a_power_of_the_energy() {
     let model = ModalModel { noise: hiss(200.0, -200.0), ..model_of([mode(200.0, 0.0, 0.1)]) };
     let band =
         CascadeBand { modes: 1, scatter_per_s: 4.0, decay_per_s: 0.01, ..Default::default() };
-    let response = Response { cascade: Some(Cascade { bands: vec![band] }), ..Response::default() };
-    for (strength, coupling) in [(1.0, 1.0), (0.25, 1.0), (0.25, 2.0)] {
+    for (strength, coupling, exponent) in [(1.0, 1.0, 0.5), (0.25, 2.0, 0.5), (0.5, 1.0, 1.0)] {
+        let cascade = Some(Cascade::new(vec![band], exponent));
+        let response = Response { cascade, ..Response::default() };
         let player = Player::new(&model, coupled(coupling)).responding(&model, &response);
         let mut player = player.struck(strength);
         player.play(0.5);
         let kept = player.voice.states(&player.patch)[0].norm() / f64::from(0.1 * strength);
-        let wanted = f64::from(-strength * coupling).exp();
+        let wanted = f64::from(-strength.powf(2.0 * exponent) * coupling).exp();
         assert!((kept / wanted - 1.0).abs() < 0.01, "{kept} is not {wanted}");
     }
 }
