@@ -15,6 +15,7 @@ const AUDIBLE_RANGE: f64 = 1e-5;
 const COMPARED_TOP_HZ: f64 = 16_000.0;
 
 /// Short-time spectra. Frame `t` is centred on `t` hops, and a frame is four hops long.
+#[derive(Clone)]
 pub struct Analysis {
     pub rate_hz: f64,
     pub window: Vec<f64>,
@@ -85,12 +86,6 @@ impl Analysis {
             }
         }
         bands[1..=self.bands].to_vec()
-    }
-
-    /// The levels, averaged over [`stretches`].
-    pub fn cells(&self, samples: &[f64]) -> Levels {
-        let levels = self.levels(samples);
-        stretches(levels.len()).into_iter().map(|run| mean(&levels[run])).collect()
     }
 
     pub fn levels(&self, samples: &[f64]) -> Levels {

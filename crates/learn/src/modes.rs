@@ -82,6 +82,7 @@ pub fn estimate(
             most: count.unwrap_or(MAX_MODES),
             floor: 3e-9,
             min_decay_per_s: 0.0,
+            max_decay_per_s: None,
             weighting: None,
             method: method.classical(),
             whole: None,

@@ -1,6 +1,7 @@
 //! Sounds of known content, and measures of sound, for the tests of every crate. Nothing here
 //! shares code with the engine or the learner, so it can judge them.
 
+pub mod cymbal;
 pub mod measure;
 pub mod probes;
 pub mod sources;

@@ -31,6 +31,8 @@ pub struct Goal<'a> {
     /// Nothing this far below the loudest band's peak is modelled, as a ratio of powers.
     pub floor: f64,
     pub min_decay_per_s: f64,
+    /// The fastest decay at each frequency, if it is less than the bands can follow.
+    pub max_decay_per_s: Option<&'a (dyn Fn(f64) -> f64 + Sync)>,
     /// Perceptual weighting of the errors. Without it the fit is plain least squares.
     pub weighting: Option<Weighting>,
     /// Finds the poles of a band in place of ESPRIT, given their number. They are not refined.
@@ -171,7 +173,8 @@ impl Fitter<'_> {
         let mut scores = loop {
             let poles = self.poles(band, &fit.residual(length), length == frames);
             let exponents = poles.iter().map(|z| z * Complex64::cis(-centre)).map(|z| {
-                let decay = (-z.norm().ln()).clamp(*self.decays().start(), *self.decays().end());
+                let decay =
+                    (-z.norm().ln()).clamp(*self.decays(band).start(), *self.decays(band).end());
                 Complex64::new(-decay, z.arg() + centre)
             });
             fit.exponents.extend(exponents);
@@ -182,7 +185,7 @@ impl Fitter<'_> {
             }
         };
         if self.goal.method.is_none() {
-            fit.refine(3, self.decays(), centre - 1.2 * PI..=centre + 1.2 * PI);
+            fit.refine(3, self.decays(band), centre - 1.2 * PI..=centre + 1.2 * PI);
             scores = fit.prune(|worth| self.score(band, worth));
         }
         let scored = scores.into_iter().zip(self.sinusoids(band, &fit));
@@ -227,9 +230,9 @@ impl Fitter<'_> {
         let mut fit = self.start(band, &signal);
         fit.exponents = all[b].iter().map(|sinusoid| sinusoid.pole * hop_s).collect();
         let angles = TAU * hop_s * band.own_hz.start..=TAU * hop_s * band.own_hz.end;
-        fit.refine(8, self.decays(), angles.clone());
+        fit.refine(8, self.decays(band), angles.clone());
         if fit.prune(|worth| self.score(band, worth)).len() < all[b].len() {
-            fit.refine(3, self.decays(), angles);
+            fit.refine(3, self.decays(band), angles);
         }
         self.sinusoids(band, &fit).collect()
     }
@@ -240,8 +243,11 @@ impl Fitter<'_> {
     }
 
     /// The decay that one frame may bring.
-    fn decays(&self) -> std::ops::RangeInclusive<f64> {
+    fn decays(&self, band: &Band) -> std::ops::RangeInclusive<f64> {
         let most_per_s = if self.goal.weighting.is_some() { 1.0 } else { 3.0 } * MAX_DECAY_PER_S;
+        let asked_per_s =
+            self.goal.max_decay_per_s.map(|at| at(band.index as f64 * self.bank.spacing_hz()));
+        let most_per_s = asked_per_s.map_or(most_per_s, |asked| asked.min(most_per_s));
         self.goal.min_decay_per_s.min(most_per_s) * self.bank.hop_s()
             ..=most_per_s * self.bank.hop_s()
     }

@@ -1,25 +1,27 @@
 //! Learns how an object departs from a linear one (after Mariglio 2018, chapter 3).
 //!
-//! With hundreds of modes a linear model can imitate any one strike, so each term is judged twice.
-//! It must explain the recording better than as many linear modes do, and the finished instrument
-//! must then render as close to it as the linear one.
+//! With hundreds of modes a linear model can imitate any one strike, so closeness to that strike
+//! proves nothing. A term must first explain the recording better than as many linear modes do. If
+//! there is a softer take, that is kept from the fit, and the term must then predict it better.
 
 mod block;
 mod bloom;
 mod envelope;
 mod evidence;
 mod glide;
-mod solve;
 mod tensor;
 #[cfg(test)]
 mod tests;
 mod triads;
 
-use eigentone_dsp::modal::{MAX_MODES, ModalModel, Shape};
+use eigentone_dsp::modal::{MAX_MODES, ModalModel, Nonlinearity, Prediction, SPAN, Shape};
 
+use super::draft::Draft;
 use super::fitted::Fitted;
 use super::object::Object;
+use super::takes::Take;
 use super::{linear, render};
+use crate::levels::mismatch_db;
 use crate::{Error, Progress};
 use evidence::{Evidence, decibels, nonlinearity};
 
@@ -27,6 +29,10 @@ use evidence::{Evidence, decibels, nonlinearity};
 /// that the noise layer's chance accounts for, and a share.
 const SLACK_DB: f64 = 0.1;
 const SLACK_SHARE: f64 = 0.1;
+/// A term with this much evidence, or one that predicts a take, may be twice as far from the
+/// recording, but no further than one real strike is from the next.
+const STRONG_E_DELTA_DB: f64 = 1.0;
+const ANOTHER_STRIKE_DB: f64 = 2.2;
 /// `Φ` is measured over this much of the start of the strike.
 const INDEX_SPAN_S: f64 = 0.002;
 
@@ -59,11 +65,13 @@ pub fn improve(
     linear: Fitted,
     notes: &mut Vec<String>,
     progress: &Progress,
-) -> Result<Fitted, Error> {
+) -> Result<Draft, Error> {
+    let (shown, held_out) = object.hold_out();
+    let object = &shown;
     let mut found = Vec::new();
     if let Some(fit) = object.channels.as_ref().and_then(block::fit) {
         match fit.verdict(object.hardest()) {
-            block::Verdict::Driven(model) => return Ok(Fitted::new(object, model)),
+            block::Verdict::Driven(model) => return Ok(model.into()),
             block::Verdict::Struck(core) => found.push(Candidate {
                 name: "The couplings that the channels show",
                 term: Term::Core(core),
@@ -91,24 +99,48 @@ pub fn improve(
         found.extend(bloom.map(|found| Candidate::new("A bloom", found, Term::Bloom)));
     }
 
-    let mut verdict =
-        "No nonlinear term brought it closer, so the instrument is linear.".to_owned();
+    let as_close_db = (1.0 + SLACK_SHARE) * linear.mismatch_db + SLACK_DB;
+    let proven_db = (2.0 * linear.mismatch_db + SLACK_DB).min(ANOTHER_STRIKE_DB);
+    let mut verdict = "Nothing nonlinear was found, so the instrument is linear.".to_owned();
     for Candidate { name, term, e_delta_db, phi_db } in found {
         for mut model in complete(term, object, &progress.part(0.5, 1.0))? {
-            let phi_db = phi_db.unwrap_or_else(|| index_db(&model, object.hardest().rate_hz));
+            let rate_hz = object.hardest().rate_hz;
+            let phi_db = phi_db.unwrap_or_else(|| index_db(&model.clone().into(), rate_hz));
             model.nonlinearity = Some(nonlinearity(e_delta_db, phi_db));
             let fitted = Fitted::with_noise(object, model);
-            if fitted.mismatch_db <= (1.0 + SLACK_SHARE) * linear.mismatch_db + SLACK_DB {
-                return Ok(fitted);
-            }
+            let prediction = held_out.map(|take| predict(take, &fitted.model, &linear.model));
+            let is_proven = prediction
+                .map_or(e_delta_db >= STRONG_E_DELTA_DB, |gaps| gaps.nonlinear_db < gaps.linear_db);
+            let most_db = if is_proven { as_close_db.max(proven_db) } else { as_close_db };
+            let (with_db, without_db) = match prediction {
+                Some(gaps) if !is_proven => (gaps.nonlinear_db.into(), gaps.linear_db.into()),
+                _ if fitted.mismatch_db > most_db => (fitted.mismatch_db, linear.mismatch_db),
+                _ => {
+                    let mut draft = Draft::from(fitted.model);
+                    draft.response.prediction = prediction;
+                    return Ok(draft);
+                }
+            };
             verdict = format!(
-                "{name} did not bring it closer ({:.2} dB against {:.2}), so the instrument is linear.",
-                fitted.mismatch_db, linear.mismatch_db
+                "{name} did not bring it closer ({with_db:.2} dB against {without_db:.2}), so the instrument is linear."
             );
         }
     }
     notes.push(verdict);
-    Ok(linear)
+    Ok(linear.model.into())
+}
+
+/// How close each model comes to a take that neither has seen, by only scaling its blow.
+fn predict(
+    (take, strength): (&Take, f64),
+    nonlinear: &ModalModel,
+    linear: &ModalModel,
+) -> Prediction {
+    let [nonlinear_db, linear_db] = [nonlinear, linear].map(|model| {
+        let rendered = render::strike(model, strength, take.rate_hz, take.samples.len());
+        mismatch_db(&take.samples, &rendered, take.rate_hz)
+    });
+    Prediction::new(nonlinear_db, linear_db)
 }
 
 /// Models with the term and linear modes for everything else, the one with the most terms first.
@@ -147,11 +179,20 @@ fn complete(term: Term, object: &Object, progress: &Progress) -> Result<Vec<Moda
     }
 }
 
+/// Mariglio's two measures for a cascade. `e_Δ` is its gain on held-out sound.
+pub fn measure_cascade(draft: &Draft, rate_hz: f64) -> Option<Nonlinearity> {
+    let gaps = draft.response.prediction.filter(|_| draft.response.cascade.is_some())?;
+    let e_delta_db = decibels(gaps.linear_db.powi(2).into(), gaps.nonlinear_db.powi(2).into());
+    Some(nonlinearity(e_delta_db, index_db(draft, rate_hz)))
+}
+
 /// `Φ` at the strike, from how fast the model's sound parts from that of its linear self.
-fn index_db(model: &ModalModel, rate_hz: f64) -> f64 {
+fn index_db(draft: &Draft, rate_hz: f64) -> f64 {
     let frames = (INDEX_SPAN_S * rate_hz) as usize + 2;
+    // A cascade acts only once a tick.
+    let frames = if draft.response.cascade.is_some() { frames + 4 * SPAN } else { frames };
     let [with, without] = [1.0, 0.0].map(|coupling| {
-        render::shaped(model, &Shape { coupling, ..Shape::default() }, 1.0, rate_hz, frames)
+        render::draft(draft, &Shape { coupling, ..Shape::default() }, 1.0, rate_hz, frames)
     });
     let parted: f64 = with.iter().zip(&without).map(|(a, b)| (a - b).powi(2)).sum();
     let steps: f64 = without.iter().enumerate().map(|(n, x)| (n as f64 * x).powi(2)).sum();

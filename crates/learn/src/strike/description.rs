@@ -21,7 +21,7 @@ pub fn describe(zone: &Zone) -> Description {
         let found = "It plays the cycles of a held sound, and follows your gestures.".to_owned();
         return Description { found, prediction: None, invitation: None };
     };
-    let strengths = 1 + zone.response.layers.len();
+    let strengths = zone.response.take_count();
     let mut sentences = behaviours(model, zone.response.cascade.is_some());
     if strengths > 1 {
         sentences.push(format!("It knows {strengths} strengths, and blends between them."));

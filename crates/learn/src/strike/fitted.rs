@@ -21,12 +21,6 @@ impl Fitted {
         let modes = render::strike(&model, 1.0, take.rate_hz, take.samples.len());
         model.noise =
             noise::fit(&take.samples, &modes, take.rate_hz, &noise::times_s(take.seconds()));
-        Self::new(object, model)
-    }
-
-    /// Measures `model` unchanged.
-    pub fn new(object: &Object, model: ModalModel) -> Self {
-        let take = object.hardest();
         let rendered = render::strike(&model, 1.0, take.rate_hz, take.samples.len());
         let instrument = Instrument::new(440.0, Model::Modal(model.clone()));
         let mismatch_db = match instrument.validate() {

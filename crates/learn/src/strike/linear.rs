@@ -20,6 +20,7 @@ const ATTACK_FAVOUR: f64 = 1.3;
 /// Nothing more than 62 dB below the loudest band's peak is modelled.
 const FLOOR: f64 = 6e-7;
 const WEIGHTING: Weighting = Weighting { least_worth_s: 1e-3, max_cancelling: 10.0 };
+const LINE_WEIGHTING: Weighting = Weighting { max_cancelling: 1.5, ..WEIGHTING };
 
 /// At most `most` modes that explain `part`, which is `whole` less what other terms explain.
 /// A mode that only shapes the attack has no tension.
@@ -34,18 +35,8 @@ pub fn fit(
     let reserved = ((ATTACK_FAVOUR * attack_share(sound, rate_hz) * most as f64) as usize)
         .clamp(*ATTACK_MODES.start(), *ATTACK_MODES.end());
     let mut sinusoids = ringing(part, whole, rate_hz, most - reserved, &progress.part(0.0, 0.8))?;
-    let start = &part[..part.len().min((ATTACK_S * rate_hz) as usize)];
-    let ringing = synthesise(&sinusoids, rate_hz, start.len());
-    let residual: Vec<f64> = start.iter().zip(ringing).map(|(x, y)| x - y).collect();
     let spare = (most - sinusoids.len()).min(*ATTACK_MODES.end());
-    sinusoids.extend(attack::fit(
-        sound,
-        &residual,
-        rate_hz,
-        range_hz(rate_hz),
-        spare,
-        &progress.part(0.8, 1.0),
-    )?);
+    sinusoids.extend(attack(part, sound, &sinusoids, rate_hz, spare, &progress.part(0.8, 1.0))?);
     sinusoids.sort_by(|a, b| a.hz().total_cmp(&b.hz()));
     let brief_per_s = (5.0 * early_decay_per_s(sound, rate_hz)).max(20.0);
     let mode =
@@ -66,11 +57,50 @@ pub fn ringing(
         most,
         floor: FLOOR,
         min_decay_per_s: min_decay_per_s(whole.unwrap_or(part), rate_hz),
+        max_decay_per_s: None,
         weighting: Some(WEIGHTING),
         method: None,
         whole,
     };
     bandwise::fit(part, rate_hz, &goal, progress)
+}
+
+/// Ringing modes that each stand alone: they hardly cancel, and none decays faster than
+/// `max_decay_per_s` of its frequency.
+pub fn lines(
+    samples: &[f64],
+    rate_hz: f64,
+    most: usize,
+    max_decay_per_s: &(dyn Fn(f64) -> f64 + Sync),
+    progress: &Progress,
+) -> Result<Vec<Sinusoid>, Error> {
+    let goal = Goal {
+        range_hz: range_hz(rate_hz),
+        most,
+        floor: FLOOR,
+        min_decay_per_s: min_decay_per_s(samples, rate_hz),
+        max_decay_per_s: Some(max_decay_per_s),
+        weighting: Some(LINE_WEIGHTING),
+        method: None,
+        whole: None,
+    };
+    bandwise::fit(samples, rate_hz, &goal, progress)
+}
+
+/// At most `most` brief modes for what the `ringing` ones leave of the start of `part`, which is
+/// a part of `sound`.
+pub fn attack(
+    part: &[f64],
+    sound: &[f64],
+    ringing: &[Sinusoid],
+    rate_hz: f64,
+    most: usize,
+    progress: &Progress,
+) -> Result<Vec<Sinusoid>, Error> {
+    let start = &part[..part.len().min((ATTACK_S * rate_hz) as usize)];
+    let ringing = synthesise(ringing, rate_hz, start.len());
+    let residual: Vec<f64> = start.iter().zip(ringing).map(|(x, y)| x - y).collect();
+    attack::fit(sound, &residual, rate_hz, range_hz(rate_hz), most, progress)
 }
 
 fn range_hz(rate_hz: f64) -> Range<f64> {

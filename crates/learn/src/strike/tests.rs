@@ -116,7 +116,7 @@ fn from_one_take_a_softer_strike_is_duller_and_in_step_with_its_strength() {
     let [soft, hard] =
         [0.4, 1.0].map(|strength| render::strike(model_of(&learned), strength, RATE_HZ, 8000));
     let gain = |hz: f64| envelope(&soft, hz)[0] / envelope(&hard, hz)[0];
-    assert!(gain(2377.8) < 0.5 * gain(440.0));
+    assert!(gain(2377.8) < 0.7 * gain(440.0) && gain(2377.8) > 0.25 * gain(440.0));
     let energy = |samples: &[f64]| samples.iter().map(|x| x * x).sum::<f64>();
     assert!(((energy(&soft) / energy(&hard)).sqrt() - 0.4).abs() < 0.01);
 }

@@ -12,9 +12,9 @@ use eigentone_linalg::{Mat, complex, real};
 use num_complex::Complex64;
 
 use super::evidence::{decibels, nonlinearity};
-use super::solve::descend;
 use super::tensor::Tensor;
 use crate::strike::render;
+use crate::strike::solve::descend;
 use crate::strike::takes::Take;
 
 const MAX_STATES: usize = 8;

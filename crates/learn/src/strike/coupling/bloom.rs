@@ -7,10 +7,10 @@ use eigentone_dsp::modal::{ModalModel, Mode};
 use rayon::prelude::*;
 
 use super::evidence::{Evidence, decibels};
-use super::solve::descend;
 use crate::levels::{Analysis, Levels, gap_db, mean};
 use crate::strike::object::Object;
 use crate::strike::render;
+use crate::strike::solve::descend;
 use crate::{Error, Progress};
 
 /// The comparison covers this much of the strike.

@@ -10,10 +10,10 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::evidence::{Evidence, decibels};
-use super::solve::descend;
 use crate::fourier::{fast_size, spectrum, waveform};
 use crate::modes::sinusoid::{Sinusoid, synthesise};
 use crate::strike::object::Object;
+use crate::strike::solve::descend;
 use crate::strike::takes::Take;
 use crate::strike::{linear, root};
 use crate::{Error, Progress};

@@ -1,6 +1,8 @@
 //! Mariglio's dense tensor `M` (2018, section 2.2.3): antisymmetric in its first two indices, so
 //! that `exp(Σ M_c x_c)` is a rotation.
 
+use nalgebra::{DMatrix, DVector};
+
 #[derive(Clone, Debug)]
 pub struct Tensor {
     states: usize,
@@ -27,16 +29,14 @@ impl Tensor {
 
     /// `exp(Σ M_c x_c) · x`, by its series. One sample's angles are small.
     pub fn turn(&self, x: &[f64]) -> Vec<f64> {
-        let dot = |row: &[f64], x: &[f64]| row.iter().zip(x).map(|(m, x)| m * x).sum::<f64>();
-        let generator: Vec<f64> = self.entries.chunks(self.states).map(|row| dot(row, x)).collect();
-        let (mut sum, mut term) = (x.to_vec(), x.to_vec());
+        let entry = |a: usize, b: usize| (0..self.states).map(|c| self.at(a, b, c) * x[c]).sum();
+        let generator = DMatrix::<f64>::from_fn(self.states, self.states, entry);
+        let mut term = DVector::from_column_slice(x);
+        let mut sum = term.clone();
         for order in 1..=6 {
-            term = generator
-                .chunks(self.states)
-                .map(|row| dot(row, &term) / f64::from(order))
-                .collect();
-            sum.iter_mut().zip(&term).for_each(|(sum, term)| *sum += term);
+            term = &generator * term / f64::from(order);
+            sum += &term;
         }
-        sum
+        sum.data.into()
     }
 }

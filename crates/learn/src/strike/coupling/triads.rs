@@ -9,14 +9,19 @@ use num_complex::Complex64;
 
 use super::envelope::{Filter, Link, MAX_PARTIALS, STEP_S, System};
 use super::evidence::{Evidence, decibels};
-use super::solve::minimise;
 use crate::modes::fit_envelope;
 use crate::strike::object::Object;
+use crate::strike::solve::{Search, minimise};
 use crate::strike::takes::Take;
 use crate::strike::{render, root};
 use crate::{Error, Progress};
 
+/// The envelopes are followed for this long.
 const MAX_SECONDS: f64 = 3.0;
+/// A gong's doublets beat in its tail, which no triad explains. So if the whole shows none, a
+/// partial that swells to this many times its start is tried on this much alone.
+const SWELL: f64 = 1.7;
+const SWELL_S: f64 = 0.8;
 const MIN_STEPS: usize = 20;
 /// A partial this far below the strongest is not followed, as a ratio of energies.
 const WEAKEST: f64 = 3e-5;
@@ -30,6 +35,8 @@ const MUST_LEAVE: f64 = 0.3;
 const AGAINST_TWO_MODES: f64 = 1.5;
 /// A partial that one mode explains to within this share has no need of a triad.
 const ALREADY_LINEAR: f64 = 0.003;
+const SEARCH: Search =
+    Search { steps: 25, patience: 0, difference: 1e-6, least_curvature: 1e-6, longest: f64::MAX };
 
 /// The measured envelopes, each in units of its peak in the hardest take.
 struct Envelopes<'a> {
@@ -41,7 +48,7 @@ struct Envelopes<'a> {
     weights: Vec<Vec<Vec<f64>>>,
 }
 
-/// The triads that the hardest and the softest take give evidence for.
+/// The triads that the hardest and the softest of the takes give evidence for.
 pub(super) fn find(
     object: &Object,
     modes: &[Mode],
@@ -52,9 +59,32 @@ pub(super) fn find(
     partials.retain(|partial| partial.energy > least);
     let mut carriers_hz: Vec<f64> = partials.iter().take(MAX_PARTIALS).map(|p| p.hz).collect();
     carriers_hz.sort_by(f64::total_cmp);
-    let triples = resonant(&carriers_hz);
-    let measured = (!triples.is_empty()).then(|| Envelopes::measure(object, carriers_hz));
+    match find_within(object, &carriers_hz, MAX_SECONDS, 0.0, &progress.part(0.0, 0.7))? {
+        None => find_within(object, &carriers_hz, SWELL_S, SWELL, &progress.part(0.7, 1.0)),
+        found => Ok(found),
+    }
+}
+
+/// The triads in the first `seconds`. Each must feed a partial that rises to `least_swell` times
+/// its start.
+fn find_within(
+    object: &Object,
+    carriers_hz: &[f64],
+    seconds: f64,
+    least_swell: f64,
+    progress: &Progress,
+) -> Result<Option<Evidence<ModalModel>>, Error> {
+    let triples = resonant(carriers_hz);
+    let measured =
+        (!triples.is_empty()).then(|| Envelopes::measure(object, carriers_hz.to_vec(), seconds));
     let Some((mut envelopes, mut system)) = measured.flatten() else { return Ok(None) };
+
+    // An envelope's peak is 1.
+    let swells = |[a, ..]: &[usize; 3]| envelopes.values[0][*a][0].norm() * least_swell <= 1.0;
+    let triples: Vec<_> = triples.into_iter().filter(swells).collect();
+    if triples.is_empty() {
+        return Ok(None);
+    }
 
     let all: Vec<usize> = (0..system.poles.len()).collect();
     for &k in &all {
@@ -100,12 +130,12 @@ struct Proposal {
 
 impl<'a> Envelopes<'a> {
     /// Also returns a first guess at the partials as free modes.
-    fn measure(object: &'a Object, carriers_hz: Vec<f64>) -> Option<(Self, System)> {
+    fn measure(object: &'a Object, carriers_hz: Vec<f64>, seconds: f64) -> Option<(Self, System)> {
         // The window's main lobe ends 4 bins out, which should be short of the next partial.
         let gap_hz = carriers_hz.windows(2).map(|pair| pair[1] - pair[0]).fold(f64::MAX, f64::min);
         let filter = Filter { steps: ((4.0 / gap_hz / STEP_S).ceil() as usize).clamp(8, 20) };
         let count = |take: &Take| {
-            ((take.seconds().min(MAX_SECONDS) / STEP_S) as usize).saturating_sub(filter.steps)
+            ((take.seconds().min(seconds) / STEP_S) as usize).saturating_sub(filter.steps)
         };
         let mut takes = vec![object.hardest()];
         takes.extend(
@@ -176,7 +206,7 @@ impl<'a> Envelopes<'a> {
         let mut values: Vec<f64> =
             system.clone().values(partials).into_iter().map(|x| *x).collect();
         let cost =
-            minimise(&mut values, 25, |values| self.errors(&with(values), partials, partials));
+            minimise(&mut values, SEARCH, |values| self.errors(&with(values), partials, partials));
         *system = with(&values);
         cost
     }

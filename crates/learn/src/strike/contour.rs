@@ -1,0 +1,105 @@
+//! A take's band levels over spans that lengthen with time.
+//!
+//! Two strikes of one object differ in their beats and their noise. Spans this long average that
+//! chance out, and give the attack as much weight as the tail.
+
+use std::ops::Range;
+
+use super::noise;
+use super::takes::Take;
+use crate::levels::{Analysis, FRAME_S, Levels, mean};
+
+/// A contour covers at most this much of a take.
+const MAX_SECONDS: f64 = 5.0;
+/// It leaves out the take's end, where an edit may have faded it.
+const USED_SHARE: f64 = 0.9;
+
+/// The mean power in each of the ear's bands during each span of a take.
+#[derive(Clone)]
+pub struct Contour {
+    pub analysis: Analysis,
+    /// The frames that make up each span.
+    pub runs: Vec<Range<usize>>,
+    /// By span, then by band.
+    pub cells: Levels,
+    /// The steady power of the room in each band, which is part of the cells.
+    pub room: Vec<f64>,
+    /// How many samples it takes to fill every span.
+    pub samples: usize,
+}
+
+impl Contour {
+    pub fn new(take: &Take) -> Self {
+        let analysis = Analysis::new(take.rate_hz, FRAME_S, noise::TOP_HZ);
+        let samples = take.samples.len().min((MAX_SECONDS * take.rate_hz) as usize);
+        let levels = analysis.levels(&take.samples[..samples]);
+        let frames = (USED_SHARE * levels.len() as f64).ceil() as usize;
+        let after =
+            |start: usize| (start < frames).then(|| start..(start + 2 + start / 3).min(frames));
+        let runs: Vec<_> = std::iter::successors(after(0), |last| after(last.end)).collect();
+        let cells = runs.iter().map(|run| mean(&levels[run.clone()])).collect();
+        let room = noise::background(&take.samples[..samples], &levels, take.rate_hz);
+        Self { analysis, runs, cells, room, samples }
+    }
+
+    /// Makes this the contour of a strike halfway in dB between it and `other`. Both are first
+    /// scaled to that strike's strength, by the powers in `scales`.
+    pub fn blend(&mut self, other: &Self, scales: [f64; 2]) {
+        // A cell that is far too faint to hear, or is lost in the room, says no more than that.
+        const FAINTEST: f64 = 1e-8;
+        let floors = [&*self, other].map(|contour| FAINTEST * contour.peak());
+        let own = |contour: &Self, span: usize, b: usize| {
+            let power = contour.cells[span][b];
+            (power - contour.room[b]).max(0.1 * power)
+        };
+        let mut cells = self.cells.clone();
+        for b in 0..self.analysis.bands.min(other.analysis.bands) {
+            let mut ratio = 1.0;
+            for (span, cells) in cells.iter_mut().enumerate() {
+                let here = own(self, span, b) + floors[0];
+                // Past the end of the other take, the two are taken to decay alike.
+                if other.runs.get(span).is_some_and(|run| 2 * run.len() > self.runs[span].len()) {
+                    ratio = scales[1] * (own(other, span, b) + floors[1]) / (scales[0] * here);
+                }
+                cells[b] = scales[0] * here * ratio.sqrt();
+            }
+        }
+        self.cells = cells;
+        self.room.fill(0.0);
+    }
+
+    /// The cells of another sound that starts with the take.
+    pub fn cells_of(&self, samples: &[f64]) -> Levels {
+        let levels = self.analysis.levels(samples);
+        self.runs.iter().map(|run| mean(&levels[run.clone()])).collect()
+    }
+
+    /// When a span starts and ends.
+    pub fn span_s(&self, span: usize) -> Range<f64> {
+        let time_s = |frame: usize| (frame as f64 - 0.5).max(0.0) * self.hop_s();
+        time_s(self.runs[span].start)..time_s(self.runs[span].end)
+    }
+
+    pub fn middle_s(&self, span: usize) -> f64 {
+        0.5 * (self.span_s(span).start + self.span_s(span).end)
+    }
+
+    /// What a cell's power is multiplied by to give its energy. The first span's frames reach back
+    /// before the strike, so this is longer than that span.
+    pub fn weight_s(&self, span: usize) -> f64 {
+        self.runs[span].len() as f64 * self.hop_s()
+    }
+
+    pub fn nearest_band(&self, hz: f64) -> usize {
+        (Analysis::band_at(hz).round().max(0.0) as usize).min(self.analysis.bands - 1)
+    }
+
+    /// The loudest cell.
+    pub fn peak(&self) -> f64 {
+        self.cells.iter().flatten().fold(1e-200, |peak, &x| x.max(peak))
+    }
+
+    fn hop_s(&self) -> f64 {
+        self.analysis.hop() as f64 / self.analysis.rate_hz
+    }
+}

@@ -1,0 +1,98 @@
+//! Learning how bars of known laws answer each strength.
+
+use eigentone_dsp::Model;
+use eigentone_dsp::modal::Shape;
+
+use crate::signals::*;
+use crate::strike::testing::{learned_zone, played};
+
+/// A bar whose top mode follows no power law: it jumps by 12 dB between two strengths.
+fn odd_bar(strength: f64) -> Vec<f64> {
+    let mut tones = bar(strength);
+    tones[2].amplitude = 0.1 * strength * if strength > 0.4 { 1.0 } else { 0.25 };
+    sum(&tones, RATE_HZ, 1.5)
+}
+
+fn level(samples: &[f64]) -> f64 {
+    samples[..8000].iter().map(|x| x * x).sum::<f64>().sqrt()
+}
+
+fn gaps_db(truth: &[f64], guess: &[f64]) -> [f64; 3] {
+    bar(1.0).map(|tone| 20.0 * (envelope(guess, tone.hz)[2] / envelope(truth, tone.hz)[2]).log10())
+}
+
+#[test]
+fn every_take_comes_back_at_its_own_strength_with_no_step_between() {
+    let takes = [1.0, 0.5, 0.3, 0.2, 0.06].map(odd_bar);
+    let zone = learned_zone(&takes.each_ref().map(Vec::as_slice), false).zone;
+    assert_eq!(zone.response.take_count(), 5);
+    let at = |strength: f64| played(&zone, &Shape::default(), strength, 8000);
+    for take in &takes {
+        let gaps = gaps_db(take, &at(level(take) / level(&takes[0])));
+        assert!(gaps.iter().all(|gap| gap.abs() < 0.7), "{gaps:?}");
+    }
+    let ladder: Vec<_> = (0..60).map(|step| at(2.0 * 0.93f64.powi(step))).collect();
+    for pair in ladder.windows(2) {
+        let steps = gaps_db(&pair[0], &pair[1]);
+        assert!(steps.iter().all(|step| (-2.8..0.0).contains(step)), "{steps:?}");
+    }
+}
+
+#[test]
+fn harder_than_any_take_goes_part_of_the_way() {
+    let [soft, hard, harder] = [0.2, 0.5, 1.0].map(|strength| sum(&bar(strength), RATE_HZ, 1.5));
+    let zone = learned_zone(&[&soft, &hard], false).zone;
+    let strength = level(&harder) / level(&hard);
+    let turned_up: Vec<f64> = hard.iter().map(|x| x * strength).collect();
+    let ours_db = gaps_db(&harder, &played(&zone, &Shape::default(), strength, 8000))[2];
+    let sampler_db = gaps_db(&harder, &turned_up)[2];
+    assert!((0.0..0.7).contains(&(ours_db / sampler_db)), "{ours_db} {sampler_db}");
+}
+
+#[test]
+fn from_one_take_a_sticks_click_stays_and_the_file_needs_nothing_new() {
+    let clicks = noise(5).zip(times_s(RATE_HZ, 1.0)).map(|(n, t)| 0.5 * n * (-150.0 * t).exp());
+    let tone = sum(&[Tone::new(200.0, 25.0, 0.2)], RATE_HZ, 1.0);
+    let take: Vec<f64> = clicks.zip(tone).map(|(a, b)| a + b).collect();
+    let zone = learned_zone(&[&take], false).zone;
+    assert_eq!(zone.response, Default::default());
+    let click = |strength: f64| {
+        let samples = played(&zone, &Shape::default(), strength, 480);
+        samples.windows(2).map(|x| (x[1] - x[0]).powi(2)).sum::<f64>().sqrt() / strength
+    };
+    assert!(click(0.1) > 0.6 * click(1.0), "{}", click(0.1) / click(1.0));
+}
+
+#[test]
+fn takes_of_like_strength_teach_the_variation() {
+    let variation = |spread: f64| {
+        let takes = [-1.0, 0.0, 1.0].map(|way: f64| {
+            let mut tones = bar(1.0);
+            tones[1].amplitude *= (spread * way).exp();
+            tones[2].amplitude *= (-spread * way).exp();
+            sum(&tones, RATE_HZ, 1.0)
+        });
+        let learned = learned_zone(&takes.each_ref().map(Vec::as_slice), true);
+        assert!(learned.zone.response.layers.is_empty());
+        learned.variation
+    };
+    assert_eq!(variation(0.0), None);
+    let [slight, wide] = [0.1, 0.3].map(|spread| variation(spread).unwrap());
+    assert!(slight > 0.05 && wide > 2.0 * slight, "{slight} {wide}");
+}
+
+#[test]
+fn a_recording_that_was_cut_rings_on_as_the_object_did() {
+    let tones = [(220.0, 0.3, 0.3), (221.1, 0.5, 0.1), (610.0, 0.8, 0.2), (1190.0, 1.6, 0.1)]
+        .map(|(hz, decay, amplitude)| Tone::new(hz, decay, amplitude));
+    let whole = sum(&tones, RATE_HZ, 4.0);
+    let cut: Vec<f64> =
+        whole.iter().zip(noise(6)).take(16_000).map(|(x, n)| x + 1e-4 * n).collect();
+    let zone = learned_zone(&[&cut], false).zone;
+    assert!(matches!(&zone.model, Model::Modal(model) if model.is_linear()));
+    let ours = played(&zone, &Shape::default(), 1.0, whole.len());
+    for hz in [220.0, 610.0, 1190.0] {
+        let [truth, guess] = [&whole, &ours].map(|x| envelope(&x[32_000..], hz));
+        assert!(match_db(&truth, &guess) > 15.0, "{hz} Hz: {}", match_db(&truth, &guess));
+    }
+}
