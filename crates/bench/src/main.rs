@@ -1,12 +1,13 @@
 //! Eigentone's benchmarks. `cargo xtask bench [GROUP]...` runs them all, or the groups named.
 
 mod analyzer;
+mod cascade;
 mod cycle;
 mod engine;
-mod faust;
 mod learning;
 mod modal;
 mod peak;
+mod peers;
 mod report;
 
 use anyhow::{Result, bail};
@@ -15,9 +16,10 @@ use report::Report;
 
 type Group = (&'static str, fn(&mut Report) -> Result<()>);
 
-const GROUPS: [Group; 5] = [
+const GROUPS: [Group; 6] = [
     ("modal", modal::rows),
     ("engine", engine::rows),
+    ("cascade", cascade::rows),
     ("cycle", cycle::rows),
     ("analyzer", analyzer::rows),
     ("learning", learning::rows),

@@ -11,7 +11,7 @@ use eigentone_dsp::play::{Control, Controls, Engine, Event, Prepared};
 use eigentone_dsp::{Instrument, Kernel, Model};
 
 use crate::report::{Report, Target, best_of};
-use crate::{faust, peak};
+use crate::{peak, peers};
 
 pub const RATE_HZ: f32 = 48_000.0;
 /// The argument that makes the program print its two rates and stop.
@@ -102,7 +102,27 @@ pub fn print_rates() {
 }
 
 pub fn rows(report: &mut Report) -> Result<()> {
-    let (faust, kernel) = (faust::mode_samples_per_s()?, Kernel::chosen().name());
+    let (kernel, ours, plain) =
+        (Kernel::chosen().name(), rates(), peers::plain_mode_samples_per_s()?);
+    report.row(
+        "A plain C++ loop across 256 modes, stereo",
+        plain / 1e9,
+        "G mode-samples/s",
+        Target::None,
+    );
+    let bare = mode_samples_per_s(256, 32, false, false);
+    for (kind, rate) in
+        [("linear", bare), ("linear, with noise", ours[0]), ("with noise and couplings", ours[1])]
+    {
+        report.row(
+            &format!("32 × 256 modes, {kind}, {kernel}"),
+            rate / plain,
+            "× that loop",
+            Target::None,
+        );
+    }
+
+    let faust = peers::faust_mode_samples_per_s()?;
     report.row("Faust's linear bank, 256 modes", faust / 1e9, "G mode-samples/s", Target::None);
     let mut compare = |kernel: &str, rates: [f64; 2], targets: [f64; 2]| {
         for ((kind, rate), least) in
@@ -112,11 +132,11 @@ pub fn rows(report: &mut Report) -> Result<()> {
             report.row(&name, rate / faust, "× Faust", Target::AtLeast(least));
         }
     };
-    compare(kernel, rates(), if kernel == "avx512" { [7.0, 3.0] } else { [4.0, 1.7] });
+    compare(kernel, ours, if kernel == "avx512" { [7.0, 3.0] } else { [4.0, 1.7] });
     if kernel == "avx512" {
         let mut forced = Command::new(std::env::current_exe()?);
         let printed =
-            faust::output(Path::new("."), forced.arg(RATES_ONLY).env("EIGENTONE_SIMD", "avx2"))?;
+            peers::output(Path::new("."), forced.arg(RATES_ONLY).env("EIGENTONE_SIMD", "avx2"))?;
         let (linear, coupled) =
             printed.trim().split_once('\n').context("two rates were expected")?;
         compare("avx2", [linear.trim().parse()?, coupled.parse()?], [4.0, 1.7]);
