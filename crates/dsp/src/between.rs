@@ -1,4 +1,4 @@
-//! The keys that have no zone of their own.
+//! Sounds between two others: the keys that have no zone of their own, and the morph.
 //!
 //! Mixing two transposed neighbours would beat. So a key takes the modes of the nearer zone alone,
 //! and moves them towards the farther one: matched partials slide in frequency, and each band
@@ -8,10 +8,13 @@
 mod blender;
 mod contour;
 mod correction;
+mod morph;
 mod partials;
 mod place;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use blender::Blender;
+pub(crate) use morph::morph_tables;
+pub(crate) use partials::{Partial, partials};
 pub(crate) use place::{Place, places};

@@ -5,6 +5,7 @@
 
 mod advisor;
 mod blend;
+mod colour;
 mod lag_state;
 pub mod layout;
 mod model;
@@ -17,6 +18,7 @@ mod perform;
 mod shape;
 mod space;
 mod spectrum;
+mod style;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -28,12 +30,14 @@ pub use advisor::{Advisor, Curves, Manner, Vibrato, Wander};
 pub use layout::Point;
 pub use model::{Cluster, CycleModel, Mixture};
 pub use packed::Packed;
+pub(crate) use patch::Morph;
 pub use patch::{ClusterView, CyclePatch};
 pub use perform::{between, perform};
 pub use shape::Shape;
 pub use space::{Locator, Space};
 pub(crate) use transfer::Transfer;
 pub use voice::CycleVoice;
+pub(crate) use voice::Input;
 
 #[doc(hidden)]
 pub use {patch::CyclePatch as Patch, voice::CycleVoice as Voice};

@@ -17,6 +17,7 @@ pub mod play;
 mod polarity;
 mod preset;
 mod recording;
+mod room;
 pub mod subspace;
 mod zone;
 
@@ -25,6 +26,6 @@ pub use base::validate::InvalidModel;
 pub use expression::Expression;
 pub use instrument::{Instrument, Model};
 pub use polarity::Polarity;
-pub use preset::Preset;
+pub use preset::{Preset, Route};
 pub use recording::Recording;
 pub use zone::Zone;

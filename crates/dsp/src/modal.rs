@@ -13,6 +13,7 @@ mod group;
 mod growl;
 mod kernel;
 mod model;
+mod morph;
 mod noise;
 mod patch;
 mod response;
@@ -34,6 +35,7 @@ pub use model::{
     MAX_COUPLED_MODES, MAX_MODES, MAX_NOISE_BANDS, MAX_TRIADS, ModalModel, Mode, NoiseBand,
     NoiseLayer, Nonlinearity, Triad,
 };
+pub(crate) use morph::{ModeShift, MorphTable};
 pub use patch::ModalPatch;
 pub use response::{Layer, MAX_LAYERS, Prediction, Response};
 pub use shape::Shape;

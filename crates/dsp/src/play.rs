@@ -5,7 +5,8 @@
 //! hand it over, and go on.
 //!
 //! Inside, the keyboard turns events into notes. Each note gets a voice, which owns one sound for
-//! each part of the instrument that the note plays. The voices' sum goes through the output stage.
+//! each part of the instrument that the note plays. The voices' sum goes through the room and the
+//! output stage.
 
 mod channels;
 mod context;
@@ -16,7 +17,9 @@ mod held;
 mod key;
 mod keyboard;
 mod keyless;
+mod meters;
 mod modulation;
+mod morph;
 mod note;
 mod output;
 mod part;
@@ -31,6 +34,7 @@ mod voices;
 pub use controls::{Control, ControlInfo, Controls, Group, Scope, Taper, Unit};
 pub use engine::Engine;
 pub use event::{Event, NoteExpression, Notes};
+pub use modulation::{ModSource, Routes};
 pub use prepared::Prepared;
 pub use snapshot::Snapshot;
 pub use tuning::{Tuning, note_name};

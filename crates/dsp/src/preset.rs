@@ -25,6 +25,36 @@ pub struct Preset {
     /// From 1 to [`Self::MAX_ZONES`] zones of one kind of model, in any order. Only pads may share
     /// a key.
     pub zones: Vec<Zone>,
+    /// Words by which a browser finds it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tags: Vec<String>,
+    /// What moves the controls.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub routes: Vec<Route>,
+    /// The instrument that the `morph` control goes to. Only its name, credit and zones count, and
+    /// it has no second one of its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub second: Option<Box<Preset>>,
+}
+
+/// A source that moves a control. Both are named by id, so that a file can hold ones that only a
+/// later release knows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Route {
+    /// The id of a [`ModSource`](crate::play::ModSource).
+    pub source: String,
+    /// The id of a [`Control`](crate::play::Control).
+    pub control: String,
+    /// How far the source's full value moves the control, in the control's plain unit.
+    pub amount: f32,
+}
+
+impl Route {
+    /// A route between two ids.
+    pub fn new(source: &str, control: &str, amount: f32) -> Self {
+        Self { source: source.into(), control: control.into(), amount }
+    }
 }
 
 impl Preset {
@@ -36,7 +66,8 @@ impl Preset {
 
     /// A preset with no name, credit or settings.
     pub fn new(zones: Vec<Zone>) -> Self {
-        Self { name: String::new(), credit: String::new(), settings: BTreeMap::new(), zones }
+        let (name, credit, settings, tags, routes, second) = Default::default();
+        Self { name, credit, settings, zones, tags, routes, second }
     }
 
     /// The index of the zone whose key lies in the middle. It stands for the whole wherever only
@@ -51,6 +82,12 @@ impl Preset {
         &self.zones[self.middle_index()]
     }
 
+    /// Makes the zones of `other` the second instrument.
+    pub fn morph_to(&mut self, other: Self) {
+        let Self { name, credit, zones, .. } = other;
+        self.second = Some(Box::new(Self { name, credit, ..Self::new(zones) }));
+    }
+
     /// The indices of the zones, from the lowest key up.
     pub fn indices_by_key(&self) -> Vec<usize> {
         let mut indices: Vec<usize> = (0..self.zones.len()).collect();
@@ -61,6 +98,9 @@ impl Preset {
     /// Whether [`Self::to_instrument`] loses nothing.
     pub fn is_plain(&self) -> bool {
         matches!(&self.zones[..], [zone] if zone.is_plain())
+            && self.tags.is_empty()
+            && self.routes.is_empty()
+            && self.second.is_none()
     }
 
     /// The middle zone's root and model alone.
@@ -80,6 +120,20 @@ impl Preset {
     pub fn validate(&self) -> Result<(), InvalidModel> {
         InvalidModel::check("the number of zones", self.zones.len(), 1..=Self::MAX_ZONES)?;
         check_settings(&self.settings)?;
+        for route in &self.routes {
+            InvalidModel::check("a route's amount", route.amount, f32::MIN..=f32::MAX)?;
+        }
+        if let Some(second) = &self.second {
+            let nested = usize::from(second.second.is_some());
+            let checked = InvalidModel::check("the number of second instruments", nested, 0..=0);
+            checked
+                .and_then(|()| second.validate())
+                .map_err(|e| e.within("the second instrument"))?;
+        }
+        self.validate_zones()
+    }
+
+    fn validate_zones(&self) -> Result<(), InvalidModel> {
         if let [zone] = &self.zones[..] {
             return zone.validate();
         }
@@ -105,6 +159,6 @@ impl From<Instrument> for Preset {
     fn from(instrument: Instrument) -> Self {
         let Instrument { name, credit, root_hz, settings, mismatch_db, model } = instrument;
         let zones = vec![Zone { mismatch_db, ..Zone::new(root_hz, model) }];
-        Self { name, credit, settings, zones }
+        Self { name, credit, settings, ..Self::new(zones) }
     }
 }

@@ -93,15 +93,19 @@ pub fn partial_db(sound: &[f32], hz: f32) -> f64 {
     db(amplitude_at(sound, hz.into()))
 }
 
-/// Asserts a strong partial within 3 cents of `hz`, by how its phase moves.
-#[track_caller]
-pub fn assert_pitch(sound: &[f32], hz: f32) {
-    let turns = f64::from(hz) / RATE;
-    let lag = (4.0 / turns) as usize;
+/// The frequency of the partial within two semitones of `hz`, by how its phase moves.
+pub fn pitch_near(sound: &[f32], hz: f64) -> f64 {
+    let turns = hz / RATE;
+    let lag = (4.0 / turns).min(0.2 * sound.len() as f64) as usize;
     let moved = phasor(&sound[lag..], turns) / phasor(&sound[..sound.len() - lag], turns);
     let wanted = turns * lag as f64;
-    let excess = (moved.arg() / TAU - wanted + 0.5).rem_euclid(1.0) - 0.5;
-    let cents = 1200.0 * (1.0 + excess / wanted).log2();
+    hz * (1.0 + ((moved.arg() / TAU - wanted + 0.5).rem_euclid(1.0) - 0.5) / wanted)
+}
+
+/// Asserts a strong partial within 3 cents of `hz`.
+#[track_caller]
+pub fn assert_pitch(sound: &[f32], hz: f32) {
+    let cents = 1200.0 * (pitch_near(sound, hz.into()) / f64::from(hz)).log2();
     let strength_db = partial_db(sound, hz) - rms_db(sound);
     assert!(
         cents.abs() < 3.0 && strength_db > -9.0,

@@ -12,21 +12,40 @@ const LEAST_ENERGY: f32 = 1e-5;
 const LEAST_CYCLES: f32 = 30.0;
 const MAX_PARTIALS: usize = 32;
 
-/// The strongest partials, in octaves above the root, the strongest first.
-pub fn partials(modes: &[Mode], root_hz: f32) -> Vec<f32> {
+/// A cluster of close modes, described by the strongest of them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Partial {
+    /// Above the root.
+    pub octaves: f32,
+    /// About how loud it seems beside the strongest partial, from 0 to 1.
+    pub loudness: f32,
+    pub decay_per_s: f32,
+    pub phase: f32,
+}
+
+impl Partial {
+    /// Whether a mode this far above the root belongs to it.
+    pub fn holds(&self, octaves: f32) -> bool {
+        (self.octaves - octaves).abs() <= SAME_PARTIAL_OCTAVES
+    }
+}
+
+/// The strongest partials, the lowest first.
+pub fn partials(modes: &[Mode], root_hz: f32) -> Vec<Partial> {
     let energy = |mode: &Mode| mode.amplitude.powi(2) / (1.0 + mode.decay_per_s);
     let rings = |mode: &&Mode| mode.hz as f32 > LEAST_CYCLES * mode.decay_per_s;
     let mut ringing: Vec<&Mode> = modes.iter().filter(rings).collect();
     ringing.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
-    let least = ringing.first().map_or(0.0, |mode| LEAST_ENERGY * energy(mode));
-    let mut found: Vec<f32> = Vec::new();
-    for mode in ringing.into_iter().take_while(|mode| energy(mode) > least) {
+    let most = ringing.first().map_or(0.0, |mode| energy(mode));
+    let mut found: Vec<Partial> = Vec::new();
+    for mode in ringing.into_iter().take_while(|mode| energy(mode) > LEAST_ENERGY * most) {
         let octaves = (mode.hz as f32 / root_hz).log2();
-        if found.iter().all(|other| (other - octaves).abs() > SAME_PARTIAL_OCTAVES) {
-            found.push(octaves);
+        if found.len() < MAX_PARTIALS && !found.iter().any(|other| other.holds(octaves)) {
+            let (loudness, decay_per_s) = ((energy(mode) / most).powf(0.25), mode.decay_per_s);
+            found.push(Partial { octaves, loudness, decay_per_s, phase: mode.phase });
         }
     }
-    found.truncate(MAX_PARTIALS);
+    found.sort_by(|a, b| a.octaves.total_cmp(&b.octaves));
     found
 }
 
@@ -38,11 +57,14 @@ pub struct Slide {
 
 impl Slide {
     /// Pairs the partials that are each other's nearest. The root stays where it is.
-    pub fn new(from: &[f32], to: &[f32]) -> Self {
-        let nearest = |among: &[f32], octaves: f32| {
-            among.iter().copied().min_by(|a, b| (a - octaves).abs().total_cmp(&(b - octaves).abs()))
+    pub fn new(from: &[Partial], to: &[Partial]) -> Self {
+        let nearest = |among: &[Partial], octaves: f32| {
+            among
+                .iter()
+                .map(|partial| partial.octaves)
+                .min_by(|a, b| (a - octaves).abs().total_cmp(&(b - octaves).abs()))
         };
-        let pair = |&own: &f32| {
+        let pair = |&Partial { octaves: own, .. }: &Partial| {
             let other = nearest(to, own).filter(|&other| nearest(from, other) == Some(own))?;
             let is_root = own.abs().min(other.abs()) < SAME_PARTIAL_OCTAVES;
             (!is_root && (other - own).abs() < MAX_SLIDE_OCTAVES).then_some((own, other - own))
@@ -50,6 +72,12 @@ impl Slide {
         let mut anchors: Vec<_> = from.iter().filter_map(pair).chain([(0.0, 0.0)]).collect();
         anchors.sort_by(|a, b| a.0.total_cmp(&b.0));
         Self { anchors }
+    }
+
+    /// The slide that takes the first of each rising pair to the second.
+    pub fn of_pairs(pairs: &[[Partial; 2]]) -> Self {
+        let anchors = pairs.iter().map(|[own, other]| (own.octaves, other.octaves - own.octaves));
+        Self { anchors: if pairs.is_empty() { vec![(0.0, 0.0)] } else { anchors.collect() } }
     }
 
     /// The distance at `octaves` above the root. All modes of one partial move together, so that

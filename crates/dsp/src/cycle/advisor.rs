@@ -113,7 +113,7 @@ impl Curves {
         self.all().map(|curve| lerp(curve[after - 1], curve[after], t))
     }
 
-    fn add(&mut self, weight: f32, other: &Self) {
+    pub(super) fn add(&mut self, weight: f32, other: &Self) {
         for (sum, curve) in self.all_mut().into_iter().zip(other.all()) {
             add_scaled(sum, weight, curve);
         }

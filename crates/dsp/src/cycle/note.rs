@@ -2,10 +2,11 @@
 
 use std::f32::consts::TAU;
 
-use super::advisor::{END_DB, FADE_DB_PER_S, LAST_POINT_S, Manner};
-use super::patch::CyclePatch;
+use super::advisor::{END_DB, FADE_DB_PER_S, LAST_POINT_S};
+use super::patch::{CyclePatch, Morph};
 use super::shape::Shape;
 use super::space::{PITCH_HZ, SILENCE_DB, Space};
+use super::style::Style;
 use crate::base::math::{lerp, limit};
 use crate::base::random::Random;
 use crate::base::smoothing::settled_share;
@@ -60,7 +61,11 @@ impl Drift {
 /// The advisor's state for one voice.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Note {
-    manner: Manner,
+    /// The style that it is played in, and those at the two ends of the morph.
+    style: Style,
+    own: Style,
+    other: Option<Style>,
+    velocity: f32,
     held: Option<Held>,
     /// Time along the attack's curves, along the release's, and since the vibrato began to grow.
     attack_s: f32,
@@ -80,16 +85,26 @@ pub(super) struct Note {
 impl Note {
     pub fn new(patch: &CyclePatch, expression: &Expression, velocity: f32, random: Random) -> Self {
         let pitch_hz = key_hz(patch, expression);
-        let manner = patch.advisor.manner(pitch_hz, patch.advisor.loudness_db(velocity));
-        Self { manner, sounding: pitch_hz.log2(), random, ..Self::default() }
+        let style = Style::new(&patch.advisor, pitch_hz, velocity);
+        Self { style, own: style, velocity, sounding: pitch_hz.log2(), random, ..Self::default() }
     }
 
     /// Moves on to another key with no new attack.
     pub fn slur(&mut self, patch: &CyclePatch, expression: &Expression, velocity: f32) {
-        let next = Self::new(patch, expression, velocity, self.random);
-        self.manner = Manner { attack: self.manner.attack, ..next.manner };
+        let mut next = Self::new(patch, expression, velocity, self.random);
+        next.style.manner.attack = self.style.manner.attack;
+        (self.style, self.own, self.other, self.velocity) =
+            (next.style, next.style, None, velocity);
         self.glide = (self.sounding - next.sounding, 1.0);
-        self.vibrato_s = self.vibrato_s.min(0.5 * self.manner.vibrato.onset_s);
+        self.vibrato_s = self.vibrato_s.min(0.5 * self.style.manner.vibrato.onset_s);
+    }
+
+    /// Plays on in a style between its own player's and another's.
+    pub fn morph(&mut self, Morph { patch, share }: Morph) {
+        let (pitch_hz, velocity) = (self.own.manner.pitch_hz, self.velocity);
+        let other =
+            self.other.get_or_insert_with(|| Style::new(&patch.advisor, pitch_hz, velocity));
+        self.style = self.own.towards(other, share);
     }
 
     /// Whether its release has run out.
@@ -108,7 +123,7 @@ impl Note {
         let held = self.follow_controllers(patch, shape, expression, elapsed_s);
         let attack = self.advance_attack(elapsed_s / shape.attack);
         self.advance_release(expression.held, elapsed_s / shape.decay);
-        let life = self.advance_life(patch, shape, &held, elapsed_s);
+        let life = self.advance_life(shape, &held, elapsed_s);
         let [cents, loudness_db, noisiness_db, brightness] = std::array::from_fn(|axis| {
             let own = if axis == Space::LOUDNESS { held.own_loudness } else { 1.0 };
             own * attack[axis] + self.released[axis] + life[axis]
@@ -135,7 +150,7 @@ impl Note {
         expression: &Expression,
         elapsed_s: f32,
     ) -> Held {
-        let (advisor, manner) = (&patch.advisor, &self.manner);
+        let (advisor, manner) = (&patch.advisor, &self.style.manner);
         let sent = |value: Option<f32>| value.map(|value| limit(value, 0.0, 1.0));
         let top_db = advisor.loud_db + SWELL_DB;
         let loudness_db = match (sent(expression.breath), sent(expression.pressure)) {
@@ -154,9 +169,9 @@ impl Note {
         let grown = (self.vibrato_s / manner.vibrato.onset_s.max(0.05)).min(1.0);
         let target = Held {
             loudness_db,
-            noisiness_db: manner.noisiness_db + advisor.noisiness_db_per_db * colour_db,
+            noisiness_db: manner.noisiness_db + self.style.noisiness_db_per_db * colour_db,
             brightness_octaves: manner.brightness_octaves
-                + advisor.brightness_octaves_per_db * colour_db
+                + self.style.brightness_octaves_per_db * colour_db
                 + timbre,
             vibrato_cents: lerp(
                 if expression.bent { 0.0 } else { own_cents * grown * grown * (3.0 - 2.0 * grown) },
@@ -182,7 +197,7 @@ impl Note {
     fn advance_attack(&mut self, elapsed_s: f32) -> [f32; 4] {
         self.attack_s = (self.attack_s + elapsed_s).min(LAST_POINT_S + SETTLE_S);
         let left = 1.0 - (self.attack_s - LAST_POINT_S).max(0.0) / SETTLE_S;
-        self.manner.attack.at(self.attack_s).map(|value| left * value)
+        self.style.manner.attack.at(self.attack_s).map(|value| left * value)
     }
 
     fn advance_release(&mut self, held: bool, elapsed_s: f32) {
@@ -193,21 +208,15 @@ impl Note {
             self.release_s = 0.0;
         } else {
             self.release_s += elapsed_s;
-            self.released = self.manner.release.at(self.release_s);
+            self.released = self.style.manner.release.at(self.release_s);
             self.released[Space::LOUDNESS] -=
                 FADE_DB_PER_S * (self.release_s - LAST_POINT_S).max(0.0);
         }
     }
 
     /// Vibrato and drift.
-    fn advance_life(
-        &mut self,
-        patch: &CyclePatch,
-        shape: &Shape,
-        held: &Held,
-        elapsed_s: f32,
-    ) -> [f32; 4] {
-        let (vibrato, wander) = (&self.manner.vibrato, &patch.advisor.wander);
+    fn advance_life(&mut self, shape: &Shape, held: &Held, elapsed_s: f32) -> [f32; 4] {
+        let (vibrato, wander) = (&self.style.manner.vibrato, &self.style.wander);
         let share = settled_share(elapsed_s, WANDER_S);
         let [pitch, loudness, brightness, rate, depth] = self
             .drifts
@@ -227,7 +236,7 @@ impl Note {
             0.0,
             swing * vibrato.brightness_octaves
                 + wander.brightness_octaves * brightness
-                + patch.advisor.brightness_octaves_per_db * drift_db,
+                + self.style.brightness_octaves_per_db * drift_db,
         ]
     }
 }

@@ -3,15 +3,15 @@
 //! It runs on three clocks. Each tick blends a new table, which fades in until the next. Each step
 //! reads the lag state. Each sample reads the tables and adds the noise.
 
+use super::colour::{Blending, Colour};
 use super::lag_state::{CYCLE, Feedback, LagState};
 use super::layout::{NOISE, VARIANCES};
 use super::noise::Noise;
-use super::patch::CyclePatch;
+use super::patch::{CyclePatch, Morph};
 use super::shape::Shape;
-use super::space::{Locator, SILENCE_DB, Space, dimmed};
-use super::spectrum::Spectrum;
+use super::space::{Locator, SILENCE_DB, Space};
 use super::table::{BATCH, Table, TableMaker, fraction};
-use super::timbre::{Phases, Timbre};
+use super::timbre::Phases;
 use crate::base::math::{self, lerp};
 use crate::base::random::Random;
 use crate::base::slices::NARROW;
@@ -26,32 +26,11 @@ pub(super) const STEPS_PER_SPAN: usize = 8;
 const MOST_NOISE_PER_NOISINESS: f32 = 30.0;
 /// A sound with a pitch keeps some tone.
 const MOST_NOISE: f32 = 0.95;
-/// The noise takes this share of the tilt that brings the harmonics to their brightness.
-const NOISE_TILT: f32 = 0.3;
 /// Only noise above this multiple of the pitch pulses with the cycle. Lower noise would be shifted
 /// down to a rumble.
 const PULSED_ABOVE: f32 = 2.5;
 /// After a change of pitch by this ratio within one tick, the lag state belongs to another note.
 const LEAP: f32 = 1.06;
-
-/// How closely the timbre follows the gestures.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Blending {
-    /// How widely clusters are blended.
-    blur: f32,
-    /// The time over which the levels are smoothed.
-    settle_s: f32,
-    /// Noise below this multiple of the pitch falls away.
-    rumble: f32,
-}
-
-impl Blending {
-    /// Gestures that were measured in a sound pick out single clusters.
-    pub const MEASURED: Self = Self { blur: 1.0, settle_s: 0.01, rumble: 0.0 };
-    /// The advisor's are only typical, and a held note must not flicker between clusters. Nor
-    /// should each note of a chord bring the rumble of its room.
-    pub const ADVISED: Self = Self { blur: 10.0, settle_s: 0.02, rumble: 0.4 };
-}
 
 /// A value that moves in a straight line over one tick.
 #[derive(Clone, Copy, Debug, Default)]
@@ -82,8 +61,8 @@ pub(super) struct Oscillator {
     /// Samples in a step.
     pub step: usize,
     locator: Locator,
-    timbre: Timbre,
-    spectrum: Spectrum,
+    /// Its own instrument's, and that of the one that it morphs to.
+    colours: [Colour; 2],
     maker: TableMaker,
     /// The table that fades out and the one that fades in, and the phase of each. The phases part
     /// only in a leap, where one of the two could not follow the pitch without aliasing.
@@ -112,8 +91,7 @@ impl Oscillator {
             step,
             path: Path { phases: [vec![0; room], vec![0; room]], sizes: vec![0.0; room] },
             locator: Locator::default(),
-            timbre: Timbre::ZERO,
-            spectrum: Spectrum::default(),
+            colours: [Colour::new(), Colour::new()],
             maker: TableMaker::new(),
             tables: Default::default(),
             phases: [0; 2],
@@ -156,7 +134,7 @@ impl Oscillator {
     #[inline(always)]
     pub fn tick(
         &mut self,
-        patch: &CyclePatch,
+        (patch, morph): (&CyclePatch, Option<Morph>),
         shape: &Shape,
         gesture: Gesture,
         blending: Blending,
@@ -164,7 +142,7 @@ impl Oscillator {
     ) {
         let point = self.locator.locate(&patch.space, gesture, tick_s);
         let pitched = gesture.pitch_hz > 0.0;
-        let blender = patch.unpitched.as_ref().filter(|_| !pitched).or(patch.pitched.as_ref());
+        let blender = patch.blender(pitched);
         let Some(blender) = blender.filter(|_| gesture.loudness_db > SILENCE_DB) else {
             self.noise_rms.head_for(0.0);
             return self.fade_tone();
@@ -172,28 +150,37 @@ impl Oscillator {
         if self.noise_rms.0 + self.noise_rms.1 == 0.0 {
             self.noise.resume();
         }
-        let (mut timbre, phases) = blender.blend(&point, blending.blur);
+        let (mut timbre, mut phases) = blender.blend(&point, blending.blur);
+        // The second player is asked for the same point, at a loudness that is as loud for them.
+        let second = morph.and_then(|morph| {
+            let mut point = point;
+            point[Space::LOUDNESS] += morph.patch.advisor.loud_db - patch.advisor.loud_db;
+            Some((morph, morph.patch.blender(pitched)?.blend(&point, blending.blur)))
+        });
         let rms = math::amplitude(gesture.loudness_db);
         if !pitched {
+            second.iter().for_each(|(morph, (other, _))| timbre.blend_noise(other, morph.share));
             self.noise.colour(&timbre.levels[NOISE]);
             self.deviation = [1.0; _];
             self.noise_rms.head_for(rms * shape.noise);
             return self.fade_tone();
         }
-        if self.tone_rms.1 > 0.0 {
-            let share = settled_share(tick_s, blending.settle_s);
-            timbre
-                .levels
-                .iter_mut()
-                .zip(self.timbre.levels)
-                .for_each(|(db, last)| *db = lerp(last, *db, share));
+        let settling = (self.tone_rms.1 > 0.0).then(|| settled_share(tick_s, blending.settle_s));
+        let [own, other] = &mut self.colours;
+        own.follow(timbre, settling);
+        let (mut tilt, mut timbre) =
+            (own.shape_spectrum(patch, shape, gesture), own.timbre.clone());
+        if let Some((Morph { patch, share }, (other_timbre, other_phases))) = second {
+            let gesture = Gesture { brightness: patch.space.gesture(&point).brightness, ..gesture };
+            other.follow(other_timbre, settling);
+            tilt = lerp(tilt, other.shape_spectrum(patch, shape, gesture), share);
+            own.spectrum.blend(&other.spectrum, share);
+            timbre.blend_noise(&other.timbre, share);
+            phases = if share > 0.5 { other_phases } else { phases };
         }
-        self.timbre = timbre;
-        let tilt = self.shape_spectrum(patch, shape, gesture);
         self.make_table(phases, gesture.pitch_hz, tick_s);
 
-        let (levels, octaves) =
-            (&self.timbre.levels[NOISE], point[Space::PITCH] - self.timbre.noise_pitch);
+        let (levels, octaves) = (&timbre.levels[NOISE], point[Space::PITCH] - timbre.noise_pitch);
         let learned =
             self.noise.colour_for_note(levels, gesture.pitch_hz, octaves, tilt, blending.rumble);
         // Past the noisiness that was heard, the noise keeps its colour and only changes its level.
@@ -205,8 +192,8 @@ impl Oscillator {
         self.tone_rms.head_for(rms * (1.0 - share).sqrt());
         let depth = self.noise.share_above(PULSED_ABOVE * gesture.pitch_hz).powi(2);
         self.deviation =
-            std::array::from_fn(|at| lerp(1.0, self.timbre.deviation[at % VARIANCES], depth));
-        self.feedback = Feedback::new(shape.feedback, self.timbre.alpha);
+            std::array::from_fn(|at| lerp(1.0, timbre.deviation[at % VARIANCES], depth));
+        self.feedback = Feedback::new(shape.feedback, timbre.alpha);
     }
 
     fn fade_tone(&mut self) {
@@ -218,25 +205,6 @@ impl Oscillator {
     fn swap_tables(&mut self) {
         self.tables.swap(0, 1);
         self.phases[0] = self.phases[1];
-    }
-
-    /// Sets the harmonics' amplitudes, and returns the tilt that the noise should take with them.
-    #[inline(always)]
-    fn shape_spectrum(&mut self, patch: &CyclePatch, shape: &Shape, gesture: Gesture) -> f32 {
-        let (spectrum, timbre) = (&mut self.spectrum, &self.timbre);
-        spectrum.lay_out(&patch.space.mean, timbre, gesture.pitch_hz, 1.0);
-        let closing = spectrum.close_on(dimmed(gesture.brightness, timbre.haze_octaves));
-        let asked = shape.brightness_db_per_octave * math::OCTAVES_PER_DB;
-        // The loop is closed before the controls act, or it would undo them.
-        if shape.formant_semitones != 0.0 {
-            let formant = math::exp2(shape.formant_semitones / 12.0);
-            spectrum.lay_out(&patch.space.mean, timbre, gesture.pitch_hz, formant);
-            spectrum.tilt(closing + asked);
-        } else if asked != 0.0 {
-            spectrum.tilt(asked);
-        }
-        spectrum.normalise();
-        NOISE_TILT * (closing + asked)
     }
 
     #[inline(always)]
@@ -253,7 +221,12 @@ impl Oscillator {
             self.lag_state.forget();
         }
         self.swap_tables();
-        self.maker.make(self.spectrum.amplitudes(), pitch_hz, self.rate_hz, &mut self.tables[1]);
+        self.maker.make(
+            self.colours[0].spectrum.amplitudes(),
+            pitch_hz,
+            self.rate_hz,
+            &mut self.tables[1],
+        );
     }
 
     /// Fills `out`, one span, with the stretch of this tick between two shares of it.

@@ -22,6 +22,13 @@ pub struct CyclePatch {
     views: Vec<ClusterView>,
 }
 
+/// A second instrument, and how far a voice has gone towards it, from 0 to 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Morph<'a> {
+    pub patch: &'a CyclePatch,
+    pub share: f32,
+}
+
 /// A cluster with a pitch, as an editor draws it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ClusterView {
@@ -56,9 +63,19 @@ impl CyclePatch {
         }
     }
 
+    /// The clusters for a sound with or without a pitch.
+    pub(super) fn blender(&self, pitched: bool) -> Option<&Blender> {
+        self.unpitched.as_ref().filter(|_| !pitched).or(self.pitched.as_ref())
+    }
+
     /// The RMS of a held note of velocity 100.
     pub fn loudness_rms(&self) -> f32 {
         math::amplitude(self.advisor.loud_db)
+    }
+
+    /// The pitch that is played for each hertz asked.
+    pub(crate) fn tuning(&self) -> f32 {
+        self.tuning
     }
 
     /// The longest that a note sounds after its release.

@@ -120,6 +120,16 @@ impl Spectrum {
         }
     }
 
+    /// Moves each harmonic `share` of the way to that of `other`, which has the same pitch. Their
+    /// roots are blended, which is about how loud they seem, so that a gap in one is no hole in both.
+    #[inline(always)]
+    pub fn blend(&mut self, other: &Self, share: f32) {
+        for (own, other) in self.amplitudes.iter_mut().zip(other.amplitudes()) {
+            *own = math::lerp(own.sqrt(), other.sqrt(), share).powi(2);
+        }
+        self.normalise();
+    }
+
     /// Scales the harmonics so that their sum has an RMS of 1.
     #[inline(always)]
     pub fn normalise(&mut self) {

@@ -1,6 +1,6 @@
 //! The sound of one cycle: its levels, its noise and its phases.
 
-use super::layout::{LEVELS, PHASES, PITCH_AXIS, VARIANCES};
+use super::layout::{LEVELS, NOISE, PHASES, PITCH_AXIS, VARIANCES};
 use super::model::Cluster;
 use crate::base::math::{self, filled};
 
@@ -34,6 +34,18 @@ impl Timbre {
         remoteness: 0.0,
         noise_pitch: 0.0,
     };
+
+    /// Moves all that describes the noise `share` of the way to `other`.
+    pub fn blend_noise(&mut self, other: &Self, share: f32) {
+        let levels = self.levels[NOISE].iter_mut().zip(&other.levels[NOISE]);
+        let singles =
+            [(&mut self.alpha, &other.alpha), (&mut self.noise_pitch, &other.noise_pitch)];
+        for (own, &other) in
+            levels.chain(self.deviation.iter_mut().zip(&other.deviation)).chain(singles)
+        {
+            *own = math::lerp(*own, other, share);
+        }
+    }
 
     pub fn of(cluster: &Cluster) -> Self {
         let deviation: [f32; VARIANCES] = filled(cluster.variance.db().map(math::amplitude));

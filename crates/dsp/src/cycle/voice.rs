@@ -2,9 +2,10 @@
 
 use std::f32::consts::{FRAC_PI_4, SQRT_2};
 
+use super::colour::Blending;
 use super::note::Note;
-use super::oscillator::{Blending, Oscillator, STEPS_PER_SPAN};
-use super::patch::CyclePatch;
+use super::oscillator::{Oscillator, STEPS_PER_SPAN};
+use super::patch::{CyclePatch, Morph};
 use super::shape::Shape;
 use super::space::{SILENCE_DB, sanitised};
 use crate::base::math::{self, lerp, limit};
@@ -37,6 +38,8 @@ pub struct CycleVoice {
     oscillator: Oscillator,
     note: Note,
     shape: Shape,
+    /// The smoothed share of the second instrument.
+    morph: f32,
     gesture: Gesture,
     /// Whether no span has been made since the start.
     fresh: bool,
@@ -68,6 +71,7 @@ impl CycleVoice {
             oscillator,
             note: Note::default(),
             shape: Shape::default(),
+            morph: 0.0,
             gesture: Gesture::SILENT,
             fresh: true,
             ended: false,
@@ -125,7 +129,7 @@ impl CycleVoice {
         left: &mut [f32],
         right: &mut [f32],
     ) {
-        self.add(&Input { patch, shape, expression, gesture: None }, left, right);
+        self.add(&Input { patch, shape, expression, gesture: None, morph: None }, left, right);
     }
 
     /// Adds the sound of `gesture`, at the loudness that it states. Of `expression`, only the gain,
@@ -139,7 +143,11 @@ impl CycleVoice {
         left: &mut [f32],
         right: &mut [f32],
     ) {
-        self.add(&Input { patch, shape, expression, gesture: Some(gesture) }, left, right);
+        self.add(
+            &Input { patch, shape, expression, gesture: Some(gesture), morph: None },
+            left,
+            right,
+        );
     }
 
     /// After a [`reset`](Self::reset), a gesture is read every so many frames, and reached at the
@@ -178,7 +186,8 @@ impl CycleVoice {
         }
     }
 
-    fn add(&mut self, input: &Input, left: &mut [f32], right: &mut [f32]) {
+    /// Adds its sound for any `input`.
+    pub(crate) fn add(&mut self, input: &Input, left: &mut [f32], right: &mut [f32]) {
         let (frames, mut done) = (left.len().min(right.len()), 0);
         while done < frames {
             if self.played == self.stereo[0].len() {
@@ -216,7 +225,7 @@ impl CycleVoice {
     }
 
     #[inline(always)]
-    fn tick(&mut self, &Input { patch, shape, expression, gesture }: &Input) {
+    fn tick(&mut self, &Input { patch, shape, expression, gesture, morph }: &Input) {
         (self.spans_made, self.spans, self.next_spans) = (0, self.next_spans, SPANS_PER_TICK);
         let tick_s = self.span_s * self.spans as f32;
         if self.fresh {
@@ -224,9 +233,15 @@ impl CycleVoice {
         }
         self.shape.follow(shape, if self.fresh { 1.0 } else { settled_share(tick_s, SHAPE_S) });
         let blending = if gesture.is_some() { Blending::MEASURED } else { Blending::ADVISED };
+        let morph = morph.map(|morph| {
+            let share = if self.fresh { 1.0 } else { settled_share(tick_s, SHAPE_S) };
+            self.morph = lerp(self.morph, morph.share, share);
+            Morph { share: self.morph, ..morph }
+        });
+        morph.filter(|_| gesture.is_none()).into_iter().for_each(|morph| self.note.morph(morph));
         let advised = || self.note.advance(patch, &self.shape, expression, tick_s);
         self.gesture = sanitised(gesture.unwrap_or_else(advised));
-        self.oscillator.tick(patch, &self.shape, self.gesture, blending, tick_s);
+        self.oscillator.tick((patch, morph), &self.shape, self.gesture, blending, tick_s);
     }
 
     /// Turns the mono span into two sides.
@@ -262,11 +277,13 @@ impl CycleVoice {
 }
 
 /// What one call gives the voice to read.
-struct Input<'a> {
-    patch: &'a CyclePatch,
-    shape: &'a Shape,
-    expression: &'a Expression,
-    gesture: Option<Gesture>,
+pub(crate) struct Input<'a> {
+    pub patch: &'a CyclePatch,
+    pub shape: &'a Shape,
+    pub expression: &'a Expression,
+    /// Without one, the advisor gives the gestures.
+    pub gesture: Option<Gesture>,
+    pub morph: Option<Morph<'a>>,
 }
 
 /// The making of one span, compiled for each instruction set.

@@ -70,6 +70,11 @@ impl Follower {
         }
     }
 
+    /// The pitch against which the latest frame's brightness was measured.
+    pub(crate) fn last_pitch_hz(&self) -> f32 {
+        self.last_pitch_hz
+    }
+
     /// Changes the range while running.
     pub fn set_range(&mut self, range: PitchRange) {
         self.search.set_range(range);

@@ -56,7 +56,7 @@ pub struct Resonators {
     trim: Lanes,
     /// The frequency without the glide, and the decay rate without outside damping.
     pub hz: Lanes,
-    decay_per_s: Lanes,
+    pub decay_per_s: Lanes,
     /// The level without the pan, the note's gain and the fade out of range.
     volume: Lanes,
     pub in_range: Lanes,

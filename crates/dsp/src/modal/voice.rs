@@ -14,6 +14,7 @@ use super::cascade::{CascadeActivity, CascadeState};
 use super::exciter::Strike;
 use super::growl::Growl;
 use super::model::MAX_TRIADS;
+use super::morph::MorphState;
 use super::noise::Noise;
 use super::patch::ModalPatch;
 use super::settings::Settings;
@@ -46,6 +47,7 @@ impl ModalVoice {
             growl: Growl::default(),
             rotations: Box::new([Rotation::default(); MAX_TRIADS]),
             bloom: Bloom::default(),
+            morph: MorphState::new(),
             cascade: CascadeState::default(),
             shape: Shape::default(),
             note: Expression::plain(440.0),
@@ -72,6 +74,11 @@ impl ModalVoice {
         (self.mode, self.done, self.ticks) = (TickMode::default(), 0, strike.seed);
         (self.struck_energy, self.jump) = (0.0, [0.0; 2]);
         self.restrike(patch, shape, note, strike);
+    }
+
+    /// Its way to another instrument.
+    pub(crate) fn morph(&mut self) -> &mut MorphState {
+        &mut self.morph
     }
 
     /// Strikes the ringing object again.

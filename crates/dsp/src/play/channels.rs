@@ -5,7 +5,7 @@ const CHANNELS: u8 = 16;
 const LOWER_MASTER: u8 = 0;
 const UPPER_MASTER: u8 = CHANNELS - 1;
 /// MPE's bend range on a member channel.
-const MEMBER_BEND_SEMITONES: f32 = 48.0;
+pub(super) const MEMBER_BEND_SEMITONES: f32 = 48.0;
 /// The channel volume of General MIDI after a reset, which here leaves the level alone.
 const USUAL_VOLUME: f32 = 100.0 / 127.0;
 /// The part of a pedal's travel over which it acts. One that rests a little way down does nothing.
@@ -45,8 +45,10 @@ mod rpn {
 
 /// What the player does to a note, or to all notes of a channel.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Inflection {
+pub struct Inflection {
     pub semitones: f32,
+    /// The same bend as a share of its range.
+    pub bend: f32,
     pub gain: f32,
     pub pan: f32,
     pub pressure: Option<f32>,
@@ -58,6 +60,7 @@ pub(super) struct Inflection {
 impl Inflection {
     pub const NONE: Self = Self {
         semitones: 0.0,
+        bend: 0.0,
         gain: 1.0,
         pan: 0.0,
         pressure: None,
@@ -71,6 +74,7 @@ impl Inflection {
         let greater = |a: Option<f32>, b: Option<f32>| a.into_iter().chain(b).reduce(f32::max);
         Self {
             semitones: self.semitones + wider.semitones,
+            bend: self.bend + wider.bend,
             gain: self.gain * wider.gain,
             pan: (self.pan + wider.pan).clamp(-1.0, 1.0),
             pressure: greater(self.pressure, wider.pressure),
@@ -179,6 +183,7 @@ impl Channels {
         let volume = state.volume.map_or(1.0, |volume| volume / USUAL_VOLUME);
         Inflection {
             semitones: bend,
+            bend: controllers.bend,
             // General MIDI's law is 40·log10 of each controller.
             gain: (volume * controllers.expression.unwrap_or(1.0)).powi(2),
             pan: state.pan,

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::channels::Channels;
-use super::controls::Controls;
+use super::controls::{Control, Controls};
+use super::modulation::{Routes, Shared};
 use super::prepared::Prepared;
 use super::tuning::Tuning;
 
@@ -12,12 +13,29 @@ pub(super) struct Context {
     /// The instrument that new notes play.
     pub instrument: Arc<Prepared>,
     pub controls: Controls,
+    pub routes: Routes,
+    pub sources: Shared,
     pub tuning: Tuning,
     pub channels: Channels,
     pub keeps_recorded_level: bool,
 }
 
 impl Context {
+    pub fn new(instrument: Arc<Prepared>) -> Self {
+        let (controls, routes, sources, tuning, channels) = Default::default();
+        let mut context = Self {
+            instrument,
+            controls,
+            routes,
+            sources,
+            tuning,
+            channels,
+            keeps_recorded_level: false,
+        };
+        context.channels.set_bend_range(context.controls[Control::BendRange]);
+        context
+    }
+
     /// The gain from an instrument's recorded level to the one at which it is played.
     pub fn gain(&self, instrument: &Prepared) -> f32 {
         if self.keeps_recorded_level { 1.0 } else { instrument.matching_gain }

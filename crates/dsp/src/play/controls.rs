@@ -8,5 +8,6 @@ mod values;
 
 pub use info::{ControlInfo, Group, Scope, Taper, Unit};
 pub use table::Control;
+pub(super) use table::LFO_SYNC_BEATS;
 pub use values::Controls;
 pub(super) use values::{InputMode, PressureMode};

@@ -3,12 +3,13 @@
 use std::mem;
 use std::sync::Arc;
 
-use super::channels::Channels;
 use super::context::Context;
 use super::controls::{Control, Controls, InputMode};
 use super::event::{Event, Notes};
 use super::key::Key;
 use super::keyboard::Keyboard;
+use super::meters::Meters;
+use super::modulation::{InputFeatures, Modulator, Routes, Shared};
 use super::note::Source;
 use super::output::Output;
 use super::prepared::Prepared;
@@ -20,11 +21,7 @@ use super::voices::{SLOTS, Voices};
 use crate::base::TICK;
 use crate::base::math::{gain_of_db, limit_or_zero, usable_rate};
 use crate::modal::Bus;
-
-/// A meter falls by a factor of e in this time.
-const METER_FALL_S: f32 = 0.25;
-/// A meter below this, −80 dB, shows nothing.
-const METER_FLOOR: f32 = 1e-4;
+use crate::room::Room;
 
 /// Events, controls and a sidechain in; stereo out.
 ///
@@ -37,15 +34,17 @@ pub struct Engine {
     /// Earlier instruments, kept until no voice plays them and the caller takes them back.
     retiring: Vec<Arc<Prepared>>,
     sidechain: Sidechain,
+    /// The controls of what all voices share: as the latest voice has them, if there is one.
+    common: Modulator,
+    input: InputFeatures,
     bus: Bus,
+    room: Room,
     output: Output,
     /// Kept, because a host asks in every block and the answer takes every mode.
     tail_s: f32,
     /// Frames since the last reset.
     clock: u64,
-    metered_at: u64,
-    /// The left, right and sidechain meters.
-    meters: [f32; 3],
+    meters: Meters,
     watched_zone: Option<usize>,
 }
 
@@ -53,16 +52,13 @@ impl Engine {
     /// An engine with default controls and equal temperament.
     pub fn new(rate_hz: f32, instrument: Arc<Prepared>) -> Self {
         let rate_hz = usable_rate(rate_hz.into()) as f32;
-        let mut engine = Self {
+        Self {
             rate_hz,
             tail_s: instrument.tail_s(&Controls::default()),
-            context: Context {
-                instrument,
-                controls: Controls::default(),
-                tuning: Tuning::default(),
-                channels: Channels::default(),
-                keeps_recorded_level: false,
-            },
+            context: Context::new(instrument),
+            common: Modulator::default(),
+            input: InputFeatures::new(rate_hz),
+            room: Room::new(rate_hz),
             keyboard: Keyboard::new(),
             voices: Voices::new(rate_hz),
             // Each of `SLOTS` voices can hold on to one, and one more is on its way out.
@@ -71,12 +67,9 @@ impl Engine {
             bus: Bus::new(),
             output: Output::new(rate_hz),
             clock: 0,
-            metered_at: 0,
-            meters: [0.0; 3],
+            meters: Meters::default(),
             watched_zone: None,
-        };
-        engine.context.channels.set_bend_range(Control::BendRange.info().default);
-        engine
+        }
     }
 
     /// Plays at the level of the recording, not one matched across instruments, and leaves all up
@@ -93,7 +86,11 @@ impl Engine {
         self.context.channels.reset_controllers();
         self.sidechain.reset();
         self.output.reset();
-        (self.clock, self.metered_at) = (0, 0);
+        self.input.reset();
+        self.room.clear();
+        self.context.sources = Shared::default();
+        (self.clock, self.meters.read_s) = (0, 0.0);
+        self.follow_controls();
     }
 
     /// The instrument that new notes play.
@@ -105,9 +102,9 @@ impl Engine {
     /// Gives what [`Self::take_retired`] would.
     #[must_use = "dropping an instrument frees memory, so send it to another thread"]
     pub fn set_instrument(&mut self, instrument: Arc<Prepared>) -> Option<Arc<Prepared>> {
-        self.voices.sounding.iter_mut().for_each(|voice| voice.freeze(&self.context.controls));
+        self.voices.sounding.iter_mut().for_each(|voice| voice.freeze(&self.context));
         let old = mem::replace(&mut self.context.instrument, instrument);
-        self.tail_s = self.instrument().tail_s(self.controls());
+        self.update_tail();
         // One reference is enough to keep it, so dropping a second frees nothing.
         if !self.retiring.iter().any(|kept| Arc::ptr_eq(kept, &old)) {
             self.retiring.push(old);
@@ -151,19 +148,74 @@ impl Engine {
         if let Some(limit) = changed(Control::Voices) {
             self.voices.limit(limit as usize);
         }
-        let ringing = [Control::Decay, Control::Damping, Control::DecayTracking, Control::Release];
+        let ringing = [
+            Control::Decay,
+            Control::Damping,
+            Control::DecayTracking,
+            Control::Release,
+            Control::Room,
+            Control::RoomTime,
+        ];
         if ringing.into_iter().any(|control| changed(control).is_some()) {
-            self.tail_s = context.instrument.tail_s(controls);
+            self.update_tail();
         }
+        self.follow_controls();
+    }
+
+    /// Lets these routes move the controls from now on.
+    pub fn set_routes(&mut self, routes: &Routes) {
+        if mem::replace(&mut self.context.routes, *routes) != *routes {
+            self.update_tail();
+            self.follow_controls();
+        }
+    }
+
+    /// Gives synced LFOs the host's tempo, and while it plays the place in its song, in beats.
+    pub fn set_transport(&mut self, beats_per_minute: f64, beat: Option<f64>) {
+        let Context { controls, sources, .. } = &mut self.context;
+        if (1.0..=2000.0).contains(&beats_per_minute) {
+            sources.beats_per_s = beats_per_minute / 60.0;
+        }
+        let Some(beat) = beat.filter(|beat| beat.is_finite()) else { return };
+        // The LFOs stand at the start of the present tick.
+        let since_tick_s = (self.clock % TICK as u64) as f64 / f64::from(self.rate_hz);
+        let beat = beat - since_tick_s * sources.beats_per_s;
+        let of_voices = self.voices.sounding.iter_mut().map(|voice| &mut voice.modulator.lfos);
+        of_voices.chain([&mut sources.lfos]).for_each(|lfos| lfos.locate(controls, beat));
+    }
+
+    fn update_tail(&mut self) {
+        let Context { instrument, controls, routes, .. } = &self.context;
+        self.tail_s = instrument.tail_s(&routes.longest_tail(controls));
+    }
+
+    /// Passes the controls on to what all voices share.
+    fn follow_controls(&mut self) {
+        let Context { controls: base, routes, sources, channels, .. } = &self.context;
+        let latest = self.voices.sounding.last();
+        self.common = latest.map_or_else(Modulator::default, |voice| voice.modulator);
+        self.common.lfos = latest.map_or(sources.lfos, |voice| voice.modulator.lfos);
+        let played =
+            latest.map_or_else(|| channels.inflection(0), |voice| voice.note.inflection(channels));
+        self.common.resolve(base, routes, sources, latest.map(|voice| &voice.note), &played);
+
+        let controls = &self.common.controls;
         let mix =
             if controls.input_mode() == InputMode::Off { 1.0 } else { controls[Control::Mix] };
-        let level = gain_of_db(controls[Control::Level]);
+        // What routes add to the level, each voice adds for itself.
+        let level = gain_of_db(base[Control::Level]);
         self.output.wet.aim(level * mix);
         self.output.dry.aim(level * (1.0 - mix));
         self.sidechain.set_controls(controls);
+        self.room.set(
+            controls[Control::Room],
+            controls[Control::RoomTime],
+            controls[Control::RoomDamping],
+        );
         if self.clock == 0 {
             self.output.reset();
             self.sidechain.arrive();
+            self.room.arrive();
         }
     }
 
@@ -182,6 +234,9 @@ impl Engine {
             Event::Choke(notes) => keyboard.choke(voices, notes),
             Event::Note(notes, expression) => {
                 voices.among(notes).for_each(|voice| voice.note.express(expression));
+            }
+            Event::Modulate { notes, control, amount } => {
+                voices.among(notes).for_each(|voice| voice.modulator.offset(control, amount));
             }
             Event::Bend { channel, amount } => {
                 context.channels.controllers(channel).bend = limit_or_zero(amount, -1.0, 1.0);
@@ -221,7 +276,9 @@ impl Engine {
             if self.is_at_rest() {
                 left[done..].fill(0.0);
                 right[done..].fill(0.0);
+                let before = self.clock / TICK as u64;
                 self.clock += (frames - done) as u64;
+                self.advance_lfos(self.clock / TICK as u64 - before);
                 return;
             }
             let to_tick = TICK - (self.clock % TICK as u64) as usize;
@@ -232,39 +289,78 @@ impl Engine {
                 &self.context,
                 &mut self.voices,
             );
+            if self.follows_input() {
+                self.input.listen(input, span);
+            }
             self.render(&mut left[done..][..span], &mut right[done..][..span]);
             (done, self.clock) = (done + span, self.clock + span as u64);
             if span == to_tick {
-                let now_s = self.now_s();
-                self.sidechain.tick(&self.context, &mut self.voices);
-                self.keyboard.tick(&self.context, &mut self.voices, now_s);
-                self.voices.tick(&self.context, TICK as f32 / self.rate_hz);
+                self.tick();
             }
         }
     }
 
+    /// Whether nothing sounds, and no input could make it.
+    fn is_idle(&self) -> bool {
+        self.voices.sounding.is_empty() && self.sidechain.is_at_rest() && self.room.is_silent()
+    }
+
+    /// Whether there is nothing to compute.
     fn is_at_rest(&self) -> bool {
-        self.voices.sounding.is_empty() && self.output.is_at_rest() && self.sidechain.is_at_rest()
+        self.is_idle()
+            && self.output.is_at_rest()
+            && self.room.is_at_rest()
+            && !self.follows_input()
+    }
+
+    fn follows_input(&self) -> bool {
+        self.context.routes.iter().any(|(source, ..)| source.is_input())
+    }
+
+    fn tick(&mut self) {
+        let now_s = self.now_s();
+        self.advance_lfos(1);
+        self.context.sources.input = self.input.values;
+        self.sidechain.tick(&self.context, &mut self.voices);
+        self.keyboard.tick(&self.context, &mut self.voices, now_s);
+        self.voices.tick(&self.context, TICK as f32 / self.rate_hz);
+        if !self.is_idle() {
+            self.follow_controls();
+        }
+        self.room.tick();
+    }
+
+    fn advance_lfos(&mut self, ticks: u64) {
+        let Context { controls, sources, .. } = &mut self.context;
+        sources.lfos.advance(controls, sources.beats_per_s, TICK as f32 / self.rate_hz, ticks);
     }
 
     fn render(&mut self, left: &mut [f32], right: &mut [f32]) {
         left.fill(0.0);
         right.fill(0.0);
         let (drive, breath) = (self.sidechain.drive(), self.sidechain.breath());
-        let mut span = Span { drive, breath, bus: &mut self.bus, left, right };
-        self.voices.sounding.iter_mut().for_each(|voice| voice.render(&self.context, &mut span));
-        self.bus.drain_into(left, right);
+        let mut span = Span {
+            drive,
+            breath,
+            sympathy: None,
+            body: [0.0; TICK],
+            bus: &mut self.bus,
+            left,
+            right,
+        };
+        self.voices.render(&self.context, self.common.controls[Control::Sympathy], &mut span);
         if !left.iter().chain(&*right).fold(true, |finite, sample| finite & sample.is_finite()) {
             self.voices.clear();
             left.fill(0.0);
             right.fill(0.0);
         }
+        self.room.process(left, right);
         self.output.process(self.sidechain.dry(), left, right);
     }
 
-    /// Whether no voice can be heard. A held key may still be woken by pressure or the sidechain.
+    /// Whether no voice or echo can be heard. A held key may still be woken by pressure or the sidechain.
     pub fn is_silent(&self) -> bool {
-        self.voices.sounding.iter().all(|voice| voice.is_silent())
+        self.room.is_silent() && self.voices.sounding.iter().all(|voice| voice.is_silent())
     }
 
     /// How long the sound may go on once every key and pedal is up and the sidechain is quiet.
@@ -287,21 +383,17 @@ impl Engine {
     /// Overwrites `snapshot`. It reads every mode of every voice, so call it about as often as an
     /// editor draws, and not at all while none is open.
     pub fn snapshot(&mut self, snapshot: &mut Snapshot) {
-        let elapsed_s = (self.clock - self.metered_at) as f32 / self.rate_hz;
-        self.metered_at = self.clock;
         let [left, right] = mem::take(&mut self.output.peaks);
         let peaks = [left, right, mem::take(&mut self.sidechain.peak)];
-        for (meter, peak) in self.meters.iter_mut().zip(peaks) {
-            let level = peak.max(*meter * (-elapsed_s / METER_FALL_S).exp());
-            *meter = if level < METER_FLOOR { 0.0 } else { level };
-        }
+        let [left, right, input_peak] = self.meters.read(peaks, self.now_s());
         let voices = || self.voices.sounding.iter().filter(|voice| !voice.is_silent());
         let instrument = &self.context.instrument;
         *snapshot = Snapshot {
             voices: voices().filter(|voice| !voice.is_fading()).count(),
             keys_down: self.keyboard.keys_down(),
-            output_peaks: [self.meters[0], self.meters[1]],
-            input_peak: self.meters[2],
+            output_peaks: [left, right],
+            input_peak,
+            modulated: self.common.controls,
             is_limiting: self.output.is_limiting(),
             watched_zone: self
                 .watched_zone

@@ -1,5 +1,6 @@
 //! What a player, a host or a MIDI file tells the engine.
 
+use super::controls::Control;
 use crate::gesture::Gesture;
 
 /// One thing that happens. Channels count from 0, and values run from 0 to 1 unless stated.
@@ -23,6 +24,15 @@ pub enum Event {
     Choke(Notes),
     /// Polyphonic pressure, or a CLAP or VST3 note expression.
     Note(Notes, NoteExpression),
+    /// The host modulates a control for single notes, as CLAP can.
+    Modulate {
+        /// The notes.
+        notes: Notes,
+        /// The control.
+        control: Control,
+        /// What is added to it from now on, in its plain unit.
+        amount: f32,
+    },
     /// The pitch wheel moves.
     Bend {
         /// Its MIDI channel.

@@ -72,19 +72,19 @@ impl Keyboard {
         let count = &mut self.strikes[usize::from(key.number)];
         let seed = count.wrapping_mul(KEYS as u32) | u32::from(key.number);
         *count = count.wrapping_add(1);
-        let attack = Attack::of_key(velocity(&note, key), seed, &context.controls);
+        let attack = Attack::of_key(velocity(&note, key), seed);
         let is_mono = context.controls[Control::Mono] == 1.0;
         if is_mono && legato(context, voices, note, attack, |_| true) {
             return;
         }
         let again = same_note(&context.channels, voices, key, &note, layers);
-        let restruck = again.filter(|_| context.instrument.rings());
+        let restruck = again.filter(|_| context.instrument.rings_throughout());
         for (index, voice) in voices.sounding.iter_mut().enumerate() {
             if Some(index) == restruck {
                 let is_caught = voice.note.is_caught;
                 voice.note = note;
                 voice.note.is_caught = is_caught;
-                voice.carry_on(context, attack);
+                voice.restart(context, attack);
             } else if Some(index) == again
                 || (is_mono && voice.note.key().is_some())
                 || chokes(context, layers, voice)
@@ -173,7 +173,7 @@ fn velocity(note: &Note, key: Key) -> f32 {
 
 /// Whether a new note of these `layers` stops `voice`.
 fn chokes(context: &Context, layers: Layers, voice: &Voice) -> bool {
-    let groups = layers.into_iter().flatten().map(|part| context.instrument.parts[part].choke);
+    let groups = layers.own.into_iter().flatten().map(|part| context.instrument.parts[part].choke);
     let mut groups = groups.filter(|&group| group != 0);
     voice.is_current() && groups.any(|group| voice.parts().any(|part| part.choke == group))
 }
@@ -214,7 +214,7 @@ fn legato(
     let slides = |note: &Note| note.pitch.tuned_hz.is_some();
     let found = voices.find(|note| note.is_down && slides(note) && note.key().is_some_and(&test));
     let Some(voice) = found.filter(|_| slides(&next)) else { return false };
-    voice.note.slide_to(next, context.controls[Control::Portamento]);
+    voice.note.slide_to(next, voice.modulator.controls[Control::Portamento]);
     voice.carry_on(context, attack);
     true
 }

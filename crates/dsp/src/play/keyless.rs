@@ -49,7 +49,11 @@ impl Voices {
     }
 
     fn start_keyless(&mut self, context: &Context, source: Source, zone: usize, attack: Attack) {
-        let (layers, pitch) = context.instrument.part(zone);
+        let (mut layers, pitch) = context.instrument.zone(zone);
+        // No gesture comes with a blow or a resonator's input, so a player would have nothing to play.
+        if context.instrument.rings() && !context.instrument.rings_throughout() {
+            layers.second = None;
+        }
         self.start(context, Note::new(source, pitch), layers, attack);
     }
 }

@@ -1,6 +1,6 @@
 //! One note as the player holds it: key, pedals and expression, whatever instrument sounds it.
 
-use super::channels::{Channels, Inflection};
+use super::channels::{Channels, Inflection, MEMBER_BEND_SEMITONES};
 use super::controls::{Control, Controls};
 use super::event::NoteExpression;
 use super::key::Key;
@@ -106,7 +106,8 @@ impl Note {
             NoteExpression::Gain(gain) => own.gain = limit_or_zero(gain, 0.0, 4.0),
             NoteExpression::Pan(pan) => own.pan = limit_or_zero(pan, -1.0, 1.0),
             NoteExpression::Tuning(semitones) => {
-                own.semitones = limit_or_zero(semitones, -120.0, 120.0)
+                own.semitones = limit_or_zero(semitones, -120.0, 120.0);
+                own.bend = own.semitones / MEMBER_BEND_SEMITONES;
             }
             NoteExpression::Vibrato(value) => own.mod_wheel = share(value),
             NoteExpression::Expression(value) => own.breath = share(value),
@@ -143,8 +144,12 @@ impl Note {
     }
 
     /// What the player is doing to it now. The slide and the release are left to each sound.
-    pub fn expression(&mut self, controls: &Controls, channels: &Channels) -> Expression {
-        let inflection = self.inflection(channels);
+    pub fn expression(
+        &mut self,
+        inflection: &Inflection,
+        controls: &Controls,
+        channels: &Channels,
+    ) -> Expression {
         self.is_bent |= inflection.semitones.abs() > RESTING_BEND_SEMITONES;
         let held = self.damper_lift(channels) == 1.0;
         self.was_released |= !held;
@@ -167,7 +172,7 @@ impl Note {
         self.pitch.tuned_hz.is_some() && controls[Control::Drum] == 0.0
     }
 
-    fn inflection(&self, channels: &Channels) -> Inflection {
+    pub fn inflection(&self, channels: &Channels) -> Inflection {
         let Some(Key { channel, .. }) = self.key() else { return Inflection::NONE };
         let inflection = self.own.over(self.parted.unwrap_or_else(|| channels.inflection(channel)));
         match channels.master(channel) {

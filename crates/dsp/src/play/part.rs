@@ -2,6 +2,7 @@
 
 use super::controls::{Control, Controls};
 use crate::base::math::gain_of_db;
+use crate::between::{Partial, partials};
 use crate::cycle::CyclePatch;
 use crate::instrument::Model;
 use crate::modal::ModalPatch;
@@ -26,6 +27,10 @@ pub(super) struct Part {
     pub gain: f32,
     pub pan: f32,
     pub choke: u8,
+    /// The key of its zone.
+    pub key: u8,
+    /// What the morph matches, if it is modal.
+    pub partials: Vec<Partial>,
 }
 
 impl Part {
@@ -37,8 +42,23 @@ impl Part {
             ),
             Model::Cycle(model) => Patch::Cycle(CyclePatch::new(model, root_hz).into()),
         };
+        let partials = if let Model::Modal(model) = &zone.model {
+            partials(&model.modes, root_hz)
+        } else {
+            Vec::new()
+        };
         let (detune, gain) = ((zone.tune_cents / 1200.0).exp2(), gain_of_db(zone.level_db));
-        Self { patch, zone: index, root_hz, detune, gain, pan: zone.pan, choke: zone.choke }
+        Self {
+            patch,
+            zone: index,
+            root_hz,
+            detune,
+            gain,
+            pan: zone.pan,
+            choke: zone.choke,
+            key: zone.key,
+            partials,
+        }
     }
 
     /// The RMS of a note of velocity 100, before [`Self::gain`].

@@ -1,5 +1,6 @@
 //! What an editor draws.
 
+use super::controls::Controls;
 use crate::gesture::Gesture;
 use crate::modal::{CascadeActivity, MAX_MODES};
 
@@ -19,6 +20,8 @@ pub struct Snapshot {
     pub input_peak: f32,
     /// Whether the limiter is turning the output down.
     pub is_limiting: bool,
+    /// The controls as the latest note has them, with all modulation.
+    pub modulated: Controls,
     /// Bit `n` is set while the zone with index `n`, or a blend of it, is heard.
     pub sounding_zones: u128,
     /// The index of the zone that the fields below describe.
@@ -42,6 +45,7 @@ impl Default for Snapshot {
             output_peaks: [0.0; 2],
             input_peak: 0.0,
             is_limiting: false,
+            modulated: Controls::default(),
             sounding_zones: 0,
             watched_zone: 0,
             mode_levels: [0.0; MAX_MODES],

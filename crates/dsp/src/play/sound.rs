@@ -5,5 +5,5 @@ mod interface;
 mod modal;
 mod pool;
 
-pub(super) use interface::{Attack, Breath, Cue, Sound, Span};
+pub(super) use interface::{Attack, Body, Breath, Cue, Role, Sound, Span};
 pub(super) use pool::SoundPool;

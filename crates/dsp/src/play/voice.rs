@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use super::context::Context;
 use super::controls::{Control, Controls, InputMode};
-use super::modulation::resolve;
+use super::modulation::{Modulator, Routes};
+use super::morph::{is_one_sound, roles};
 use super::note::{Note, Source};
 use super::part::Part;
 use super::prepared::{Layers, Prepared};
 use super::snapshot::Snapshot;
-use super::sound::{Attack, Cue, Sound, SoundPool, Span};
+use super::sound::{Attack, Body, Cue, Role, Sound, SoundPool, Span};
+use crate::base::math::gain_of_db;
 use crate::gesture::Gesture;
 use crate::preset::Preset;
 
@@ -22,17 +24,35 @@ const FADE_LIMIT: f32 = 6.0;
 /// A note this young may still be rising, so its level does not make it the one to steal.
 const ATTACK_S: f32 = 0.05;
 
+const SECOND: usize = Preset::MAX_LAYERS;
+const SOUNDS: usize = SECOND + 1;
+
+/// The part that each of a note's sounds plays.
+pub(super) fn parts(instrument: &Prepared, layers: Layers) -> [Option<&Part>; SOUNDS] {
+    let own = layers.own.map(|part| Some(&instrument.parts[part?]));
+    let second = second_part(instrument, layers)
+        .filter(|other| own[0].is_some_and(|own| !is_one_sound(own, other)));
+    std::array::from_fn(|sound| *own.get(sound).unwrap_or(&second))
+}
+
+fn second_part(instrument: &Prepared, layers: Layers) -> Option<&Part> {
+    Some(&instrument.second.as_ref()?.parts[layers.second?])
+}
+
 pub(super) struct Voice {
     pub note: Note,
     /// The engine keeps it alive for longer than the voice, so a voice never frees it.
     pub instrument: Arc<Prepared>,
     pub layers: Layers,
-    /// A sound for each layer.
-    sounds: [Option<Box<dyn Sound>>; Preset::MAX_LAYERS],
+    /// A sound for each of its own parts, and then one for the second instrument's.
+    sounds: [Option<Box<dyn Sound>>; SOUNDS],
+    pub modulator: Modulator,
+    /// Whether its player, if it has one, was silent at the last tick and so drives no body.
+    is_undriven: bool,
     /// The point in gesture space that a note without a key plays.
     pub point: Gesture,
-    /// The controls as they were when its instrument was replaced, so that it rings out unchanged.
-    frozen: Option<Controls>,
+    /// The controls and routes from when its instrument was replaced, so that it rings out unchanged.
+    frozen: Option<(Controls, Routes)>,
     /// The time since it was last struck, or since it began to fade.
     age_s: f32,
     /// Once it is fading out, the time in which it falls by 60 dB.
@@ -48,28 +68,36 @@ impl Voice {
         context: &Context,
         pool: &mut SoundPool,
     ) -> Self {
-        let instrument = Arc::clone(&context.instrument);
-        let sounds = layers.map(|part| pool.idle(&instrument.parts[part?].patch).pop());
-        let point = Gesture::SILENT;
         let mut voice = Self {
             note,
-            instrument,
+            instrument: Arc::clone(&context.instrument),
             layers,
-            sounds,
-            point,
+            sounds: parts(&context.instrument, layers).map(|part| pool.idle(&part?.patch).pop()),
+            modulator: Modulator::default(),
+            is_undriven: false,
+            point: Gesture::SILENT,
             frozen: None,
             age_s: 0.0,
             fade_s: None,
         };
+        voice.modulator.start(&context.controls, &context.sources, attack.seed);
         voice.cue(context, |sound, cue| sound.start(cue, attack));
         voice
     }
 
     /// Gives its sounds back.
     pub fn free(self, pool: &mut SoundPool) {
-        for (part, sound) in self.layers.into_iter().flatten().zip(self.sounds) {
-            pool.idle(&self.instrument.parts[part].patch).extend(sound);
+        for (part, sound) in parts(&self.instrument, self.layers).into_iter().zip(self.sounds) {
+            if let (Some(part), Some(sound)) = (part, sound) {
+                pool.idle(&part.patch).push(sound);
+            }
         }
+    }
+
+    /// Strikes it again as a new note, with its modulation from the start.
+    pub fn restart(&mut self, context: &Context, attack: Attack) {
+        self.modulator.start(&context.controls, &context.sources, attack.seed);
+        self.carry_on(context, attack);
     }
 
     /// Strikes it again, or slurs it to the note that it has just been given.
@@ -84,25 +112,55 @@ impl Voice {
 
     /// Runs `act` on each of its sounds, with all that the sound needs to know now.
     fn cue(&mut self, context: &Context, mut act: impl FnMut(&mut dyn Sound, &Cue)) {
-        let base = self.frozen.as_ref().unwrap_or(&context.controls);
-        let played = self.note.expression(base, &context.channels);
-        let (note, fade_s, point) = (&self.note, self.fade_s, self.point);
-        let controls = &resolve(base, note, &played);
-        let damper_lift = note.damper_lift(&context.channels);
-        for (&part, sound) in self.layers.iter().flatten().zip(&mut self.sounds) {
-            let Part { patch, root_hz, detune, gain, pan, .. } = &self.instrument.parts[part];
+        let (base, routes) =
+            self.frozen.as_ref().map_or((&context.controls, &context.routes), |(a, b)| (a, b));
+        let inflection = self.note.inflection(&context.channels);
+        let mut played = self.note.expression(&inflection, base, &context.channels);
+        self.modulator.resolve(base, routes, &context.sources, Some(&self.note), &inflection);
+        let (note, controls, instrument) =
+            (&self.note, &self.modulator.controls, &*self.instrument);
+        played.pitch_hz *= (self.modulator.cents / 1200.0).exp2();
+        played.gain *= gain_of_db(controls[Control::Level] - base[Control::Level]);
+
+        let parts = parts(instrument, self.layers);
+        let (Some(first), Some(index)) = (parts[0], self.layers.own[0]) else { return };
+        let roles = second_part(instrument, self.layers).map_or([Role::ALONE; 2], |other| {
+            let tables =
+                self.layers.second.and_then(|second| instrument.morphs.get(&[index, second]));
+            roles([first, other], tables, controls, !note.follows_key(base))
+        });
+        let (damper_lift, fade_s, point) =
+            (note.damper_lift(&context.channels), self.fade_s, self.point);
+        // A player must come before the body that it drives.
+        let start = if roles[1].body == Body::Drives { SECOND } else { 0 };
+        for slot in (start..start + SOUNDS).map(|slot| slot % SOUNDS) {
+            let (Some(part), Some(sound)) = (parts[slot], &mut self.sounds[slot]) else { continue };
+            let (mut role, owner, pitch) = match (slot, &instrument.second) {
+                (0, _) => (roles[0], instrument, first.detune),
+                (SECOND, Some(second)) => (roles[1], &**second, first.detune),
+                // A further pad on the key keeps its own pitch, and only fades with the morph.
+                _ => (
+                    Role { gain: roles[0].gain, ..Role::ALONE },
+                    instrument,
+                    part.detune * part.root_hz / first.root_hz,
+                ),
+            };
+            role.body = if self.is_undriven { Body::None } else { role.body };
             let mut expression = played;
-            // Each of two pads on one key keeps its own pitch.
-            expression.pitch_hz *= detune * (root_hz / note.pitch.root_hz);
-            expression.gain *= gain * context.gain(&self.instrument);
-            expression.pan = (expression.pan + pan).clamp(-1.0, 1.0);
-            let cue = Cue { patch, controls, note, expression, damper_lift, fade_s, point };
-            sound.iter_mut().for_each(|sound| act(&mut **sound, &cue));
+            expression.pitch_hz *= pitch * role.pitch;
+            expression.gain *= role.gain * part.gain * context.gain(owner);
+            expression.pan = (expression.pan + part.pan).clamp(-1.0, 1.0);
+            let patch = &part.patch;
+            act(
+                &mut **sound,
+                &Cue { patch, controls, note, role, expression, damper_lift, fade_s, point },
+            );
         }
     }
 
+    /// Its own instrument's parts.
     pub fn parts(&self) -> impl Iterator<Item = &Part> {
-        self.layers.iter().flatten().map(|&part| &self.instrument.parts[part])
+        self.layers.own.iter().flatten().map(|&part| &self.instrument.parts[part])
     }
 
     /// Adds it to what an editor draws.
@@ -160,14 +218,18 @@ impl Voice {
     }
 
     /// Leaves it to ring out on the instrument and the controls that it has.
-    pub fn freeze(&mut self, controls: &Controls) {
-        self.frozen.get_or_insert(*controls);
+    pub fn freeze(&mut self, context: &Context) {
+        self.frozen.get_or_insert((context.controls, context.routes));
         if matches!(self.note.source, Source::Point | Source::Input) {
             self.let_go();
         }
     }
 
-    pub fn advance(&mut self, seconds: f32) {
+    pub fn advance(&mut self, context: &Context, seconds: f32) {
+        let is_held = self.note.damper_lift(&context.channels) == 1.0;
+        self.modulator.advance(&context.sources, is_held, seconds);
+        let player = if self.instrument.rings() { SECOND } else { 0 };
+        self.is_undriven = self.sounds[player].as_ref().is_some_and(|sound| sound.is_silent());
         self.age_s += seconds;
         self.note.advance_slide(seconds);
     }

@@ -5,11 +5,14 @@ use super::controls::Control;
 use super::event::Notes;
 use super::note::Note;
 use super::prepared::Layers;
-use super::sound::{Attack, SoundPool};
-use super::voice::Voice;
+use super::sound::{Attack, SoundPool, Span};
+use super::voice::{Voice, parts};
+use crate::base::TICK;
 
 /// Twice the highest voice limit, so that a whole chord can fade out under the next.
 pub(super) const SLOTS: usize = 2 * Control::Voices.info().max as usize;
+/// At full sympathy, a partial rings a mode of its own pitch and decay to about a third of its level.
+const SYMPATHY_DRIVE: f32 = 0.08;
 
 pub(super) struct Voices {
     /// In the order in which they started.
@@ -24,8 +27,12 @@ impl Voices {
 
     /// Begins a note. If no voice or sound is free, the quietest voices are cut off for it.
     pub fn start(&mut self, context: &Context, note: Note, layers: Layers, attack: Attack) {
-        let (patch, needed) = (&context.instrument.parts[0].patch, layers.iter().flatten().count());
-        while self.sounding.len() == SLOTS || self.pool.idle(patch).len() < needed {
+        let parts = parts(&context.instrument, layers);
+        let lacks_sounds = |pool: &mut SoundPool| {
+            let needed = parts.iter().flatten().count();
+            parts.iter().flatten().any(|part| pool.idle(&part.patch).len() < needed)
+        };
+        while self.sounding.len() == SLOTS || lacks_sounds(&mut self.pool) {
             let quietest = self.quietest(Voice::is_fading).or_else(|| self.quietest(|_| true));
             let Some(quietest) = quietest else { return };
             self.sounding.remove(quietest).free(&mut self.pool);
@@ -61,9 +68,26 @@ impl Voices {
         self.sounding.iter_mut().filter(is_among)
     }
 
+    /// Adds every voice to the span. With `sympathy`, the latest comes first and each hears the sum
+    /// so far. None hears itself or an earlier one, so nothing can feed back.
+    pub fn render(&mut self, context: &Context, sympathy: f32, span: &mut Span) {
+        if sympathy == 0.0 {
+            self.sounding.iter_mut().for_each(|voice| voice.render(context, span));
+            return span.bus.drain_into(span.left, span.right);
+        }
+        for voice in self.sounding.iter_mut().rev() {
+            voice.render(context, span);
+            span.bus.drain_into(span.left, span.right);
+            let sums = span.left.iter().zip(&*span.right);
+            for (drive, (left, right)) in span.sympathy.insert([0.0; TICK]).iter_mut().zip(sums) {
+                *drive = SYMPATHY_DRIVE * sympathy * (left + right);
+            }
+        }
+    }
+
     /// Moves time on, and frees the voices that have fallen silent.
     pub fn tick(&mut self, context: &Context, seconds: f32) {
-        self.sounding.iter_mut().for_each(|voice| voice.advance(seconds));
+        self.sounding.iter_mut().for_each(|voice| voice.advance(context, seconds));
         let done = self.sounding.extract_if(.., |voice| voice.is_done(context));
         done.for_each(|voice| voice.free(&mut self.pool));
     }

@@ -3,8 +3,11 @@
 mod everyday;
 mod expression;
 mod manual;
+mod modulation;
+mod morph;
 mod pedals;
 mod rig;
+mod room;
 mod shaping;
 mod sidechain;
 mod voices;

@@ -3,8 +3,8 @@
 use std::sync::{Arc, LazyLock};
 
 use eigentone_dsp::modal::{ModalModel, Mode, Triad};
-use eigentone_dsp::play::{Control, Engine, Event, Prepared, Snapshot, Tuning};
-use eigentone_dsp::{Instrument, Model, Preset};
+use eigentone_dsp::play::{Control, Engine, Event, Prepared, Routes, Snapshot, Tuning};
+use eigentone_dsp::{Instrument, Model, Preset, Route};
 use eigentone_signals::tones::frames;
 
 pub const RATE_HZ: f32 = 48_000.0;
@@ -42,6 +42,8 @@ pub enum Cue {
     Set(Control, f32),
     Load(Arc<Prepared>),
     Tune(Box<Tuning>),
+    Routes(Box<Routes>),
+    Transport(f64, Option<f64>),
 }
 
 /// An instrument and what is done to it. Channels count from 0.
@@ -86,6 +88,22 @@ impl Take {
 
     pub fn set(&self, control: Control, value: f32) -> Self {
         self.cue(0.0, Cue::Set(control, value))
+    }
+
+    /// Replaces the routes. Each is a source's id, a control's id and an amount.
+    pub fn routed(&self, routes: &[(&str, &str, f32)]) -> Self {
+        let routes: Vec<_> =
+            routes.iter().map(|&(from, to, amount)| Route::new(from, to, amount)).collect();
+        let (routes, passed_over) = Routes::new(&routes);
+        assert_eq!(passed_over, [""; 0]);
+        self.cue(0.0, Cue::Routes(Box::new(routes)))
+    }
+
+    /// The first instrument with the second to morph to.
+    pub fn between(first: &Instrument, second: &Instrument) -> Self {
+        let mut preset = Preset::from(first.clone());
+        preset.morph_to(second.clone().into());
+        Self::of_preset(&preset)
     }
 
     pub fn event(&self, at_s: f32, event: Event) -> Self {
@@ -156,6 +174,8 @@ fn apply(engine: &mut Engine, cue: Cue) {
             engine.set_controls(&controls);
         }
         Cue::Load(instrument) => drop(engine.set_instrument(instrument)),
+        Cue::Routes(routes) => engine.set_routes(&routes),
+        Cue::Transport(tempo, beat) => engine.set_transport(tempo, beat),
         Cue::Tune(tuning) => engine.set_tuning(&tuning),
     }
 }

@@ -8,6 +8,7 @@ use crate::modal::bloom::Bloom;
 use crate::modal::cascade::CascadeState;
 use crate::modal::growl::Growl;
 use crate::modal::model::MAX_TRIADS;
+use crate::modal::morph::MorphState;
 use crate::modal::noise::Noise;
 use crate::modal::settings::Settings;
 use crate::modal::shape::Shape;
@@ -26,6 +27,7 @@ pub struct ModalVoice {
     pub(super) growl: Growl,
     pub(super) rotations: Box<[Rotation; MAX_TRIADS]>,
     pub(super) bloom: Bloom,
+    pub(super) morph: MorphState,
     pub(super) cascade: CascadeState,
     /// The controls and the note, on their way to what was last asked for.
     pub(super) shape: Shape,

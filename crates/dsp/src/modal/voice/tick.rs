@@ -52,7 +52,8 @@ impl WithSimd for Tick<'_> {
         let was_awake = voice.awake & ((1 << patch.groups.len()) - 1);
         let wash = voice.cascade(simd, patch, was_awake, elapsed_s);
         let sounding = voice.measure(simd, patch, was_awake);
-        let moved = voice.follow(shape, note, elapsed_s) || strike.is_some();
+        let moved =
+            voice.follow(shape, note, elapsed_s) | voice.morph.follow(elapsed_s) | strike.is_some();
         if moved {
             voice.settings =
                 Settings::new(&patch.reference, &voice.shape, &voice.note, voice.rate_hz);
@@ -74,6 +75,7 @@ impl WithSimd for Tick<'_> {
             }
             for p in parts(simd) {
                 voice.resonators[g].shape(p, &patch.groups[g], &voice.settings);
+                voice.morph.slide(p, g, &mut voice.resonators[g]);
             }
         }
         if reshaped || fed || voice.mode != before || before.ramping || before.state_dependent {
@@ -301,6 +303,15 @@ impl ModalVoice {
         }
     }
 
+    #[inline(always)]
+    fn shift_phases<S: Simd>(&mut self, simd: S, direction: f32) {
+        for g in members(self.awake) {
+            for p in parts(simd) {
+                self.morph.turn(p, g, &mut self.resonators[g], direction);
+            }
+        }
+    }
+
     /// The next sample of the modes, left and right.
     #[inline(always)]
     fn output<S: Simd>(&self, simd: S) -> (f32, f32) {
@@ -333,6 +344,7 @@ impl ModalVoice {
     fn strike<S: Simd>(&mut self, simd: S, patch: &ModalPatch, blow: &Blow) {
         let (left_before, right_before) = self.output(simd);
         // No mallet stops a plate whose energy is spread over a cascade: a roll builds on it.
+        self.shift_phases(simd, -1.0);
         let is_stopped =
             self.energy > 0.0 && patch.cascade.is_none() && self.would_cancel(simd, patch, blow);
         for g in members(self.awake) {
@@ -340,6 +352,7 @@ impl ModalVoice {
                 self.resonators[g].strike(p, &patch.groups[g], &self.settings, blow, is_stopped);
             }
         }
+        self.shift_phases(simd, 1.0);
         let (left, right) = self.output(simd);
         self.struck_energy = self.struck_energy.max(blow.strength.powi(2));
         self.measure(simd, patch, self.awake);

@@ -85,6 +85,14 @@ pub enum Group {
     Sidechain,
     /// What leaves the Synth.
     Output,
+    /// The way to a second instrument.
+    Morph,
+    /// What rings along with the notes.
+    Room,
+    /// The LFOs and the envelope.
+    Modulation,
+    /// Knobs that do only what routes give them to do.
+    Macros,
 }
 
 impl Group {
@@ -97,6 +105,10 @@ impl Group {
         Self::Tuning,
         Self::Sidechain,
         Self::Output,
+        Self::Morph,
+        Self::Room,
+        Self::Modulation,
+        Self::Macros,
     ];
 
     /// Its name for people.
@@ -109,6 +121,10 @@ impl Group {
             Self::Tuning => "Tuning",
             Self::Sidechain => "Sidechain",
             Self::Output => "Output",
+            Self::Morph => "Morph",
+            Self::Room => "Room",
+            Self::Modulation => "Modulation",
+            Self::Macros => "Macros",
         }
     }
 }

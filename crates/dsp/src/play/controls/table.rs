@@ -40,6 +40,13 @@ macro_rules! controls {
     };
 }
 
+const LFO_SHAPES: &[&str] = &["Sine", "Triangle", "Saw", "Square", "Random"];
+const LFO_SYNCS: &[&str] =
+    &["Off", "4/1", "2/1", "1/1", "1/2", "1/4", "1/4T", "1/8.", "1/8", "1/8T", "1/16"];
+/// The beats in a cycle for each of those but the first.
+pub const LFO_SYNC_BEATS: [f64; 10] =
+    [16.0, 8.0, 4.0, 2.0, 1.0, 2.0 / 3.0, 0.75, 0.5, 1.0 / 3.0, 0.25];
+
 controls! {
     Strike, "strike", "Strike", Excite, Modal, 0.0..=1.0, 1.0, Share, Linear,
         "The force of the blow that starts a note. Turn it down to hear the bow alone.";
@@ -127,12 +134,65 @@ controls! {
         "Spreads the partials between left and right. Their sum stays the same. A stereo capture is as recorded at 50%.";
     Level, "level", "Level", Output, Both, -48.0..=12.0, 0.0, Db, Centred(-9.0),
         "The output level, before the limiter.";
+
+    Morph, "morph", "Morph", Morph, Both, 0.0..=1.0, 0.0, Share, Linear,
+        "From this instrument to the second one. It acts on notes that already ring.";
+    MorphMode, "morph_mode", "Join", Morph, Both, 0.0..=1.0, 0.0, Count, Choice(&["Body", "Layer"]),
+        "Between a cycle and a modal instrument: whether the player rings the object as its body, or the two only sound together.";
+
+    Room, "room", "Room", Room, Both, 0.0..=1.0, 0.0, Share, Linear,
+        "From the dry sound alone to the reverberation alone.";
+    RoomTime, "room_time", "Room Time", Room, Both, 0.2..=12.0, 1.8, Seconds, Centred(2.0),
+        "The time in which the room falls by 60 dB, from a small room to a hall.";
+    RoomDamping, "room_damping", "Absorption", Room, Both, 0.0..=1.0, 0.15, Share, Linear,
+        "How much sooner the room's highs die: bare stone at 0, and curtains at 100%.";
+    Sympathy, "sympathy", "Sympathy", Room, Modal, 0.0..=1.0, 0.0, Share, Linear,
+        "How much held and pedalled notes ring along with the notes played after them.";
+
+    Lfo1Rate, "lfo1_rate", "LFO 1 Rate", Modulation, Both, 0.02..=20.0, 2.0, Hz, Centred(2.0),
+        "How fast LFO 1 runs while it is not synced.";
+    Lfo1Shape, "lfo1_shape", "LFO 1 Shape", Modulation, Both, 0.0..=4.0, 0.0, Count, Choice(LFO_SHAPES),
+        "The wave of LFO 1, which swings from −1 to 1.";
+    Lfo1Sync, "lfo1_sync", "LFO 1 Sync", Modulation, Both, 0.0..=10.0, 0.0, Count, Choice(LFO_SYNCS),
+        "The length of LFO 1's cycle at the host's tempo, in whole notes.";
+    Lfo1Start, "lfo1_start", "LFO 1 Start", Modulation, Both, 0.0..=1.0, 0.0, Count, Choice(&["Free", "Note"]),
+        "Whether all notes share LFO 1, or each note starts its own.";
+    Lfo2Rate, "lfo2_rate", "LFO 2 Rate", Modulation, Both, 0.02..=20.0, 0.3, Hz, Centred(2.0),
+        "How fast LFO 2 runs while it is not synced.";
+    Lfo2Shape, "lfo2_shape", "LFO 2 Shape", Modulation, Both, 0.0..=4.0, 0.0, Count, Choice(LFO_SHAPES),
+        "The wave of LFO 2, which swings from −1 to 1.";
+    Lfo2Sync, "lfo2_sync", "LFO 2 Sync", Modulation, Both, 0.0..=10.0, 0.0, Count, Choice(LFO_SYNCS),
+        "The length of LFO 2's cycle at the host's tempo, in whole notes.";
+    Lfo2Start, "lfo2_start", "LFO 2 Start", Modulation, Both, 0.0..=1.0, 0.0, Count, Choice(&["Free", "Note"]),
+        "Whether all notes share LFO 2, or each note starts its own.";
+    EnvelopeAttack, "envelope_attack", "Env Attack", Modulation, Both, 0.0..=10.0, 0.01, Seconds, Centred(0.5),
+        "The time in which the envelope rises to 1.";
+    EnvelopeDecay, "envelope_decay", "Env Decay", Modulation, Both, 0.01..=20.0, 1.0, Seconds, Centred(1.0),
+        "The time in which the envelope then all but reaches its sustain.";
+    EnvelopeSustain, "envelope_sustain", "Env Sustain", Modulation, Both, 0.0..=1.0, 0.0, Share, Linear,
+        "Where the envelope stays while the note is held.";
+    EnvelopeRelease, "envelope_release", "Env Release", Modulation, Both, 0.01..=20.0, 0.5, Seconds, Centred(1.0),
+        "The time in which the envelope all but reaches 0 after the note is let go.";
+
+    Macro1, "macro1", "Macro 1", Macros, Both, 0.0..=1.0, 0.0, Share, Linear,
+        "Moves all the controls that macro 1 is routed to.";
+    Macro2, "macro2", "Macro 2", Macros, Both, 0.0..=1.0, 0.0, Share, Linear,
+        "Moves all the controls that macro 2 is routed to.";
+    Macro3, "macro3", "Macro 3", Macros, Both, 0.0..=1.0, 0.0, Share, Linear,
+        "Moves all the controls that macro 3 is routed to.";
+    Macro4, "macro4", "Macro 4", Macros, Both, 0.0..=1.0, 0.0, Share, Linear,
+        "Moves all the controls that macro 4 is routed to.";
 }
 
 impl Control {
     /// The control with this id.
     pub fn from_id(id: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|control| control.info().id == id)
+    }
+
+    /// Whether a route may move it. Switches, counts, the macros and the tuning reference stay put.
+    pub fn is_routable(self) -> bool {
+        !self.info().is_stepped() && self.info().group != Group::Macros && self != Self::Reference
     }
 
     /// Whether it belongs to the sound, and so is saved in a preset and reset by choosing one.

@@ -44,6 +44,7 @@ impl ControlInfo {
                 format!("{} ms", number(1e3 * value, 0))
             }
             Unit::Seconds | Unit::SecondsOrRing => format!("{} s", number(value, 2)),
+            Unit::Hz if self.min < 1.0 => format!("{} Hz", number(value, 2)),
             unit => {
                 let is_whole = self.is_stepped() || unit == Unit::Cents;
                 format!("{} {}", number(value, usize::from(!is_whole)), unit.symbol())

@@ -1,13 +1,17 @@
 //! A player's note as a [`Sound`]. It slides to a new key by itself, as its player would.
 
-use super::interface::{Attack, Breath, Cue, Sound, Span};
-use crate::cycle::CycleVoice;
+use super::interface::{Attack, Body, Breath, Cue, Sound, Span};
+use crate::base::TICK;
+use crate::base::slices::add_scaled;
+use crate::cycle::{CycleVoice, Input};
 use crate::expression::Expression;
 use crate::play::part::Patch;
 use crate::play::snapshot::Snapshot;
 
 /// How fast a note dies under a pedal that has only begun to lift.
 const HALF_PEDAL_RELEASE_S: f32 = 0.25;
+/// How hard the sum of its sides drives a body. A harmonic may sit right on a mode, so it is gentle.
+const BODY_DRIVE: f32 = 0.3;
 
 pub struct CycleSound {
     voice: CycleVoice,
@@ -50,16 +54,21 @@ impl Sound for CycleSound {
 
     fn render(&mut self, cue: &Cue, span: &mut Span) {
         let Patch::Cycle(patch) = cue.patch else { return };
-        let (shape, mut expression) = (cue.controls.cycle_shape(), self.played(cue));
-        if cue.note.key().is_none() {
-            self.voice.render_gesture(patch, &shape, &expression, cue.point, span.left, span.right);
-            return;
-        }
-        if cue.hears_sidechain() {
+        let (shape, mut expression) = (&cue.controls.cycle_shape(), self.played(cue));
+        let gesture = cue.note.key().is_none().then_some(cue.point);
+        if gesture.is_none() && cue.hears_sidechain() {
             let Breath { breath, timbre } = span.breath;
             (expression.breath, expression.timbre) = (Some(breath), Some(timbre));
         }
-        self.voice.render(patch, &shape, &expression, span.left, span.right);
+        let input = Input { patch, shape, expression: &expression, gesture, morph: cue.role.blend };
+        if cue.role.body != Body::Drives {
+            return self.voice.add(&input, span.left, span.right);
+        }
+        let ([mut left, mut right], frames) = ([[0.0; TICK]; 2], span.left.len());
+        self.voice.add(&input, &mut left[..frames], &mut right[..frames]);
+        add_scaled(span.left, 1.0, &left);
+        add_scaled(span.right, 1.0, &right);
+        span.body = std::array::from_fn(|n| BODY_DRIVE * (left[n] + right[n]));
     }
 
     fn level(&self) -> f32 {

@@ -1,10 +1,12 @@
 //! What a voice asks of a sound, and what it tells it.
 
+use crate::base::TICK;
 use crate::base::math::FALL_60_DB;
+use crate::cycle::Morph;
 use crate::expression::Expression;
 use crate::gesture::Gesture;
-use crate::modal::Bus;
-use crate::play::controls::{Control, Controls, InputMode};
+use crate::modal::{Bus, MorphTable};
+use crate::play::controls::{Controls, InputMode};
 use crate::play::note::{Note, Source};
 use crate::play::part::Patch;
 use crate::play::snapshot::Snapshot;
@@ -47,13 +49,37 @@ pub struct Attack {
 impl Attack {
     pub const SILENT: Self = Self { velocity: 0.0, strength: 0.0, seed: 0 };
 
-    /// Keys that tune the sidechain's resonator do not strike it.
-    pub fn of_key(velocity: f32, seed: u32, controls: &Controls) -> Self {
-        let force =
-            if controls.input_mode() == InputMode::Keys { 0.0 } else { controls[Control::Strike] };
-        let strength = force * (velocity / RECORDED_VELOCITY).powf(VELOCITY_EXPONENT);
-        Self { velocity, strength, seed }
+    pub fn of_key(velocity: f32, seed: u32) -> Self {
+        Self { velocity, strength: (velocity / RECORDED_VELOCITY).powf(VELOCITY_EXPONENT), seed }
     }
+}
+
+/// A sound's part in the morph.
+#[derive(Clone, Copy)]
+pub struct Role<'a> {
+    /// These multiply its level, its pitch and its blow.
+    pub gain: f32,
+    pub pitch: f32,
+    pub strike: f32,
+    /// Where an object's modes slide to, and how far they have gone.
+    pub slide: Option<(&'a MorphTable, f32)>,
+    /// The player that a player is blended with.
+    pub blend: Option<Morph<'a>>,
+    pub body: Body,
+}
+
+impl Role<'_> {
+    /// That of a sound with no second instrument.
+    pub const ALONE: Self =
+        Self { gain: 1.0, pitch: 1.0, strike: 1.0, slide: None, blend: None, body: Body::None };
+}
+
+/// Whether a sound writes or reads [`Span::body`].
+#[derive(Clone, Copy, PartialEq)]
+pub enum Body {
+    None,
+    Drives,
+    IsDriven,
 }
 
 /// All that a sound needs to know at one moment.
@@ -62,6 +88,7 @@ pub struct Cue<'a> {
     /// The controls as this voice has them.
     pub controls: &'a Controls,
     pub note: &'a Note,
+    pub role: Role<'a>,
     pub expression: Expression,
     /// How far the dampers are off the note, from 0 to 1.
     pub damper_lift: f32,
@@ -97,10 +124,14 @@ pub struct Breath {
     pub timbre: f32,
 }
 
-/// One span: what the sidechain gives the voices, and where they add their sound.
+/// One span: what drives the sounds, and where they add their sound.
 pub struct Span<'a> {
     pub drive: Option<&'a [f32]>,
     pub breath: Breath,
+    /// The sound of the notes played later, at the level at which a held note hears it.
+    pub sympathy: Option<[f32; TICK]>,
+    /// The player of the note that is being rendered, as its body hears it.
+    pub body: [f32; TICK],
     pub bus: &'a mut Bus,
     pub left: &'a mut [f32],
     pub right: &'a mut [f32],

@@ -1,9 +1,11 @@
 //! A struck object as a [`Sound`].
 
-use super::interface::{Attack, Cue, Sound, Span};
+use super::interface::{Attack, Body, Cue, Sound, Span};
+use crate::base::TICK;
+use crate::base::slices::add_scaled;
 use crate::expression::Expression;
 use crate::modal::{ModalVoice, Shape, Strike};
-use crate::play::controls::PressureMode;
+use crate::play::controls::{Control, PressureMode};
 use crate::play::part::Patch;
 use crate::play::snapshot::Snapshot;
 
@@ -30,26 +32,58 @@ fn played(cue: &Cue) -> (Shape, Expression) {
     (shape, expression)
 }
 
+/// The blow, with the force that the controls give a key. Keys that tune the sidechain's resonator
+/// do not strike it.
+fn strike(cue: &Cue, Attack { strength, seed, .. }: Attack) -> Strike {
+    let force = match cue.note.key() {
+        Some(_) if cue.hears_sidechain() => 0.0,
+        Some(_) => cue.controls[Control::Strike],
+        None => 1.0,
+    };
+    Strike { strength: force * cue.role.strike * strength, seed }
+}
+
 impl Sound for ModalSound {
-    fn start(&mut self, cue: &Cue, Attack { strength, seed, .. }: Attack) {
+    fn start(&mut self, cue: &Cue, attack: Attack) {
         if let (Patch::Modal(patch), (shape, expression)) = (cue.patch, played(cue)) {
-            self.0.start(patch, &shape, &expression, Strike { strength, seed });
+            self.0.morph().start(cue.role.slide);
+            self.0.start(patch, &shape, &expression, strike(cue, attack));
         }
     }
 
-    fn carry_on(&mut self, cue: &Cue, Attack { strength, seed, .. }: Attack) {
-        if let (Patch::Modal(patch), (shape, expression)) = (cue.patch, played(cue))
-            && strength > 0.0
+    fn carry_on(&mut self, cue: &Cue, attack: Attack) {
+        let (strike, (shape, expression)) = (strike(cue, attack), played(cue));
+        if let Patch::Modal(patch) = cue.patch
+            && strike.strength > 0.0
         {
-            self.0.restrike(patch, &shape, &expression, Strike { strength, seed });
+            self.0.restrike(patch, &shape, &expression, strike);
         }
     }
 
     fn render(&mut self, cue: &Cue, span: &mut Span) {
-        if let (Patch::Modal(patch), (shape, expression)) = (cue.patch, played(cue)) {
-            let drive = span.drive.filter(|_| cue.hears_sidechain() && expression.held);
-            self.0.render(patch, &shape, &expression, drive, span.bus, span.left.len());
+        let Patch::Modal(patch) = cue.patch else { return };
+        let ((shape, expression), frames) = (played(cue), span.left.len());
+        let inputs = [
+            span.drive.filter(|_| expression.held && cue.hears_sidechain()),
+            span.sympathy
+                .as_ref()
+                .filter(|_| expression.held && cue.note.key().is_some())
+                .map(|x| &x[..]),
+            (cue.role.body == Body::IsDriven).then_some(&span.body[..]),
+        ];
+        let mut sum = None;
+        for input in inputs.into_iter().flatten() {
+            add_scaled(sum.get_or_insert([0.0; TICK]), 1.0, input);
         }
+        self.0.morph().aim(cue.role.slide.map_or(0.0, |(_, share)| share));
+        self.0.render(
+            patch,
+            &shape,
+            &expression,
+            sum.as_ref().map(|sum| &sum[..]),
+            span.bus,
+            frames,
+        );
     }
 
     fn level(&self) -> f32 {
