@@ -106,10 +106,21 @@ fn encode(
 
 /// Reads and validates the contents of an instrument file of any version.
 pub fn preset_from_bytes(bytes: &[u8]) -> Result<Preset, FormatError> {
-    let (text, _) = text::characters(&bytes[..bytes.len().min(MAX_READ_BYTES)]);
+    let length = bytes.len() as u64;
+    decode(&bytes[..bytes_to_read(length)], length)
+}
+
+/// Of a file past the limit, only enough is read to tell whether it looks like an instrument.
+fn bytes_to_read(length: u64) -> usize {
+    if length > MAX_READ_BYTES as u64 { MAX_BYTES } else { length as usize }
+}
+
+/// `bytes` are the [`bytes_to_read`] of a file of this `length`.
+fn decode(bytes: &[u8], length: u64) -> Result<Preset, FormatError> {
+    let (text, _) = text::characters(bytes);
     let version = match text.trim_start().chars().next() {
         None => return Err(FormatError::Empty),
-        Some('{') if bytes.len() > MAX_READ_BYTES => return Err(FormatError::TooLarge),
+        Some('{') if length > MAX_READ_BYTES as u64 => return Err(FormatError::TooLarge),
         Some('{') => version(&text)?,
         Some(_) => return Err(FormatError::Foreign),
     };
@@ -133,10 +144,12 @@ pub fn from_bytes(bytes: &[u8]) -> Result<Instrument, FormatError> {
 
 /// Reads an instrument file. An instrument without a name takes the file's.
 pub fn read_preset(path: &Path) -> Result<Preset, Error> {
-    let mut bytes = Vec::new();
-    let mut file = open_ordinary(path)?.take(MAX_READ_BYTES as u64 + 1);
-    file.read_to_end(&mut bytes).map_err(|cause| Error::reading(path, cause))?;
-    let mut preset = preset_from_bytes(&bytes).map_err(|problem| Error::new(path, problem))?;
+    let (file, failed) = (open_ordinary(path)?, |cause| Error::reading(path, cause));
+    let length = file.metadata().map_err(failed)?.len();
+    let wanted = bytes_to_read(length);
+    let mut bytes = Vec::with_capacity(wanted);
+    file.take(wanted as u64).read_to_end(&mut bytes).map_err(failed)?;
+    let mut preset = decode(&bytes, length).map_err(|problem| Error::new(path, problem))?;
     if preset.name.is_empty() {
         preset.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     }
