@@ -4,9 +4,9 @@ use std::f32::consts::TAU;
 use std::process::{Command, Output};
 use std::sync::{Arc, LazyLock};
 
-use eigentone_dsp::modal::{ModalModel, Mode};
+use eigentone_dsp::modal::{ModalModel, Mode, StereoImage};
 use eigentone_dsp::play::{Control, Controls, Engine, Event, Prepared};
-use eigentone_dsp::{Instrument, Model, Recording};
+use eigentone_dsp::{Instrument, Model, Preset, Recording, Route};
 use eigentone_files::midi::{Message, Writer};
 use eigentone_files::{audio, instrument};
 use eigentone_learn::{Options, Progress, learn};
@@ -155,6 +155,40 @@ fn audio_of_another_rate_plays_the_sidechain_at_its_own_pitch() {
 }
 
 #[test]
+fn a_files_routes_and_second_instrument_play_as_the_flags_do_and_unknown_routes_are_named() {
+    let folder = Folder::new();
+    let mut preset = Preset::from(BELL.clone());
+    preset.morph_to(REED.clone().into());
+    preset.routes = vec![Route::new("lfo9", "morph", 1.0), Route::new("velocity", "morph", 0.5)];
+    instrument::write_preset(&folder.0.path().join("both.eigentone"), &preset).unwrap();
+    let by_flags =
+        folder.render("bell --with reed --route velocity:morph=0.5 --note 57 --seconds 0.3");
+    assert!(by_flags == folder.render("both --note 57 --seconds 0.3"));
+    assert!(by_flags != folder.render("bell --note 57 --seconds 0.3"));
+    let said = folder.run("render both --note 57 --seconds 0.1 -o out.wav").stderr;
+    assert!(String::from_utf8_lossy(&said).contains("\"lfo9\" to \"morph\" was passed over"));
+}
+
+#[test]
+fn a_zone_is_struck_by_its_key_and_in_stereo_if_it_was_learned_so() {
+    let folder = Folder::new();
+    let mut preset = Preset::from(BELL.clone());
+    let mut high = preset.zones[0].clone();
+    let mut image = StereoImage::default();
+    image.modes = vec![[1.0, 0.0]; 4];
+    (high.key, high.stereo) = (80, Some(image));
+    preset.zones.insert(0, high);
+    instrument::write_preset(&folder.0.path().join("two.eigentone"), &preset).unwrap();
+    let zones = &folder.json("inspect two --json")["zones"];
+    assert_eq!([&zones[0]["key"], &zones[1]["key"]], [55, 80]);
+    for (key, right_db) in [(55, -20.0..0.0), (80, -301.0..-100.0)] {
+        folder.render(&format!("two --strike 0.5 --key {key} --seconds 0.1"));
+        let sides = audio::read(&folder.0.path().join("out.wav")).unwrap().channels;
+        assert!(right_db.contains(&rms_db(&sides[1])), "on key {key}");
+    }
+}
+
+#[test]
 fn a_fault_gets_its_message_and_status_and_replaces_nothing() {
     let folder = Folder::new();
     folder.write("out.wav", "kept");
@@ -170,6 +204,9 @@ fn a_fault_gets_its_message_and_status_and_replaces_nothing() {
         ("bell --note 60 --seconds nan", 2, "give a number"),
         ("bell --note 60 --strike 1", 2, "cannot be used with"),
         ("bell --from out.wav", 2, "is an input"),
+        ("bell --note 60 --route lfo9:tune=1", 2, "no source"),
+        ("bell --note 60 --route lfo1:voices=1", 2, "cannot be modulated"),
+        ("bell --note 60 --with nothing", 1, "eigentone list"),
         ("bell", 2, "required"),
     ] {
         let output = folder.run(&format!("render -o out.wav {words}"));

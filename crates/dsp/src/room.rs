@@ -2,21 +2,30 @@
 //!
 //! Without its losses the network would ring for ever at a steady level. Every delay, in the
 //! diffuser too, loses the same number of decibels for each sample of its length, so the whole
-//! response falls at exactly the stated rate, and no resonance outlasts the others.
+//! response falls at exactly the stated rate, and no resonance outlasts the others. Pairs of lines
+//! are slowly turned into each other, which keeps their energy and keeps the resonances moving, so
+//! that none stands out (after Schlecht and Habets 2015).
+
+mod delay;
 
 use std::f32::consts::{FRAC_PI_2, TAU};
 
+use num_complex::Complex32;
+
 use crate::base::TICK;
 use crate::base::math::FALL_60_DB;
-use crate::base::random::{random, scramble};
+use crate::base::random::random;
 use crate::base::simd::{arch, vectorised};
 use crate::base::smoothing::{SmoothedGain, approach, settled_share};
+use delay::Delay;
 
 const LINES: usize = 16;
 /// The longest delay of each stage of the diffuser. Each multiplies the echoes by sixteen.
 const DIFFUSER_S: [f32; 3] = [0.007, 0.016, 0.035];
 /// The shortest and the longest delay of the loop. Their sum is the resonances in each hertz.
 const LOOP_S: (f32, f32) = (0.035, 0.13);
+/// The turns a second of the slowest and the fastest pair of lines.
+const TURNING_HZ: (f32, f32) = (0.15, 0.6);
 /// At full damping, the highs at this frequency die so many times sooner.
 const DAMPED: (f32, f32) = (8000.0, 8.0);
 /// The time constant with which the time and the damping follow their controls.
@@ -27,47 +36,6 @@ const SILENT: f32 = 1e-7;
 /// One span of samples for each line.
 type Block = [[f32; TICK]; LINES];
 
-struct Delay {
-    samples: Vec<f32>,
-    at: usize,
-    /// 1 or −1.
-    sign: f32,
-    gain: f32,
-}
-
-impl Delay {
-    fn new(frames: f32, seed: u32) -> Self {
-        // A span is read before it is written, so no delay is shorter than one.
-        let samples = vec![0.0; (frames as usize).max(TICK + seed as usize % LINES) | 1];
-        Self { samples, at: 0, sign: 1f32.copysign(random(scramble(seed))), gain: 0.0 }
-    }
-
-    /// The places of the next `frames` samples, which hold what went in one delay ago.
-    #[inline(always)]
-    fn next(&mut self, frames: usize) -> [&mut [f32]; 2] {
-        let (wrapped, first) = self.samples.split_at_mut(self.at);
-        let count = frames.min(first.len());
-        [&mut first[..count], &mut wrapped[..frames - count]]
-    }
-
-    #[inline(always)]
-    fn read(&mut self, out: &mut [f32]) {
-        let (gain, [first, rest]) = (self.gain, self.next(out.len()));
-        let (out, out_rest) = out.split_at_mut(first.len());
-        for (out, delayed) in [(out, first), (out_rest, rest)] {
-            out.iter_mut().zip(delayed).for_each(|(out, x)| *out = gain * *x);
-        }
-    }
-
-    #[inline(always)]
-    fn write(&mut self, input: &[f32]) {
-        let [first, rest] = self.next(input.len());
-        first.copy_from_slice(&input[..first.len()]);
-        rest.copy_from_slice(&input[first.len()..]);
-        self.at = (self.at + input.len()) % self.samples.len();
-    }
-}
-
 pub struct Room {
     rate_hz: f32,
     diffuser: [[Delay; LINES]; DIFFUSER_S.len()],
@@ -75,9 +43,14 @@ pub struct Room {
     /// Each line's low-pass filter: its pole, and its last output.
     poles: [f32; LINES],
     filtered: [f32; LINES],
+    /// The angle of each pair of lines, and what each sample adds to it, as unit vectors.
+    angles: [Complex32; LINES / 2],
+    turning: [Complex32; LINES / 2],
     /// The time and the damping: as they are asked for, and as they are.
     wanted: [f32; 2],
     settings: [f32; 2],
+    /// Fades the input in when the room is switched on, as a step would echo as a click.
+    send: SmoothedGain,
     dry: SmoothedGain,
     wet: SmoothedGain,
     /// Brings the response's energy to that of its input.
@@ -113,6 +86,13 @@ impl Room {
             lines: std::array::from_fn(line),
             poles: [0.0; LINES],
             filtered: [0.0; LINES],
+            angles: [Complex32::ONE; LINES / 2],
+            turning: std::array::from_fn(|pair| {
+                let hz =
+                    TURNING_HZ.0 + (TURNING_HZ.1 - TURNING_HZ.0) * place(2 * pair, pair as u32);
+                Complex32::cis(TAU * hz / rate_hz)
+            }),
+            send: SmoothedGain::new(rate_hz, 0.0),
             wanted: [1.0, 0.0],
             settings: [0.0; 2],
             dry: SmoothedGain::new(rate_hz, 1.0),
@@ -127,6 +107,7 @@ impl Room {
 
     /// Heads for a `share` from 0 (dry) to 1, a time to fall by 60 dB, and a `damping` from 0 to 1.
     pub fn set(&mut self, share: f32, time_s: f32, damping: f32) {
+        self.send.aim(f32::from(share > 0.0));
         self.wet.aim((FRAC_PI_2 * share).sin());
         self.dry.aim((FRAC_PI_2 * (1.0 - share)).sin());
         self.wanted = [time_s, damping];
@@ -139,6 +120,7 @@ impl Room {
 
     /// Skips the glide to the share.
     pub fn arrive(&mut self) {
+        self.send.arrive();
         self.wet.arrive();
         self.dry.arrive();
     }
@@ -149,6 +131,7 @@ impl Room {
             let delays = self.diffuser.iter_mut().flatten().chain(&mut self.lines);
             delays.for_each(|delay| delay.samples.fill(0.0));
         }
+        self.angles.fill(Complex32::ONE);
         (self.filtered, self.awake_frames, self.has_sound) = ([0.0; LINES], 0, false);
     }
 
@@ -158,7 +141,7 @@ impl Room {
 
     /// Whether silence would pass through and change nothing here.
     pub fn is_at_rest(&self) -> bool {
-        self.is_silent() && !self.wet.is_moving() && !self.dry.is_moving()
+        self.is_silent() && !self.wet.is_moving() && !self.dry.is_moving() && !self.send.is_moving()
     }
 
     /// Follows the controls, and goes to rest when nothing is left to hear.
@@ -169,6 +152,7 @@ impl Room {
         let left = self.awake_frames.saturating_sub(TICK);
         self.awake_frames =
             if std::mem::take(&mut self.has_sound) { self.longest_frames } else { left };
+        self.angles = self.angles.map(|angle| angle / angle.norm_sqr().sqrt());
         if self.settings != self.wanted {
             let share = settled_share(TICK as f32 / self.rate_hz, SMOOTHING_S);
             self.settings = [0, 1].map(|k| approach(self.settings[k], self.wanted[k], share));
@@ -199,7 +183,7 @@ impl Room {
 
     /// Turns the dry sound into the mix, for at most a tick.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
-        if self.wet.is_zero() && !self.dry.is_moving() {
+        if self.wet.is_zero() && self.send.is_zero() && !self.dry.is_moving() {
             return;
         }
         let wet = vectorised(
@@ -217,9 +201,13 @@ impl Room {
         let frames = input[0].len().min(TICK);
         let (mut block, mut delayed): (Block, Block) = ([[0.0; TICK]; LINES], [[0.0; TICK]; LINES]);
         // What is too faint to keep the room awake is left out, and so cannot turn denormal.
-        for (line, samples) in block.iter_mut().enumerate() {
-            let sounds = samples.iter_mut().zip(input[line % 2]);
-            sounds.for_each(|(sample, &x)| *sample = if x.abs() > SILENT { x } else { 0.0 });
+        for n in 0..frames {
+            let send = self.send.next();
+            [block[0][n], block[1][n]] =
+                input.map(|side| send * side[n]).map(|x| if x.abs() > SILENT { x } else { 0.0 });
+        }
+        for line in 2..LINES {
+            block[line] = block[line % 2];
         }
         self.has_sound |= is_audible(&block[..2], frames);
         for stage in &mut self.diffuser {
@@ -240,7 +228,15 @@ impl Room {
                 delayed.iter_mut().zip(&mut self.filtered).zip(self.poles)
             {
                 *last = samples[n] + pole * (*last - samples[n]) + 1e-20;
-                samples[n] = *last;
+            }
+            for (pair, angle) in self.angles.iter_mut().enumerate() {
+                let turned =
+                    *angle * Complex32::new(self.filtered[pair], self.filtered[pair + LINES / 2]);
+                (delayed[pair][n], delayed[pair + LINES / 2][n]) = (turned.re, turned.im);
+                // They stand still in an empty room, so that a note sounds the same whenever it comes.
+                if self.awake_frames > 0 {
+                    *angle *= self.turning[pair];
+                }
             }
         }
         hadamard(&mut delayed);

@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::ArgGroup;
-use eigentone_dsp::play::{Control, Controls, Engine, Prepared};
-use eigentone_dsp::{Model, Preset, Zone};
+use eigentone_dsp::play::{Control, Controls, Engine, Prepared, Routes};
+use eigentone_dsp::{Model, Preset, Route, Zone};
 use eigentone_files::audio::{RATE_HZ, Reader, WavWriter};
 use eigentone_files::scala::Scala;
 use eigentone_files::{Error, midi, table};
@@ -20,7 +20,7 @@ use crate::usage::usage_error;
 use input::Input;
 use performance::Performance;
 use score::Score;
-use settings::{Setting, number_in};
+use settings::{Setting, number_in, parse_route};
 
 const USUAL_RATE_HZ: f64 = 48_000.0;
 /// The stereo frames that fit into the 4 GB of a WAV file.
@@ -29,6 +29,7 @@ const MAX_FRAMES: f64 = 5.36e8;
 const EXAMPLES: &str = "Examples:
   eigentone render dulcimer --midi tune.mid -o tune.wav
   eigentone render gong.eigentone --strike 0.3 --set bloom=0.6 -o soft.wav
+  eigentone render glass --with tam-tam --note 57 --route lfo1:morph=0.5 --set morph=0.5 --set room=0.3 -o both.wav
   eigentone render cello.eigentone --from singing.wav --set input_octave=-1 -o cello.wav";
 
 /// Play an instrument with the Synth's engine, into a WAV file
@@ -86,6 +87,15 @@ pub struct Args {
     /// Set a control, in its plain unit; --help lists them
     #[arg(long, value_name = "ID=VALUE")]
     set: Vec<Setting>,
+    /// The second instrument, which the control `morph` goes to
+    #[arg(long, value_name = "INSTRUMENT")]
+    with: Option<PathBuf>,
+    /// Let a source move a control, by AMOUNT in its plain unit; --help lists the sources
+    #[arg(long, value_name = "SOURCE:ID=AMOUNT", value_parser = parse_route)]
+    route: Vec<Route>,
+    /// The beats a minute that synced LFOs follow
+    #[arg(long, value_name = "BPM", default_value_t = 120.0, value_parser = number_in(1.0..=2000.0))]
+    tempo: f64,
     /// Correct the pitch that the recording is taken to have. Other zones move with the middle one
     #[arg(long, value_name = "HZ", value_parser = number_in(8.0..=20_000.0))]
     root: Option<f64>,
@@ -104,6 +114,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     if let Some(hz) = args.root {
         correct_root(&mut instrument, zone, hz as f32);
     }
+    if let Some(name) = &args.with {
+        instrument.morph_to(find_instrument(name)?);
+    }
     args.check_engine(&instrument)?;
     let reader = args.from.as_deref().map(Reader::open).transpose()?;
     let rate_hz =
@@ -115,6 +128,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     }
     let controls = args.controls(&instrument, zone);
     engine.set_controls(&controls);
+    engine.set_routes(&args.routes(&instrument));
+    engine.set_transport(args.tempo, None);
     let mut scala = Scala::default();
     args.scl.iter().try_for_each(|path| scala.load_scale(path))?;
     args.kbm.iter().try_for_each(|path| scala.load_map(path))?;
@@ -174,7 +189,7 @@ impl Args {
 
     fn check_output(&self) -> anyhow::Result<()> {
         let Ok(output) = self.output.canonicalize() else { return Ok(()) };
-        let others = [&self.midi, &self.gestures, &self.from, &self.scl, &self.kbm];
+        let others = [&self.midi, &self.gestures, &self.from, &self.scl, &self.kbm, &self.with];
         let mut inputs = others.into_iter().flatten().chain([&self.instrument]);
         if inputs.any(|input| input.canonicalize().is_ok_and(|input| input == output)) {
             let name = self.output.display();
@@ -213,6 +228,16 @@ impl Args {
             controls.choose(setting.control, setting.value);
         }
         controls
+    }
+
+    /// The instrument's own routes, then `--route`. Says what is passed over.
+    fn routes(&self, instrument: &Preset) -> Routes {
+        let own = if self.keeps_recording() { &[][..] } else { &instrument.routes };
+        let (routes, messages) = Routes::new(&[own, &self.route].concat());
+        messages
+            .iter()
+            .for_each(|message| eprintln!("note: {}: {message}", self.instrument.display()));
+        routes
     }
 
     /// The chosen parts of the MIDI file. Says what is left out.

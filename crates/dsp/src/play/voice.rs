@@ -49,6 +49,8 @@ pub(super) struct Voice {
     pub modulator: Modulator,
     /// Whether its player, if it has one, was silent at the last tick and so drives no body.
     is_undriven: bool,
+    /// Whether it was all silent at the last tick, and has not been played since.
+    pub was_silent: bool,
     /// The point in gesture space that a note without a key plays.
     pub point: Gesture,
     /// The controls and routes from when its instrument was replaced, so that it rings out unchanged.
@@ -75,6 +77,7 @@ impl Voice {
             sounds: parts(&context.instrument, layers).map(|part| pool.idle(&part?.patch).pop()),
             modulator: Modulator::default(),
             is_undriven: false,
+            was_silent: false,
             point: Gesture::SILENT,
             frozen: None,
             age_s: 0.0,
@@ -102,7 +105,7 @@ impl Voice {
 
     /// Strikes it again, or slurs it to the note that it has just been given.
     pub fn carry_on(&mut self, context: &Context, attack: Attack) {
-        self.age_s = 0.0;
+        (self.age_s, self.was_silent) = (0.0, false);
         self.cue(context, |sound, cue| sound.carry_on(cue, attack));
     }
 
@@ -228,6 +231,7 @@ impl Voice {
     pub fn advance(&mut self, context: &Context, seconds: f32) {
         let is_held = self.note.damper_lift(&context.channels) == 1.0;
         self.modulator.advance(&context.sources, is_held, seconds);
+        self.was_silent = self.is_silent();
         let player = if self.instrument.rings() { SECOND } else { 0 };
         self.is_undriven = self.sounds[player].as_ref().is_some_and(|sound| sound.is_silent());
         self.age_s += seconds;

@@ -78,6 +78,9 @@ impl Voices {
         for voice in self.sounding.iter_mut().rev() {
             voice.render(context, span);
             span.bus.drain_into(span.left, span.right);
+            if voice.was_silent && span.sympathy.is_none() {
+                continue;
+            }
             let sums = span.left.iter().zip(&*span.right);
             for (drive, (left, right)) in span.sympathy.insert([0.0; TICK]).iter_mut().zip(sums) {
                 *drive = SYMPATHY_DRIVE * sympathy * (left + right);

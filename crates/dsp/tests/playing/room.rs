@@ -45,7 +45,11 @@ fn it_falls_in_its_stated_time_and_absorption_shortens_only_the_highs() {
         assert!((bare / f64::from(time_s) - 1.0).abs() < 0.08, "{bare} for {time_s}");
         let middle = band_s(click(time_s), 1000.0);
         assert!((middle - 1.0).abs() < 0.1, "{middle} at {time_s}");
-        assert!(time_s < 1.0 || band_s(click(time_s).set(Control::RoomDamping, 1.0), 8000.0) < 0.4);
+        let curtained = click(time_s).set(Control::RoomDamping, 1.0).sound(time_s);
+        let highs_db = |from: f32| {
+            share_db(during(&curtained, from * time_s..(from + 0.1) * time_s), |hz| hz > 6000.0)
+        };
+        assert!(highs_db(0.6) < highs_db(0.0) - 20.0, "at {time_s}");
     }
 }
 
