@@ -6,6 +6,7 @@ mod command;
 mod editors;
 mod main_job;
 mod midi;
+mod modulation;
 mod promises;
 mod safety;
 mod state;

@@ -14,6 +14,7 @@ use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
+use crate::presets::moving_preset;
 use crate::process::process_figure;
 use crate::signals;
 
@@ -86,7 +87,8 @@ fn meddle([synth, analyzer]: [&mut Instance; 2], library: &Path, rng: &mut Small
     synth.idle();
     analyzer.idle();
     match rng.random_range(0..20) {
-        0..6 => synth.load_instrument(&factory::all().choose(rng).unwrap().load().unwrap()),
+        0..4 => synth.load_preset(&moving_preset(rng)),
+        4..6 => synth.load_instrument(&factory::all().choose(rng).unwrap().load().unwrap()),
         6..10 => {
             let mut state = synth.save();
             let at = rng.random_range(8..state.len());
@@ -202,6 +204,11 @@ impl AudioThread<'_> {
         match self.rng.random_range(0..8) {
             0 => Event::Modulation { id, amount: max * self.rng.random_range(-0.5..0.5) },
             1 => Event::Param { id, value: 0.0 },
+            5 if plugin == 0 => {
+                let (note_id, amount) =
+                    (self.rng.random_range(0..40), self.rng.random_range(-2.0..2.0));
+                Event::NoteModulation { id, note_id, amount }
+            }
             2 => Event::Param { id, value: max },
             3 | 4 => Event::Param { id, value: default },
             _ => Event::Param { id, value: self.rng.random_range(0.0..=max) },

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::Result;
-use eigentone_dsp::play::{Control, Prepared};
+use eigentone_dsp::Route;
+use eigentone_dsp::play::{Control, Prepared, Routes};
 
 use crate::modal::{RATE_HZ, STEADY_PER_S, gong, load, note_on, playing, render};
 use crate::report::{Report, Target, cpu_seconds};
@@ -35,6 +36,10 @@ pub fn rows(report: &mut Report) -> Result<()> {
     let name = "99.9th percentile, with chords, automation, instrument changes";
     report.row(name, worst / median, "× the median", Target::AtMost(3.0));
 
+    let [plain, moving] = [false, true].map(chord_load);
+    let name = "16 notes of 256 modes with four moving routes and the room";
+    report.row(name, moving / plain, "× without", Target::AtMost(2.0));
+
     let tail = least_of_each(tail);
     let dearest = tail[1..].iter().copied().fold(0.0, f64::max);
     report.row(
@@ -51,6 +56,27 @@ pub fn rows(report: &mut Report) -> Result<()> {
 fn least_of_each(measure: fn() -> Vec<f64>) -> Vec<f64> {
     let least = |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| a.min(b)).collect();
     (0..REPEATS).map(|_| measure()).reduce(least).unwrap_or_default()
+}
+
+/// The share of a core that a held chord takes. If `is_moving`, its pitch, decay, spectrum and width
+/// all change in every tick.
+fn chord_load(is_moving: bool) -> f64 {
+    let mut engine = playing(&gong(256, STEADY_PER_S, true, false), 16);
+    if is_moving {
+        let routes = [
+            ("lfo1", "tune", 20.0),
+            ("lfo2", "decay", 0.5),
+            ("lfo1", "brightness", 2.0),
+            ("lfo2", "width", 0.3),
+        ];
+        engine.set_routes(
+            &Routes::new(&routes.map(|(from, to, amount)| Route::new(from, to, amount))).0,
+        );
+        let mut controls = *engine.controls();
+        controls.set(Control::Room, 0.3);
+        engine.set_controls(&controls);
+    }
+    load(&mut engine, 200)
 }
 
 /// The mean time of a note-on, each into a voice of its own.

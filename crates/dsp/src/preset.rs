@@ -25,9 +25,6 @@ pub struct Preset {
     /// From 1 to [`Self::MAX_ZONES`] zones of one kind of model, in any order. Only pads may share
     /// a key.
     pub zones: Vec<Zone>,
-    /// Words by which a browser finds it.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub tags: Vec<String>,
     /// What moves the controls.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub routes: Vec<Route>,
@@ -66,8 +63,8 @@ impl Preset {
 
     /// A preset with no name, credit or settings.
     pub fn new(zones: Vec<Zone>) -> Self {
-        let (name, credit, settings, tags, routes, second) = Default::default();
-        Self { name, credit, settings, zones, tags, routes, second }
+        let (name, credit, settings, routes, second) = Default::default();
+        Self { name, credit, settings, zones, routes, second }
     }
 
     /// The index of the zone whose key lies in the middle. It stands for the whole wherever only
@@ -98,7 +95,6 @@ impl Preset {
     /// Whether [`Self::to_instrument`] loses nothing.
     pub fn is_plain(&self) -> bool {
         matches!(&self.zones[..], [zone] if zone.is_plain())
-            && self.tags.is_empty()
             && self.routes.is_empty()
             && self.second.is_none()
     }

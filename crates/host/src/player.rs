@@ -27,6 +27,7 @@ pub enum Event {
     Expression { id: u32, kind: NoteExpressionType, value: f64 },
     Param { id: u32, value: f64 },
     Modulation { id: u32, amount: f64 },
+    NoteModulation { id: u32, note_id: u32, amount: f64 },
 }
 
 impl Event {
@@ -55,6 +56,10 @@ impl Event {
             }
             Self::Param { id, value } => {
                 buffer.push(&ParamValueEvent::new(time, ClapId::new(id), Pckn::match_all(), value));
+            }
+            Self::NoteModulation { id, note_id, amount } => {
+                let note = Pckn { note_id: note_id.into(), ..Pckn::match_all() };
+                buffer.push(&ParamModEvent::new(time, ClapId::new(id), note, amount));
             }
             Self::Modulation { id, amount } => {
                 buffer.push(&ParamModEvent::new(time, ClapId::new(id), Pckn::match_all(), amount));

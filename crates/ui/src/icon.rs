@@ -5,6 +5,7 @@ use std::f32::consts::{PI, TAU};
 use egui::{Color32, Painter, Pos2, Shape, Stroke, vec2};
 
 use crate::paint::arc;
+use crate::theme::AMBER;
 
 /// A picture about 14 points across.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,9 +33,18 @@ pub enum Icon {
     Warning,
     Modes,
     Wave,
+    Tag,
+    Star,
+    FullStar,
 }
 
 type Line = &'static [(f32, f32)];
+
+/// The corners of a five-pointed star, from its top point round.
+fn star(centre: Pos2) -> Vec<Pos2> {
+    let corner = |n: usize| [6.0, 2.7][n % 2] * egui::Vec2::angled(TAU * (n as f32 / 10.0 - 0.25));
+    (0..10).map(|n| centre + corner(n)).collect()
+}
 
 impl Icon {
     /// Draws it around `centre`.
@@ -55,6 +65,15 @@ impl Icon {
             }
             Self::Play => Shape::convex_polygon(triangle.map(at).into(), colour, Stroke::NONE),
             Self::Wave => Shape::line((0..=16).map(wave).map(at).collect(), stroke),
+            Self::Star => Shape::closed_line(star(centre), stroke),
+            Self::FullStar => {
+                let corners = star(centre);
+                let spoke =
+                    |n: usize| vec![centre, corners[(n + 9) % 10], corners[n], corners[n + 1]];
+                let spokes = [0, 2, 4, 6, 8]
+                    .map(|n| Shape::convex_polygon(spoke(n), AMBER, Stroke::new(1.0, AMBER)));
+                Shape::Vec(spokes.into())
+            }
             _ => return,
         });
     }
@@ -80,7 +99,8 @@ impl Icon {
             Self::Expand => &[&[(1., -5.), (5., -5.), (5., -1.)], &[(-1., 5.), (-5., 5.), (-5., 1.)], &[(5., -5.), (1.2, -1.2)], &[(-5., 5.), (-1.2, 1.2)]],
             Self::Warning => &[&[(0., 5.5), (-6.5, 5.5), (0., -6.), (6.5, 5.5), (0., 5.5)], &[(0., -2.), (0., 1.5)], &[(0., 2.6), (0., 4.)]],
             Self::Modes => &[&[(-5., 5.), (-5., -5.)], &[(-1., 5.), (-1., -1.)], &[(2., 5.), (2., -3.)], &[(5., 5.), (5., 1.5)]],
-            Self::Play | Self::Stop | Self::Record | Self::Wave => &[],
+            Self::Tag => &[&[(-5.5, -2.), (-5.5, -5.5), (0., -5.5), (6., 0.5), (0.5, 6.), (-5.5, 0.), (-5.5, -2.)], &[(-3., -3.), (-1.8, -1.8)]],
+            Self::Play | Self::Stop | Self::Record | Self::Wave | Self::Star | Self::FullStar => &[],
         }
     }
 }

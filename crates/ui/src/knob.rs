@@ -64,11 +64,34 @@ impl Turn {
     }
 }
 
+/// Where the dial of a knob in `rect` lies.
+fn dial(rect: Rect) -> Rect {
+    let radius = (0.5 * rect.height() - TEXT_HEIGHT).min(0.38 * rect.width()).min(MAX_RADIUS);
+    Rect::from_center_size(rect.center() + vec2(0.0, 1.5), Vec2::splat(2.0 * radius))
+}
+
 impl Knob<'_> {
+    /// Marks the knob in `rect` with the travels that modulation can `reach`, and where it is `now`.
+    pub fn paint_modulation(
+        painter: &Painter,
+        rect: Rect,
+        reach: [f32; 2],
+        now: Option<f32>,
+        colour: Color32,
+    ) {
+        let (centre, radius) = (dial(rect).center(), 0.5 * dial(rect).width() + 2.5);
+        let [from, to] = reach.map(|travel| START_ANGLE + SWEEP * travel);
+        painter.line(paint::arc(centre, radius, from - 0.02, to + 0.02), Stroke::new(1.8, colour));
+        if let Some(travel) = now {
+            let at = centre + radius * Vec2::angled(START_ANGLE + SWEEP * travel);
+            painter.circle(at, 2.8, TEXT, Stroke::new(1.0, colour));
+        }
+    }
+
     /// Shows it in the middle of `rect`, which should be at least 56 by 70 points.
     pub fn show(&self, ui: &mut Ui, rect: Rect) -> Turn {
-        let radius = (0.5 * rect.height() - TEXT_HEIGHT).min(0.38 * rect.width()).min(MAX_RADIUS);
-        let size = vec2(rect.width(), 2.0 * (radius + TEXT_HEIGHT));
+        let dial = dial(rect);
+        let size = vec2(rect.width(), dial.height() + 2.0 * TEXT_HEIGHT);
         let rect = Rect::from_center_size(rect.center(), size);
         let (upper, value) = rect.split_top_bottom_at_y(rect.bottom() - TEXT_HEIGHT);
         let id = ui.scope_id().with(("knob", self.name));
@@ -90,8 +113,6 @@ impl Knob<'_> {
             theme::font(SMALL),
             ink,
         );
-        let dial =
-            Rect::from_center_size(rect.center() + vec2(0.0, 1.5), Vec2::splat(2.0 * radius));
         self.paint_dial(ui.painter(), dial, turn.travel.unwrap_or(self.travel), hover);
         response.on_hover_cursor(CursorIcon::ResizeVertical).on_hover_ui(|ui| {
             ui.label(self.help);

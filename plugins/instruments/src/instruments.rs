@@ -11,6 +11,7 @@ use eigentone_plugin::Notices;
 use crate::job::Command;
 use crate::listing::{Folder, Item};
 use crate::loaded::{Loaded, Origin};
+use crate::marks::{Mark, Marks};
 use crate::store::{InstrumentStore, Learning};
 
 /// An editor's way to its plugin's instrument. No call waits for the disk or a fit.
@@ -66,6 +67,19 @@ impl Instruments {
     /// The library's instruments, newest first, then the factory's.
     pub fn items(&self) -> Arc<[Item]> {
         self.store.items.lock().clone()
+    }
+
+    /// Whether an instrument plays a note when it is chosen.
+    pub fn auditions(&self) -> bool {
+        self.marks().auditions
+    }
+
+    pub(crate) fn marks(&self) -> Arc<Marks> {
+        self.store.marks.lock().clone()
+    }
+
+    pub(crate) fn mark(&self, mark: Mark) {
+        (self.send)(Command::Mark(mark));
     }
 
     /// Where the library is.

@@ -17,6 +17,7 @@ use ringbuf::traits::Consumer;
 
 use crate::listing::{Folder, LibraryIndex};
 use crate::loaded::{Loaded, Origin};
+use crate::marks::{Mark, Marks};
 use crate::store::{InstrumentStore, Learning};
 
 /// This is also the longest that a program change waits to be noticed.
@@ -39,6 +40,9 @@ pub trait PluginControls: Send + Sync {
 
     /// Moves the controls to an instrument's settings, with no editor and no gesture.
     fn load_settings(&self, settings: &BTreeMap<String, f32>);
+
+    /// Whether the audio thread has moved a control or learned a controller since the last call.
+    fn take_moved(&self) -> bool;
 }
 
 pub(crate) enum Command {
@@ -53,6 +57,7 @@ pub(crate) enum Command {
     Delete(PathBuf),
     UndoDelete,
     ListFolder(PathBuf),
+    Mark(Mark),
 }
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
@@ -85,6 +90,12 @@ impl Job for LibraryJob {
         if let Some(outcome) = store.program.serve(|number| self.load_program(number)) {
             store.frontend.host.announce(Change::Parameters);
             self.report(outcome);
+        }
+        if self.controls.take_moved() {
+            [Change::Parameters, Change::State]
+                .into_iter()
+                .for_each(|it| store.frontend.host.announce(it));
+            store.frontend.window.request_repaint();
         }
         if now >= self.next_follow {
             store.follow_captures(|| self.controls.follows_captures());
@@ -162,6 +173,7 @@ impl LibraryJob {
                     self.trash.pop();
                 }
             }
+            Command::Mark(mark) => Marks::change(&self.store.library, mark)?,
             Command::ListFolder(path) => {
                 let folder = Arc::new(Folder::list(path)?);
                 *self.store.folder.lock() = Some(folder);
@@ -233,14 +245,14 @@ impl LibraryJob {
 
     fn prepare_edit(&self) -> Outcome {
         let Some(preset) = self.store.draft.lock().clone() else { return Ok(()) };
-        let loaded = Loaded::new(preset.clone(), self.store.loaded().origin.clone());
+        let loaded = self.store.loaded().edited(preset.clone());
         // Meanwhile the edit may have been undone, or followed by another.
         let mut draft = self.store.draft.lock();
         if draft.is_some() {
             draft.take_if(|draft| Arc::ptr_eq(draft, &preset));
             let loaded =
                 loaded.map_err(|problem| format!("The edit was not made, as {problem}"))?;
-            self.store.play(Arc::new(Loaded { is_edited: true, ..loaded }));
+            self.store.play(Arc::new(loaded));
         }
         Ok(())
     }
@@ -254,6 +266,8 @@ impl LibraryJob {
 
     fn rename(&self, path: PathBuf, name: &str) -> Outcome {
         let (new_path, renamed) = self.store.library.rename_preset(&path, name)?;
+        let moved = Mark::Moved(Origin::File(path.clone()), Origin::File(new_path.clone()));
+        Marks::change(&self.store.library, moved)?;
         let loaded = self.store.loaded();
         if loaded.origin == Origin::File(path) {
             let mut preset = Preset::clone(&loaded.preset);
@@ -323,6 +337,10 @@ impl LibraryJob {
         let shown = self.store.items.lock().clone();
         if *shown != *items {
             *self.store.items.lock() = items.into();
+            self.store.frontend.window.request_repaint();
+        }
+        let marks = Arc::new(Marks::read(&self.store.library).unwrap_or_default());
+        if std::mem::replace(&mut *self.store.marks.lock(), marks.clone()) != marks {
             self.store.frontend.window.request_repaint();
         }
         if is_complete {

@@ -11,6 +11,7 @@ mod instruments;
 mod job;
 mod listing;
 mod loaded;
+mod marks;
 mod program;
 pub mod state;
 mod store;

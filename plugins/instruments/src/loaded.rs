@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use eigentone_dsp::play::Prepared;
+use eigentone_dsp::play::{Prepared, Routes};
 use eigentone_dsp::{Instrument, Preset};
 use eigentone_files::instrument::{self, FormatError};
 
@@ -36,11 +36,33 @@ pub struct Loaded {
     pub(crate) text: String,
 }
 
+fn text_of(preset: &Preset) -> Result<String, FormatError> {
+    Ok(String::from_utf8_lossy(&instrument::preset_to_bytes(preset)?).into_owned())
+}
+
 impl Loaded {
     pub(crate) fn new(preset: impl Into<Arc<Preset>>, origin: Origin) -> Result<Self, FormatError> {
         let preset = preset.into();
-        let text = String::from_utf8_lossy(&instrument::preset_to_bytes(&preset)?).into_owned();
+        let text = text_of(&preset)?;
         Ok(Self::with_text(preset, text, origin))
+    }
+
+    /// An edit of it. If the edit leaves the zones alone, the engine keeps what it has, so notes
+    /// that ring hear a new route at once.
+    pub(crate) fn edited(&self, preset: Arc<Preset>) -> Result<Self, FormatError> {
+        let (text, origin, instrument) =
+            (text_of(&preset)?, self.origin.clone(), preset.to_instrument());
+        let prepared =
+            match (&preset.zones, &preset.second) == (&self.preset.zones, &self.preset.second) {
+                true => self.prepared.clone(),
+                false => Arc::new(Prepared::of_preset(&preset)),
+            };
+        Ok(Self { preset, prepared, origin, is_edited: true, instrument, text })
+    }
+
+    /// The routes that act.
+    pub fn routes(&self) -> Routes {
+        Routes::new(&self.preset.routes).0
     }
 
     /// `preset` must have been read from `text`.

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::SystemTime;
 
 use eigentone_dsp::Preset;
-use eigentone_dsp::play::{Prepared, Tuning};
+use eigentone_dsp::play::{Prepared, Routes, Tuning};
 use eigentone_files::library::{Library, Watch};
 use eigentone_files::scala::Scala;
 use eigentone_files::{Error, factory};
@@ -17,10 +17,13 @@ use ringbuf::{HeapCons, HeapRb};
 use crate::feed::EngineFeed;
 use crate::listing::{Folder, Item};
 use crate::loaded::{Loaded, Origin};
+use crate::marks::Marks;
 use crate::program::ProgramRequest;
 
 /// Instruments on their way to being freed. When it is full, the engine keeps them a while longer.
 const RETIRED: usize = 64;
+/// The most routes that one message names as passed over.
+const ROUTES_TOLD: usize = 3;
 
 /// A recording or a sample library that is being learned.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,6 +42,7 @@ pub struct InstrumentStore {
     pub(crate) library: Library,
     loaded: Lock<Arc<Loaded>>,
     instruments: Poster<Arc<Prepared>>,
+    routes: Poster<Routes>,
     scala: Lock<Scala>,
     tunings: Poster<Tuning>,
     pub(crate) retired: Lock<HeapCons<Arc<Prepared>>>,
@@ -56,6 +60,7 @@ pub struct InstrumentStore {
     /// An instrument that was read only to be looked at.
     pub(crate) inspected: Lock<Option<(Origin, Arc<Preset>)>>,
     pub(crate) items: Lock<Arc<[Item]>>,
+    pub(crate) marks: Lock<Arc<Marks>>,
     pub(crate) folder: Lock<Option<Arc<Folder>>>,
     pub(crate) learning: Lock<Option<Learning>>,
     /// The names of the deleted instruments that can be brought back, the latest last.
@@ -69,7 +74,9 @@ impl InstrumentStore {
         let (first, program) = (Preset::from(factory::default_instrument()), Arc::default());
         let origin = Origin::Factory(first.name.clone());
         let loaded = Loaded::new(first, origin).expect("the factory's tests load every instrument");
+        let routes = mailbox();
         let feed = EngineFeed {
+            routes: routes.1,
             instruments: instruments.1,
             tunings: tunings.1,
             retired: retired.0,
@@ -80,6 +87,7 @@ impl InstrumentStore {
             library,
             loaded: Lock::new(Arc::new(loaded)),
             instruments: instruments.0,
+            routes: routes.0,
             scala: Lock::default(),
             tunings: tunings.0,
             retired: Lock::new(retired.1),
@@ -91,6 +99,7 @@ impl InstrumentStore {
             draft: Lock::default(),
             inspected: Lock::default(),
             items: Lock::default(),
+            marks: Lock::default(),
             folder: Lock::default(),
             learning: Lock::default(),
             deleted: Lock::default(),
@@ -118,6 +127,13 @@ impl InstrumentStore {
     pub(crate) fn play_saved(&self, loaded: Arc<Loaded>) {
         let mut current = self.loaded.lock();
         self.instruments.post(loaded.prepared.clone());
+        let (routes, passed_over) = Routes::new(&loaded.preset.routes);
+        self.routes.post(routes);
+        if !passed_over.is_empty() && !loaded.is_edited {
+            self.frontend
+                .notices
+                .error(passed_over[..passed_over.len().min(ROUTES_TOLD)].join(" "));
+        }
         *current = loaded;
         self.frontend.window.request_repaint();
     }

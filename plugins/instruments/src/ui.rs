@@ -3,11 +3,15 @@
 mod browser;
 mod chooser;
 mod dialogs;
+mod filter;
+mod instrument_picker;
+mod picker_list;
 mod progress;
 mod zone_picker;
 
 pub use browser::Browser;
 pub use chooser::Purpose;
 pub use dialogs::Dialog;
+pub use instrument_picker::InstrumentPicker;
 pub use progress::learning_card;
 pub use zone_picker::ZonePicker;

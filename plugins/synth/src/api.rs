@@ -9,6 +9,7 @@ use nice_plug::context::gui::GuiContext;
 use ringbuf::traits::Producer;
 
 use crate::channels::EditorEnds;
+use crate::midi_learn::MidiLearn;
 use crate::params::{ControlParam, SynthParams};
 
 /// The parts of a Synth that every editor of it gets.
@@ -106,6 +107,11 @@ impl EditorApi {
     /// Switches that, in one closed gesture.
     pub fn obey_program_changes(&self, on: bool) {
         eigentone_plugin::set_parameter(&self.host, &self.params.program_change, on);
+    }
+
+    /// Which controllers turn which controls.
+    pub(crate) fn midi_learn(&self) -> &MidiLearn {
+        &self.params.midi_learn
     }
 
     /// The engine's latest picture.

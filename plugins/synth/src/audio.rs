@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use eigentone_dsp::play::{Engine, Snapshot};
+use eigentone_dsp::play::{Engine, Event, Snapshot};
 use eigentone_instruments::EngineFeed;
-use eigentone_plugin::Input;
-use nice_plug::prelude::NoteEvent;
+use eigentone_plugin::{Input, MtsClient};
+use nice_plug::prelude::{NoteEvent, Transport};
 use ringbuf::traits::Consumer;
 
 use crate::channels::AudioEnds;
@@ -25,6 +25,7 @@ pub(crate) struct Audio {
     ends: AudioEnds,
     /// Made on activation.
     engine: Option<Engine>,
+    mts: Option<MtsClient>,
     note_ends: NoteEnds,
     rate_hz: f32,
     frames_since_snapshot: usize,
@@ -40,6 +41,7 @@ impl Audio {
             feed,
             ends,
             engine: None,
+            mts: MtsClient::connect(),
             note_ends: NoteEnds::new(),
             rate_hz: 0.0,
             frames_since_snapshot: 0,
@@ -51,6 +53,7 @@ impl Audio {
     pub fn start(&mut self, rate_hz: f32) {
         let store = &self.params.store;
         let mut engine = Engine::new(rate_hz, store.loaded().prepared.clone());
+        engine.set_routes(&store.loaded().routes());
         engine.set_tuning(&store.scala().tuning().unwrap_or_default());
         engine.set_controls(&self.params.modulated());
         self.params.frontend.host.set_tail_s(engine.tail_s());
@@ -61,6 +64,13 @@ impl Audio {
 
     pub fn reset(&mut self) {
         self.engine.iter_mut().for_each(Engine::reset);
+    }
+
+    /// Gives synced LFOs the host's tempo, and while it plays its place in the song.
+    pub fn follow(&mut self, transport: &Transport) {
+        if let (Some(engine), Some(tempo)) = (&mut self.engine, transport.tempo) {
+            engine.set_transport(tempo, transport.pos_beats().filter(|_| transport.playing));
+        }
     }
 
     /// Replaces the input in `main` with the output. Each of `inputs` comes with its frame.
@@ -77,6 +87,7 @@ impl Audio {
         let frontend = &self.params.frontend;
         self.feed.update(engine);
         engine.set_controls(&self.params.modulated());
+        engine.set_outside_tuning(self.mts.as_ref().and_then(MtsClient::tuning).as_ref());
         for event in self.ends.events.pop_iter() {
             self.note_ends.count(event);
             engine.handle(event);
@@ -87,6 +98,16 @@ impl Audio {
             let until = frame.clamp(done, frames);
             render(engine, main, sidechain, done..until);
             match input {
+                Input::Play(Event::Controller { number, value, .. })
+                    if let Some(control) = self.params.midi_learn.hear(number) =>
+                {
+                    self.params.put(control, control.info().value_at(value));
+                    engine.set_controls(&self.params.modulated());
+                }
+                Input::Modulation { notes, parameter, travel } => {
+                    let event = self.params.note_modulation(notes, parameter, travel);
+                    event.into_iter().for_each(|event| engine.handle(event));
+                }
                 Input::Play(event) => {
                     self.note_ends.count(event);
                     engine.handle(event);

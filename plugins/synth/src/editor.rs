@@ -1,12 +1,16 @@
 //! The Synth's editor: a browser, a living picture of one zone, the controls, and the zones over a
 //! keyboard.
 
+mod cards;
 mod cycle;
 mod header;
 mod history;
 mod keyboard;
 mod modal;
+mod motion_pages;
 mod panel;
+mod routes_page;
+mod routing;
 mod session;
 #[cfg(test)]
 mod tests;
@@ -125,7 +129,10 @@ impl App for Editor {
         }
         let keys = cut_bottom(&mut body, (0.095 * height).clamp(50.0, 100.0) + zone_lane::HEIGHT);
         let (lane, keys) = keys.split_top_bottom_at_y(keys.top() + zone_lane::HEIGHT);
-        let panel = cut_bottom(&mut body, (0.345 * height).clamp(214.0, 290.0));
+        let panel = cut_bottom(
+            &mut body,
+            (0.345 * height).clamp(214.0, 290.0) + routing::SOURCES_HEIGHT + theme::GAP,
+        );
         header::show(ui, bar, &mut self.session, &mut self.browser, &mut self.dialog);
         self.picture(ui, body);
         self.panel.show(ui, panel, &mut self.session, &mut self.dialog);

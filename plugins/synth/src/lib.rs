@@ -7,6 +7,7 @@ mod api;
 mod audio;
 mod channels;
 pub mod editor;
+mod midi_learn;
 mod note_ends;
 mod params;
 mod released;
@@ -15,6 +16,7 @@ mod tests;
 
 use std::sync::Arc;
 
+use eigentone_dsp::play::Control;
 use eigentone_files::library::Library;
 pub use eigentone_instruments::{Folder, Item, Kind, Learning, Loaded, Origin};
 use eigentone_instruments::{InstrumentStore, LibraryWorker};
@@ -162,6 +164,7 @@ impl Plugin for Synth {
         let (frames, main, host) =
             (buffer.samples(), buffer.as_slice(), &self.parts.params.frontend.host);
         let rendered = realtime::section(|| {
+            self.audio.follow(context.transport());
             host.with_inputs(frames, context, |inputs| self.audio.process(main, sidechain, inputs));
             self.audio.report_ended(frames.saturating_sub(1), |event| {
                 if context.plugin_api() == PluginApi::Clap {
@@ -190,6 +193,14 @@ impl ClapPlugin for Synth {
     const CLAP_SUPPORT_URL: Option<&str> = None;
     const CLAP_FEATURES: &[ClapFeature] =
         &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo];
+    const CLAP_POLY_MODULATION_CONFIG: Option<PolyModulationConfig> = Some(PolyModulationConfig {
+        max_voice_capacity: Control::Voices.info().max as u32,
+        supports_overlapping_voices: true,
+    });
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        self.parts.params.remote_controls(context);
+    }
 }
 
 impl Vst3Plugin for Synth {

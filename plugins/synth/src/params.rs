@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use eigentone_dsp::play::{Control, ControlInfo, Controls, Taper};
+use eigentone_dsp::play::{Control, ControlInfo, Controls, Event, Group, Notes, Taper};
 use eigentone_instruments::{InstrumentStore, PluginControls, state};
 use eigentone_plugin::Frontend;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
+
+use crate::midi_learn::MidiLearn;
 
 const PROGRAM_CHANGE: &str = "program_change";
 
@@ -20,6 +22,7 @@ pub(crate) struct SynthParams {
     /// Here because the framework saves and loads all state through the parameters.
     pub store: Arc<InstrumentStore>,
     pub frontend: Arc<Frontend>,
+    pub midi_learn: MidiLearn,
 }
 
 pub(crate) enum ControlParam {
@@ -28,7 +31,8 @@ pub(crate) enum ControlParam {
 }
 
 impl ControlParam {
-    fn new(info: &'static ControlInfo) -> Self {
+    fn new(control: Control) -> Self {
+        let info = control.info();
         let ControlInfo { name, min, max, default, .. } = *info;
         if info.is_stepped() {
             let range = IntRange::Linear { min: min as i32, max: max as i32 };
@@ -44,7 +48,11 @@ impl ControlParam {
         let param = FloatParam::new(name, default, range)
             .with_value_to_string(Arc::new(|value| info.format(value)))
             .with_string_to_value(Arc::new(|text| info.parse(text)));
-        Self::Smooth(param)
+        Self::Smooth(if control.is_routable() {
+            param.with_poly_modulation_id(control as u32)
+        } else {
+            param
+        })
     }
 
     /// With the host's modulation.
@@ -73,13 +81,14 @@ impl ControlParam {
 
 impl SynthParams {
     pub fn new(store: Arc<InstrumentStore>, frontend: Arc<Frontend>) -> Self {
-        let controls = Control::ALL.iter().map(|control| ControlParam::new(control.info()));
+        let controls = Control::ALL.iter().map(|control| ControlParam::new(*control));
         Self {
             controls: controls.collect(),
             follow: BoolParam::new("Follow Captures", false),
             program_change: BoolParam::new("Program Change", true),
             store,
             frontend,
+            midi_learn: MidiLearn::new(),
         }
     }
 
@@ -99,7 +108,46 @@ impl SynthParams {
 
     /// Tells the host the tail before the engine can, as hosts ask before the first block.
     pub fn report_tail(&self) {
-        self.frontend.host.set_tail_s(self.store.loaded().prepared.tail_s(&self.modulated()));
+        let loaded = self.store.loaded();
+        self.frontend
+            .host
+            .set_tail_s(loaded.prepared.tail_s(&loaded.routes().longest_tail(&self.modulated())));
+    }
+
+    /// Sets a control with no editor and no gesture. It neither allocates nor locks.
+    #[allow(unsafe_code, reason = "the framework lets only an editor set parameters")]
+    pub fn put(&self, control: Control, value: f32) {
+        let param = self.control(control).pointer();
+        // SAFETY: The parameter lives in `self`, and its value is atomic.
+        unsafe { param._internal_set_normalized_value(param.preview_normalized(value)) };
+    }
+
+    /// The engine's event for a CLAP host's modulation of single notes.
+    pub fn note_modulation(&self, notes: Notes, parameter: u32, travel: f32) -> Option<Event> {
+        let &control =
+            Control::ALL.iter().find(|control| host_number(control.info().id) == parameter)?;
+        let (info, param) = (control.info(), self.control(control));
+        // It stands in for the modulation of all notes, which the engine already has.
+        let amount = info.value_at(info.travel(param.unmodulated()) + travel) - param.modulated();
+        Some(Event::Modulate { notes, control, amount })
+    }
+
+    /// A section for each group of controls, for a hardware controller's eight knobs.
+    pub fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        let others = Group::ALL.iter().filter(|&&group| group != Group::Macros);
+        for &group in [&Group::Macros].into_iter().chain(others) {
+            let add_all = |page: &mut _| {
+                for &control in Control::ALL.iter().filter(|control| control.info().group == group)
+                {
+                    match self.control(control) {
+                        ControlParam::Smooth(param) => RemoteControlsPage::add_param(page, param),
+                        ControlParam::Stepped(param) => RemoteControlsPage::add_param(page, param),
+                    }
+                }
+            };
+            // The framework cuts a longer page into pages of eight.
+            context.add_section(group.name(), |section| section.add_page(group.name(), add_all));
+        }
     }
 
     fn collect(&self, read: impl Fn(&ControlParam) -> f32) -> Controls {
@@ -124,18 +172,23 @@ impl PluginControls for SynthParams {
         self.unmodulated().preset()
     }
 
-    #[allow(unsafe_code, reason = "the framework lets only an editor set parameters")]
+    fn take_moved(&self) -> bool {
+        self.midi_learn.take_changed()
+    }
+
     fn load_settings(&self, settings: &BTreeMap<String, f32>) {
         let (before, mut controls) = (self.unmodulated(), self.unmodulated());
         controls.load_preset(settings);
         for &control in Control::ALL.iter().filter(|&&it| controls[it] != before[it]) {
-            let param = self.control(control).pointer();
-            // SAFETY: The parameter lives in `self`, and its value is atomic.
-            unsafe {
-                param._internal_set_normalized_value(param.preview_normalized(controls[control]))
-            };
+            self.put(control, controls[control]);
         }
     }
+}
+
+/// The number by which hosts know the parameter with this id. Projects hold it, so it never changes.
+fn host_number(id: &str) -> u32 {
+    id.bytes().fold(0u32, |number, byte| number.wrapping_mul(31).wrapping_add(byte.into()))
+        & i32::MAX as u32
 }
 
 /// A project from before program changes were obeyed may hold some, and must sound as it did.
@@ -158,11 +211,16 @@ unsafe impl Params for SynthParams {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        state::save(&self.store)
+        let mut fields = state::save(&self.store);
+        self.midi_learn.save(&mut fields);
+        fields
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         state::load(&self.store, fields, self.follow.value());
+        if eigentone_plugin::state::refusal(fields).is_none() {
+            self.midi_learn.load(fields);
+        }
         self.report_tail();
     }
 }

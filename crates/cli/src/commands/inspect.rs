@@ -107,7 +107,6 @@ fn report(instrument: &Preset) -> serde_json::Result<Value> {
         "root_hz": to_value(&middle.root_hz)?,
         "settings": to_value(&instrument.settings)?,
         "mismatch_db": to_value(&middle.mismatch_db)?,
-        "tags": instrument.tags,
         "routes": to_value(&instrument.routes)?,
         "second": instrument.second.as_ref().map(|second| &second.name),
         "zones": zones.collect::<Result<Vec<_>, _>>()?,
@@ -154,9 +153,6 @@ fn describe(instrument: &Preset, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "credit      {}", printable(&instrument.credit))?;
     }
     writeln!(out, "engine      {}", engine_name(&middle.model))?;
-    if !instrument.tags.is_empty() {
-        writeln!(out, "tags        {}", printable(&instrument.tags.join(", ")))?;
-    }
     if let Some(second) = &instrument.second {
         writeln!(out, "morphs to   {}", printable(&second.name))?;
     }

@@ -16,6 +16,8 @@ pub(super) struct Context {
     pub routes: Routes,
     pub sources: Shared,
     pub tuning: Tuning,
+    /// Stands in for `tuning` while there is one.
+    pub outside_tuning: Option<Tuning>,
     pub channels: Channels,
     pub keeps_recorded_level: bool,
 }
@@ -30,10 +32,15 @@ impl Context {
             sources,
             tuning,
             channels,
+            outside_tuning: None,
             keeps_recorded_level: false,
         };
         context.channels.set_bend_range(context.controls[Control::BendRange]);
         context
+    }
+
+    pub fn tuning(&self) -> &Tuning {
+        self.outside_tuning.as_ref().unwrap_or(&self.tuning)
     }
 
     /// The gain from an instrument's recorded level to the one at which it is played.

@@ -126,6 +126,19 @@ impl Engine {
         self.context.tuning = *tuning;
     }
 
+    /// Lets a tuning from outside, such as that of an MTS-ESP master, stand in for the engine's own,
+    /// or with `None` ends that. Notes that already sound follow it.
+    pub fn set_outside_tuning(&mut self, tuning: Option<&Tuning>) {
+        if self.context.outside_tuning.as_ref() == tuning {
+            return;
+        }
+        self.context.outside_tuning = tuning.copied();
+        for note in self.voices.sounding.iter_mut().map(|voice| &mut voice.note) {
+            let new_hz = note.key().and_then(|key| self.context.tuning().pitch_hz(key.number));
+            note.pitch.tuned_hz = note.pitch.tuned_hz.map(|old_hz| new_hz.unwrap_or(old_hz));
+        }
+    }
+
     /// The controls as they were last set.
     pub fn controls(&self) -> &Controls {
         &self.context.controls

@@ -161,7 +161,8 @@ impl Keyboard {
 
 /// The note that a key plays now, unless it is silent.
 fn note_of(context: &Context, key: Key) -> Option<(Note, Layers)> {
-    let (layers, pitch) = context.instrument.key(key.number, &context.tuning, &context.controls)?;
+    let (layers, pitch) =
+        context.instrument.key(key.number, context.tuning(), &context.controls)?;
     let mut note = Note::new(Source::Key(key), pitch);
     note.soft_pedal = context.channels.soft_pedal(key.channel);
     Some((note, layers))

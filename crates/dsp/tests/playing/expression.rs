@@ -39,6 +39,19 @@ fn a_tuning_sets_each_key_and_leaves_unmapped_ones_silent() {
 }
 
 #[test]
+fn a_tuning_from_outside_moves_a_sounding_note_and_gives_it_back() {
+    for take in both() {
+        let mut engine = take.on(0.0, 0, 69).play(0.1).engine;
+        for (tuning, hz) in [(Some(Tuning::from_fn(|_| Some(415.0))), 415.0), (None, 440.0)] {
+            engine.set_outside_tuning(tuning.as_ref());
+            let [mut left, mut right] = [vec![0.0; 24_000], vec![0.0; 24_000]];
+            engine.process(None, &mut left, &mut right);
+            assert_pitch(during(&left, 0.25..0.5), hz);
+        }
+    }
+}
+
+#[test]
 fn the_bend_range_comes_from_the_control_until_an_rpn_overrides_it() {
     for take in both() {
         let bent = |take: Take| take.on(0.0, 0, 60).midi(0.05, [0xe0, 127, 127]);

@@ -3,7 +3,7 @@
 use clap_sys::events::*;
 use eigentone_dsp::play::{Event, NoteExpression, Notes};
 
-use crate::host::events::{CHANNELS, EventQueue};
+use crate::host::events::{CHANNELS, EventQueue, Input};
 
 /// Pushes all in `list` that the engine has a use for.
 ///
@@ -21,6 +21,16 @@ pub(super) unsafe fn read(list: &clap_input_events, queue: &mut EventQueue) {
                     note(&*pointer.cast())
                 }
                 CLAP_EVENT_NOTE_EXPRESSION => expression(&*pointer.cast()),
+                CLAP_EVENT_PARAM_MOD => {
+                    let clap_event_param_mod { param_id: parameter, note_id, amount, .. } =
+                        *pointer.cast();
+                    // The framework applies that for all notes.
+                    if note_id >= 0 {
+                        let (notes, travel) = (notes(-1, -1, note_id), amount as f32);
+                        queue.add(header.time, Input::Modulation { notes, parameter, travel });
+                    }
+                    None
+                }
                 CLAP_EVENT_MIDI => {
                     queue.push_midi(header.time, &(*pointer.cast::<clap_event_midi>()).data);
                     None

@@ -1,6 +1,6 @@
 //! The host's notes and controllers for one block, in the engine's terms.
 
-use eigentone_dsp::play::Event;
+use eigentone_dsp::play::{Event, Notes};
 
 pub(crate) const CHANNELS: u8 = 16;
 const BANK_FINE: u8 = 32;
@@ -15,6 +15,15 @@ pub enum Input {
     Play(Event),
     /// A program change, counted from 0. Each bank of CC 32 adds 128.
     Program(usize),
+    /// CLAP's modulation of a parameter for single notes.
+    Modulation {
+        /// The notes.
+        notes: Notes,
+        /// The number by which the host knows the parameter.
+        parameter: u32,
+        /// What it adds to the parameter's place from 0 to 1, in place of any for all notes.
+        travel: f32,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -94,7 +103,7 @@ impl EventQueue {
     }
 
     /// The last quarter of the queue is kept for what ends notes, so a flood leaves none hanging.
-    fn add(&mut self, frame: u32, input: Input) {
+    pub fn add(&mut self, frame: u32, input: Input) {
         let ends_notes = matches!(
             input,
             Input::Play(
@@ -140,8 +149,6 @@ fn is_reset(message: &[u8]) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use eigentone_dsp::play::Notes;
-
     use super::*;
 
     const OFF: Input = Input::Play(Event::NoteOff(Notes::key(0, 60)));

@@ -1,14 +1,16 @@
 //! The list of the user's instruments and the factory's.
 
-use egui::{Align2, Rect, ScrollArea, Sense, Ui, vec2};
+use egui::{Align2, Popup, Rect, ScrollArea, Sense, Ui, vec2};
 use eigentone_ui::layout::{self, cut_bottom, cut_right, cut_top};
 use eigentone_ui::theme::{self, MUTED, ROSE, ROW, TEAL, faded};
 use eigentone_ui::{Button, Icon, list_line, paint};
 
 use super::dialogs::Dialog;
+use super::filter::Filter;
 use crate::instruments::Instruments;
 use crate::listing::{Item, Kind};
 use crate::loaded::{Loaded, Origin};
+use crate::marks::{Mark, Marks};
 
 const LINE_HEIGHT: f32 = 25.0;
 /// The programs of one MIDI bank.
@@ -20,7 +22,7 @@ const HOW_TO_BEGIN: &str = "Open any recording, or\ncapture in the Analyzer.";
 pub struct Browser {
     /// Whether the editor should make room for it.
     pub is_shown: bool,
-    search: String,
+    filter: Filter,
     /// The instrument that was last scrolled into view.
     revealed: Option<Origin>,
 }
@@ -35,7 +37,7 @@ impl Default for Browser {
     fn default() -> Self {
         // A new plugin shows the top of the list, where the user's own sounds are.
         let revealed = Some(Origin::Factory(eigentone_files::factory::default_instrument().name));
-        Self { is_shown: true, search: String::new(), revealed }
+        Self { is_shown: true, filter: Filter::default(), revealed }
     }
 }
 
@@ -50,11 +52,20 @@ impl Browser {
         dialog: &mut Option<Dialog>,
     ) -> Option<bool> {
         let mut inner = paint::card(ui.painter(), rect, "", TEAL).shrink(2.0);
-        self.search_field(ui, cut_top(&mut inner, ROW));
+        let rows = [cut_top(&mut inner, ROW), cut_top(&mut inner, ROW - 4.0)];
+        self.filter.show(ui, rows, &instruments.items(), &instruments.marks());
 
         let mut foot = layout::row(ui, cut_bottom(&mut inner, ROW).shrink2(vec2(4.0, 0.0)));
         let switch = eigentone_ui::toggle(&mut foot, "Follow Captures", &mut follows);
         let switch = switch.on_hover_text("Play each new capture as soon as it appears.");
+        inner.max.y += theme::GAP;
+        let (mut auditions, row) =
+            (instruments.auditions(), cut_bottom(&mut inner, ROW).shrink2(vec2(4.0, 0.0)));
+        let audition =
+            eigentone_ui::toggle(&mut layout::row(ui, row), "Play on Select", &mut auditions);
+        if audition.on_hover_text("Play a note on each instrument that you choose.").changed() {
+            instruments.mark(Mark::Auditions(auditions));
+        }
         if let Some(name) = instruments.last_deleted() {
             let button = Button::new("Undo delete").with_icon(Icon::Undo).min_width(inner.width());
             let response = layout::row(ui, cut_bottom(&mut inner, ROW)).add(button);
@@ -70,8 +81,10 @@ impl Browser {
     /// Opens the instrument `step` lines away among those that the search finds.
     pub fn step(&self, instruments: &Instruments, step: isize) {
         let (items, playing) = (instruments.items(), instruments.loaded());
-        let found: Vec<_> =
-            self.found(&items).filter(|item| !matches!(item.kind, Kind::Damaged(_))).collect();
+        let found: Vec<_> = self
+            .found(&items, &instruments.marks())
+            .filter(|item| !matches!(item.kind, Kind::Damaged(_)))
+            .collect();
         let at = found.iter().position(|item| is_loaded(item, &playing));
         let next = at.map_or(step.min(0), |at| at as isize + step);
         if let Some(next) = next.checked_rem_euclid(found.len() as isize) {
@@ -79,41 +92,18 @@ impl Browser {
         }
     }
 
-    fn search_field(&mut self, ui: &mut Ui, rect: Rect) {
-        eigentone_ui::text_field(
-            &mut layout::row(ui, rect),
-            &mut self.search,
-            "Search",
-            rect.width(),
-            false,
-        );
-        if self.search.is_empty() {
-            Icon::Search.paint(ui.painter(), rect.right_center() - vec2(14.0, 0.0), MUTED);
-        } else if layout::row_from_right(ui, rect)
-            .add(Button::icon(Icon::Close, "Clear the search"))
-            .clicked()
-        {
-            self.search.clear();
-        }
+    fn found<'a>(&self, items: &'a [Item], marks: &Marks) -> impl Iterator<Item = &'a Item> {
+        items.iter().filter(|item| self.filter.passes(item, marks))
     }
 
-    fn found<'a>(&self, items: &'a [Item]) -> impl Iterator<Item = &'a Item> {
-        let search = self.search.to_lowercase();
-        let matches = move |item: &&Item| {
-            let has = |word| {
-                [&item.name, &item.category].iter().any(|text| text.to_lowercase().contains(word))
-            };
-            search.split_whitespace().all(has)
-        };
-        items.iter().filter(matches)
-    }
-
-    fn lines<'a>(&self, items: &'a [Item]) -> Vec<Line<'a>> {
+    fn lines<'a>(&self, items: &'a [Item], marks: &Marks) -> Vec<Line<'a>> {
         let (mut lines, mut category) = (Vec::new(), None);
-        if self.search.is_empty() && items.first().is_none_or(|item| !item.category.is_empty()) {
+        if self.filter == Filter::default()
+            && items.first().is_none_or(|item| !item.category.is_empty())
+        {
             lines.extend([Line::Heading(LIBRARY), Line::Hint(HOW_TO_BEGIN)]);
         }
-        for item in self.found(items) {
+        for item in self.found(items, marks) {
             if category.replace(&item.category) != Some(&item.category) {
                 lines.push(Line::Heading(if item.category.is_empty() {
                     LIBRARY
@@ -124,14 +114,14 @@ impl Browser {
             lines.push(Line::Item(item));
         }
         if lines.is_empty() {
-            lines.push(Line::Hint("No instrument has that name."));
+            lines.push(Line::Hint("No instrument matches."));
         }
         lines
     }
 
     fn list(&mut self, ui: &mut Ui, instruments: &Instruments, dialog: &mut Option<Dialog>) {
         let (items, playing) = (instruments.items(), instruments.loaded());
-        let lines = self.lines(&items);
+        let lines = self.lines(&items, &instruments.marks());
         ui.spacing_mut().item_spacing.y = 0.0;
         let area = ScrollArea::vertical().id_salt("instruments").auto_shrink(false);
         area.show_rows(ui, LINE_HEIGHT, lines.len(), |ui, shown| {
@@ -188,6 +178,9 @@ fn show_item(
     let has_tools =
         matches!(item.origin, Origin::File(_)) && (is_chosen || response.contains_pointer());
     let tools = has_tools.then(|| cut_right(&mut text, 56.0));
+    let marks = instruments.marks();
+    let is_favourite = marks.is_favourite(&item.origin);
+    let star = (is_favourite || response.contains_pointer()).then(|| cut_right(&mut text, 20.0));
     let icon = match item.kind {
         Kind::Modal => (Icon::Modes, if is_chosen { TEAL } else { faded(MUTED, 0.7) }),
         Kind::Cycle => (Icon::Wave, if is_chosen { TEAL } else { faded(MUTED, 0.7) }),
@@ -197,17 +190,30 @@ fn show_item(
     if response.clicked() {
         instruments.open(item.origin.clone());
     }
+    let tags = marks.tags(&item.origin).join(", ");
+    let favour = || instruments.mark(Mark::Favourite(item.origin.clone(), !is_favourite));
+    if let Some(place) = star {
+        let (icon, name) =
+            if is_favourite { (Icon::FullStar, "No favourite") } else { (Icon::Star, "Favourite") };
+        layout::row_from_right(ui, place).add(Button::icon(icon, name)).clicked().then(favour);
+    }
+    Popup::context_menu(&response).show(|ui| {
+        if ui.add(Button::new("Tags…").with_icon(Icon::Tag)).clicked() {
+            *dialog = Some(Dialog::tags(&item.origin, &tags));
+        }
+    });
     if let Kind::Damaged(problem) = &item.kind {
         response.on_hover_text(format!("This file cannot be loaded: {problem}."));
     } else if response.hovered()
         && let Some(place) = instruments.items().iter().position(|other| other == item)
     {
+        let tagged = if tags.is_empty() { "Right-click to tag it." } else { &tags };
         let bank = if place < PROGRAMS {
             String::new()
         } else {
             format!(", CC 32 at {}", place / PROGRAMS)
         };
-        response.on_hover_text(format!("MIDI program {}{bank}", place % PROGRAMS + 1));
+        response.on_hover_text(format!("MIDI program {}{bank}\n{tagged}", place % PROGRAMS + 1));
     }
     if let (Some(tools), Origin::File(path)) = (tools, &item.origin) {
         let mut tools = layout::row_from_right(ui, tools);

@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use egui::{Align2, Context, Id, Rect, ScrollArea, Sense, Ui, vec2};
+use egui::{Align2, Context, Rect, Ui, vec2};
 use eigentone_dsp::Preset;
 use eigentone_plugin::zone_name;
-use eigentone_ui::theme::{self, MUTED, TEAL};
-use eigentone_ui::{Icon, layout, list_line, paint};
+use eigentone_ui::theme::{MUTED, TEAL};
+use eigentone_ui::{Icon, layout, paint};
 
+use super::picker_list::list;
 use crate::instruments::Instruments;
 use crate::listing::Kind;
 use crate::loaded::Origin;
 
 const WIDTH: f32 = 520.0;
 const LIST_HEIGHT: f32 = 330.0;
-const LINE_HEIGHT: f32 = 25.0;
 
 /// The instruments of the same kind as the one that plays, beside the zones of one of them.
 #[derive(Default)]
@@ -71,28 +71,4 @@ impl ZonePicker {
             instruments.inspect(items[row].origin.clone());
         }
     }
-}
-
-/// `line` gives a row's icon, its text and whether it is chosen. Gives the row that was clicked.
-fn list(
-    ui: &mut Ui,
-    rect: Rect,
-    name: &str,
-    rows: usize,
-    line: impl Fn(usize) -> ((Icon, egui::Color32), String, bool),
-) -> Option<usize> {
-    ui.painter().rect_filled(rect, theme::RADIUS, theme::SUNKEN);
-    let (mut column, mut clicked) = (layout::column(ui, rect.shrink(4.0)), None);
-    column.spacing_mut().item_spacing.y = 0.0;
-    let area = ScrollArea::vertical().id_salt(name).auto_shrink(false);
-    area.show_rows(&mut column, LINE_HEIGHT, rows, |ui, shown| {
-        for row in shown {
-            let (_, rect) = ui.allocate_space(vec2(ui.available_width(), LINE_HEIGHT));
-            let response = ui.interact(rect, Id::unique(("zone picker", name, row)), Sense::CLICK);
-            let (icon, text, is_chosen) = line(row);
-            list_line(ui, &response, rect, icon, &text, is_chosen);
-            clicked = clicked.or(response.clicked().then_some(row));
-        }
-    });
-    clicked
 }

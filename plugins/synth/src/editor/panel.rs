@@ -1,28 +1,27 @@
 //! The controls, on pages of cards, under a strip with the meters.
 
 use egui::{Rect, Ui, vec2};
-use eigentone_dsp::Model;
-use eigentone_dsp::play::{Control, Group, Scope, Taper};
-use eigentone_instruments::ui::Dialog;
+use eigentone_dsp::play::{Control, Group};
+use eigentone_instruments::ui::{Dialog, InstrumentPicker};
 use eigentone_ui::layout::{self, cut_left, cut_right, cut_top};
-use eigentone_ui::paint;
 use eigentone_ui::theme::{self, MUTED, SMALL};
 
+use super::cards::{ROW_HEIGHT, card, is_modal, knob_grid, members, rows};
 use super::session::Session;
-use super::tuning;
-use super::widgets::{choice, colour, knob, status};
+use super::widgets::{choice, knob, status};
 use super::zone_page::ZonePage;
+use super::{motion_pages, routes_page, routing, tuning};
 
-const PAGES: [&str; 4] = ["Sound", "Play", "Tuning", "Zone"];
-const ZONE_PAGE: usize = 3;
-const TABS_WIDTH: f32 = 264.0;
+const PAGES: [&str; 7] = ["Sound", "Space", "Mod", "Routes", "Play", "Tuning", "Zone"];
+const ZONE_PAGE: usize = 6;
+const TABS_WIDTH: f32 = 392.0;
 const SOUND_PAGE: [Group; 4] = [Group::Excite, Group::Tone, Group::Nonlinear, Group::Output];
-const ROW_HEIGHT: f32 = 22.0;
 
 #[derive(Default)]
 pub struct Panel {
     page: usize,
     zone: ZonePage,
+    second_picker: Option<InstrumentPicker>,
 }
 
 impl Panel {
@@ -45,30 +44,17 @@ impl Panel {
         let mut tabs = layout::row(ui, cut_left(&mut strip, TABS_WIDTH));
         eigentone_ui::segmented(&mut tabs, vec2(TABS_WIDTH, theme::ROW), &PAGES, &mut self.page);
         status(ui, strip, &session.snapshot);
+        routing::sources(ui, cut_top(&mut rect, routing::SOURCES_HEIGHT), session);
         match self.page {
             0 => sound_page(ui, rect, session),
-            1 => play_page(ui, rect, session),
-            2 => tuning_page(ui, rect, session, dialog),
+            1 => motion_pages::space(ui, rect, session, &mut self.second_picker),
+            2 => motion_pages::modulation(ui, rect, session),
+            3 => routes_page::show(ui, rect, session),
+            4 => play_page(ui, rect, session),
+            5 => tuning_page(ui, rect, session, dialog),
             _ => self.zone.show(ui, rect, session),
         }
     }
-}
-
-fn is_modal(session: &Session) -> bool {
-    matches!(session.zone().model, Model::Modal(_))
-}
-
-/// The knobs and the choices of a group that this kind of instrument answers to.
-fn members(group: Group, session: &Session) -> (Vec<Control>, Vec<Control>) {
-    let other = if is_modal(session) { Scope::Cycle } else { Scope::Modal };
-    let belongs =
-        |control: &Control| control.info().group == group && control.info().scope != other;
-    let is_knob = |control: &Control| !matches!(control.info().taper, Taper::Choice(_));
-    Control::ALL.iter().copied().filter(belongs).partition(is_knob)
-}
-
-fn card(ui: &Ui, rect: Rect, group: Group) -> Rect {
-    paint::card(ui.painter(), rect, group.name(), colour(group))
 }
 
 fn sound_page(ui: &mut Ui, rect: Rect, session: &mut Session) {
@@ -124,28 +110,6 @@ fn tuning_page(ui: &mut Ui, rect: Rect, session: &mut Session, dialog: &mut Opti
         choice(ui, row, control, session);
     }
     tuning::files(ui, [rows[choices.len()], rows[choices.len() + 1]], session, dialog);
-}
-
-/// Rows for choices, in the middle of `rect`.
-fn rows(rect: Rect, count: usize) -> Vec<Rect> {
-    let height = count as f32 * (ROW_HEIGHT + theme::GAP) - theme::GAP;
-    let mut room = Rect::from_center_size(rect.center(), vec2(rect.width() - 12.0, height));
-    (0..count).map(|_| cut_top(&mut room, ROW_HEIGHT)).collect()
-}
-
-/// Two rows, of which a shorter one is centred.
-fn knob_grid(ui: &mut Ui, rect: Rect, controls: &[Control], session: &mut Session) {
-    let columns = controls.len().div_ceil(2).max(1);
-    let cell = vec2(rect.width() / columns as f32, rect.height() / 2.0);
-    let rows = controls.chunks(columns);
-    let top = rect.center().y - 0.5 * cell.y * rows.len() as f32;
-    for (row, controls) in rows.enumerate() {
-        let left = rect.center().x - 0.5 * cell.x * controls.len() as f32;
-        for (column, &control) in controls.iter().enumerate() {
-            let corner = egui::pos2(left, top) + cell * vec2(column as f32, row as f32);
-            knob(ui, Rect::from_min_size(corner, cell).shrink2(vec2(0.0, 2.5)), control, session);
-        }
-    }
 }
 
 fn sidechain_hint(mode: f32, is_modal: bool) -> &'static str {

@@ -14,6 +14,8 @@ use crate::api::EditorApi;
 
 /// The velocity that is as hard as the hardest take.
 const AUDITION_VELOCITY: f32 = 100.0 / 127.0;
+/// How long the note on a chosen instrument is held.
+const PREVIEW_S: f64 = 0.7;
 
 pub struct Session {
     pub api: EditorApi,
@@ -36,6 +38,8 @@ pub struct Session {
     /// The on-screen key that is down, and whether a point in gesture space is being played.
     key: Option<u8>,
     is_pointing: bool,
+    /// The key that is played on an instrument that was just chosen, and when it is let go.
+    preview: Option<(u8, f64)>,
     time_s: f64,
 }
 
@@ -57,6 +61,7 @@ impl Session {
             held: None,
             key: None,
             is_pointing: false,
+            preview: None,
             time_s: 0.0,
             api,
         }
@@ -81,6 +86,7 @@ impl Session {
             }
             self.show(loaded);
         }
+        self.play_preview(egui, was_chosen && self.api.instruments.auditions());
         let scala = self.api.instruments.scala();
         if scala != self.scala {
             let before = std::mem::replace(&mut self.scala, scala);
@@ -90,6 +96,27 @@ impl Session {
         (self.controls, self.snapshot) = (self.api.controls(), self.api.snapshot());
         self.started_zones = self.snapshot.sounding_zones & !sounding_zones;
         self.pressed_keys = self.snapshot.keys_down & !keys_down;
+    }
+
+    /// Ends the note of the last choice once it is due, and if `begins` plays the next.
+    fn play_preview(&mut self, egui: &egui::Context, begins: bool) {
+        if self.preview.is_some_and(|(_, until_s)| begins || self.time_s >= until_s) {
+            self.end_preview();
+        }
+        if begins {
+            let key = self.api.instruments.loaded().preset.middle().key;
+            self.api.play(Event::NoteOn { channel: 0, key, id: None, velocity: AUDITION_VELOCITY });
+            self.preview = Some((key, self.time_s + PREVIEW_S));
+        }
+        if let Some((_, until_s)) = self.preview {
+            egui.request_repaint_after_secs((until_s - self.time_s) as f32);
+        }
+    }
+
+    fn end_preview(&mut self) {
+        if let Some((key, _)) = self.preview.take() {
+            self.api.play(Event::NoteOff(Notes::key(0, key)));
+        }
     }
 
     fn show(&mut self, loaded: Arc<Loaded>) {
@@ -105,6 +132,12 @@ impl Session {
 
     pub fn preset(&self) -> Arc<Preset> {
         self.shown.clone()
+    }
+
+    /// Whether the second instrument is of the other kind.
+    pub fn has_both_kinds(&self) -> bool {
+        let kind = |preset: &Preset| std::mem::discriminant(&preset.zones[0].model);
+        self.shown.second.as_ref().is_some_and(|second| kind(second) != kind(&self.shown))
     }
 
     /// The index of the selected zone.
@@ -279,6 +312,8 @@ impl Session {
 
 impl Drop for Session {
     fn drop(&mut self) {
+        self.end_preview();
+        self.api.midi_learn().wait(None);
         self.let_go();
     }
 }

@@ -1,5 +1,6 @@
 //! Drives the editor of a running Synth as a user would.
 
+mod motion;
 mod rig;
 mod zones;
 
@@ -223,7 +224,7 @@ fn every_control_has_its_place_in_the_smallest_window_and_an_idle_editor_rests()
     let mut rig = Rig::new();
     let window = Rect::from_min_size(Pos2::ZERO, WINDOW.min_size.into());
     let mut knobs = 0;
-    for page in ["Sound", "Play", "Tuning", "Zone"] {
+    for page in ["Sound", "Space", "Mod", "Routes", "Play", "Tuning", "Zone"] {
         rig.click(page);
         let places: Vec<_> = rig
             .window

@@ -1,22 +1,26 @@
 //! The knob or the choice of one control, and the meters.
 
-use egui::{Align2, Color32, Rect, Ui, vec2};
+use egui::{Align2, Color32, Popup, Rect, Ui, vec2};
 use eigentone_dsp::play::{Control, Group, Snapshot, Taper};
 use eigentone_dsp::{Model, Zone};
 use eigentone_ui::layout::{self, cut_left, cut_right};
 use eigentone_ui::theme::{self, AMBER, BLUE, MUTED, ROSE, SMALL, TEAL, TEXT, VIOLET};
-use eigentone_ui::{Knob, Turn, paint};
+use eigentone_ui::{Button, Icon, Knob, Turn, paint};
 
+use super::routing;
 use super::session::Session;
 
+/// A choice among more than this many is a menu.
+const MOST_SIDE_BY_SIDE: usize = 3;
 /// The opacity of a control that has nothing to act on. It can still be moved.
 const IDLE_OPACITY: f32 = 0.35;
 
 pub fn colour(group: Group) -> Color32 {
     match group {
         Group::Excite | Group::Sidechain => AMBER,
-        Group::Nonlinear | Group::Tuning => VIOLET,
-        Group::Output => BLUE,
+        Group::Nonlinear | Group::Tuning | Group::Morph => VIOLET,
+        Group::Output | Group::Room => BLUE,
+        Group::Modulation | Group::Macros => ROSE,
         _ => TEAL,
     }
 }
@@ -24,8 +28,12 @@ pub fn colour(group: Group) -> Color32 {
 /// Why a control would change nothing as things are, if that is so.
 pub fn why_idle(control: Control, session: &Session) -> Option<&'static str> {
     let preset = session.preset();
-    let no_zone = |has: fn(&Zone) -> bool| !preset.zones.iter().any(has);
+    let no_zone = |has: fn(&Zone) -> bool| {
+        !preset.zones.iter().chain(preset.second.iter().flat_map(|it| &it.zones)).any(has)
+    };
     let input = session.controls[Control::Input];
+    let is_up =
+        |control| session.controls[control] + session.loaded.routes().reach(control).1 > 0.0;
     Some(match control {
         Control::Coupling if no_zone(is_nonlinear) => {
             "This instrument is linear, so there is nothing to scale. Try Bloom or Glide."
@@ -34,6 +42,10 @@ pub fn why_idle(control: Control, session: &Session) -> Option<&'static str> {
         Control::Portamento if session.controls[Control::Mono] == 0.0 => "It acts in Mono only.",
         Control::InputGain | Control::InputOctave | Control::Mix if input == 0.0 => "Input is off.",
         Control::InputOctave if input != 1.0 => "It acts while Input is Free.",
+        Control::Morph if preset.second.is_none() => "Choose a second instrument first.",
+        Control::RoomTime | Control::RoomDamping if !is_up(Control::Room) => "Room is at 0.",
+        Control::Lfo1Rate if is_up(Control::Lfo1Sync) => "It follows the tempo.",
+        Control::Lfo2Rate if is_up(Control::Lfo2Sync) => "It follows the tempo.",
         _ => return None,
     })
 }
@@ -72,16 +84,32 @@ pub fn knob(ui: &mut Ui, rect: Rect, control: Control, session: &mut Session) {
     };
     let turn = show_knob(ui, rect, knob, why_idle(control, session));
     session.turn(control, turn);
+    routing::on_knob(ui, rect, control, session);
 }
 
 pub fn choice(ui: &mut Ui, mut rect: Rect, control: Control, session: &mut Session) {
     let info = control.info();
     let Taper::Choice(names) = info.taper else { return };
-    row_label(ui, &mut rect, info.name);
+    // An LFO's card already says whose its shape is.
+    row_label(ui, &mut rect, info.name.rsplit(' ').next().unwrap_or_default());
     let mut chosen = session.controls[control] as usize;
-    let response =
-        eigentone_ui::segmented(&mut layout::row(ui, rect), rect.size(), names, &mut chosen);
-    if response.on_hover_text(info.help).changed() {
+    let (before, mut row) = (chosen, layout::row(ui, rect));
+    let response = if names.len() <= MOST_SIDE_BY_SIDE {
+        eigentone_ui::segmented(&mut row, rect.size(), names, &mut chosen)
+    } else {
+        let button =
+            row.add(Button::new(names[chosen]).with_icon(Icon::Down).min_width(rect.width()));
+        Popup::menu(&button).show(|ui| {
+            for (index, name) in names.iter().enumerate() {
+                if ui.add(Button::new(name).selected(index == before).min_width(80.0)).clicked() {
+                    chosen = index;
+                }
+            }
+        });
+        button
+    };
+    response.on_hover_text(info.help);
+    if chosen != before {
         session.turn(
             control,
             Turn { began: true, travel: Some(info.travel(chosen as f32)), ended: true },
@@ -97,7 +125,7 @@ pub fn row_label(ui: &Ui, rect: &mut Rect, name: &str) {
 pub fn status(ui: &Ui, mut rect: Rect, snapshot: &Snapshot) {
     let painter = ui.painter();
     rect.max.x -= 4.0;
-    let width = (0.2 * rect.width()).clamp(96.0, 200.0);
+    let width = (0.2 * rect.width()).clamp(48.0, 200.0);
     let mut meter = |name: &str, ink: Color32, peaks: &[f32]| {
         let bars = cut_right(&mut rect, width).shrink2(vec2(0.0, 8.0));
         let height = (bars.height() + 2.0) / peaks.len() as f32;

@@ -127,6 +127,18 @@ impl Rig {
         self.steps(20);
     }
 
+    /// Opens the menu of what has this label.
+    #[track_caller]
+    pub fn right_click(&mut self, label: &str) {
+        let (pos, button, modifiers) =
+            (self.place(label).center(), PointerButton::Secondary, Modifiers::NONE);
+        self.window.event(Event::PointerMoved(pos));
+        for pressed in [true, false] {
+            self.window.event(Event::PointerButton { pos, button, pressed, modifiers });
+            self.steps(3);
+        }
+    }
+
     #[track_caller]
     pub fn click(&mut self, label: &str) {
         self.click_at(self.place(label).center(), 1);

@@ -1,0 +1,49 @@
+//! A dialog that picks a whole instrument, without playing it.
+
+use std::sync::Arc;
+
+use egui::{Context, vec2};
+use eigentone_dsp::Preset;
+use eigentone_ui::Icon;
+use eigentone_ui::theme::MUTED;
+
+use super::picker_list::list;
+use crate::instruments::Instruments;
+use crate::listing::Kind;
+use crate::loaded::Origin;
+
+const SIZE: egui::Vec2 = vec2(320.0, 380.0);
+
+/// The instruments of the library and the factory.
+#[derive(Default)]
+pub struct InstrumentPicker {
+    /// The one that was clicked, while it is being read.
+    picked: Option<Origin>,
+}
+
+impl InstrumentPicker {
+    /// Draws the picker in `slot`, and empties that when it is over. Gives what was picked.
+    pub fn show(
+        slot: &mut Option<Self>,
+        egui: &Context,
+        title: &str,
+        instruments: &Instruments,
+    ) -> Option<Arc<Preset>> {
+        let (picker, items) = (slot.as_mut()?, instruments.items());
+        let items: Vec<_> =
+            items.iter().filter(|item| !matches!(item.kind, Kind::Damaged(_))).collect();
+        let is_closed = eigentone_ui::dialog(egui, title, SIZE.x, |ui| {
+            let line = |row: usize| {
+                let icon = if items[row].kind == Kind::Modal { Icon::Modes } else { Icon::Wave };
+                ((icon, MUTED), items[row].name.clone(), false)
+            };
+            let (_, rect) = ui.allocate_space(SIZE);
+            if let Some(row) = list(ui, rect, "instruments", items.len(), line) {
+                instruments.inspect(picker.picked.insert(items[row].origin.clone()).clone());
+            }
+        });
+        let picked = picker.picked.as_ref().and_then(|origin| instruments.inspected(origin));
+        slot.take_if(|_| is_closed || picked.is_some());
+        picked
+    }
+}
