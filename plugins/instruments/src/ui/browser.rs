@@ -1,6 +1,6 @@
 //! The list of the user's instruments and the factory's.
 
-use egui::{Align2, Popup, Rect, ScrollArea, Sense, Ui, vec2};
+use egui::{Align2, Color32, Popup, Rect, ScrollArea, Sense, Ui, vec2};
 use eigentone_ui::layout::{self, cut_bottom, cut_right, cut_top};
 use eigentone_ui::theme::{self, MUTED, ROSE, ROW, TEAL, faded};
 use eigentone_ui::{Button, Icon, list_line, paint};
@@ -180,8 +180,11 @@ fn show_item(
     let tools = has_tools.then(|| cut_right(&mut text, 56.0));
     let marks = instruments.marks();
     let is_favourite = marks.is_favourite(&item.origin);
-    let star = (is_favourite || response.contains_pointer()).then(|| cut_right(&mut text, 20.0));
+    // The star takes the place of the kind's icon, so that the name keeps its room.
+    let has_star = is_favourite || response.contains_pointer();
+    let star = has_star.then(|| rect.with_max_x(rect.left() + ROW));
     let icon = match item.kind {
+        _ if has_star => (Icon::Star, Color32::TRANSPARENT),
         Kind::Modal => (Icon::Modes, if is_chosen { TEAL } else { faded(MUTED, 0.7) }),
         Kind::Cycle => (Icon::Wave, if is_chosen { TEAL } else { faded(MUTED, 0.7) }),
         Kind::Damaged(_) => (Icon::Warning, ROSE),
