@@ -44,7 +44,7 @@ impl Fit {
             take.samples.iter().map(|&x| x as f32).eq(recorded.channels[0].iter().copied())
         };
         if let Some(take) = takes.iter().find(is_recorded) {
-            strike::stereo::fit(&mut zone, &take.channels(recordings));
+            strike::stereo::fit(&mut zone, &take.channels(recordings), &progress.part(1.0, 1.0))?;
         }
         let pitches = Pitches::of(match &zone.model {
             Model::Modal(model) => &model.modes,
