@@ -99,7 +99,7 @@ impl Audio {
             render(engine, main, sidechain, done..until);
             match input {
                 Input::Play(Event::Controller { number, value, .. })
-                    if let Some(control) = self.params.midi_learn.hear(number) =>
+                    if let Some(control) = self.params.midi_learn.moved(number) =>
                 {
                     self.params.put(control, control.info().value_at(value));
                     engine.set_controls(&self.params.modulated());

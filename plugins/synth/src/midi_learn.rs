@@ -39,8 +39,9 @@ impl MidiLearn {
         Self { controls, waiting: Slot::default(), has_changed: AtomicBool::new(false) }
     }
 
-    /// The control that a controller which has just moved turns, after learning it if one waits.
-    pub fn hear(&self, number: u8) -> Option<Control> {
+    /// Call when controller `number` moves. A control that waits to learn takes it. Gives the
+    /// control that it turns.
+    pub fn moved(&self, number: u8) -> Option<Control> {
         let slot =
             self.controls.get(usize::from(number)).filter(|_| !RESERVED.contains(&number))?;
         if let Some(control) = self.waiting.get() {

@@ -44,7 +44,7 @@ pub struct Args {
     #[arg(short, long, value_name = "OUT.wav")]
     output: PathBuf,
     /// Play a Standard MIDI file. Program changes are ignored, and General MIDI's drums
-    /// (channel 10) are left out unless they are chosen or are all there is
+    /// (channel 10) are left out unless they are chosen, are all there is, or a kit or `drum` plays
     #[arg(long, value_name = "FILE", group = "what", conflicts_with_all = ["note", "velocity", "hold"])]
     midi: Option<PathBuf>,
     /// Play only these channels of the MIDI file, from 1 to 16

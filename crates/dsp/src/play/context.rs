@@ -1,4 +1,4 @@
-//! What all voices play from.
+//! What all voices share: the instrument, the controls, the tuning and the MIDI channels.
 
 use std::sync::Arc;
 

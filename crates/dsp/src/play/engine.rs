@@ -376,6 +376,11 @@ impl Engine {
         self.room.is_silent() && self.voices.sounding.iter().all(|voice| voice.is_silent())
     }
 
+    /// A bit for each key that is down, the lowest for key 0.
+    pub fn keys_down(&self) -> u128 {
+        self.keyboard.keys_down()
+    }
+
     /// How long the sound may go on once every key and pedal is up and the sidechain is quiet.
     pub fn tail_s(&self) -> f32 {
         self.tail_s
@@ -403,7 +408,7 @@ impl Engine {
         let instrument = &self.context.instrument;
         *snapshot = Snapshot {
             voices: voices().filter(|voice| !voice.is_fading()).count(),
-            keys_down: self.keyboard.keys_down(),
+            keys_down: self.keys_down(),
             output_peaks: [left, right],
             input_peak,
             modulated: self.common.controls,

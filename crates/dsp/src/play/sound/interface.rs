@@ -1,4 +1,4 @@
-//! What a voice asks of a sound, and what it tells it.
+//! The interface through which a voice plays a sound of either kind.
 
 use crate::base::TICK;
 use crate::base::math::FALL_60_DB;

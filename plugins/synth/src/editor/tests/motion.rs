@@ -57,11 +57,11 @@ fn a_knob_learns_the_next_controller_and_forgets_it() {
     let mut rig = Rig::new();
     rig.right_click("Decay");
     rig.click("MIDI learn");
-    let heard = [100, 21, 22, 21].map(|number| rig.api.midi_learn().hear(number));
+    let heard = [100, 21, 22, 21].map(|number| rig.api.midi_learn().moved(number));
     assert_eq!(heard, [None, Some(Control::Decay), None, Some(Control::Decay)]);
     rig.right_click("Decay");
     rig.click("Forget CC 21");
-    assert_eq!(rig.api.midi_learn().hear(21), None);
+    assert_eq!(rig.api.midi_learn().moved(21), None);
 }
 
 #[test]
