@@ -8,6 +8,7 @@ mod main_job;
 mod midi;
 mod modulation;
 mod promises;
+mod resonator;
 mod safety;
 mod state;
 mod studio;

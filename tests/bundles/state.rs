@@ -7,9 +7,9 @@ use serde_json::json;
 use crate::studio::*;
 
 #[test]
-fn every_control_of_both_plugins_keeps_its_value() {
+fn every_control_of_each_plugin_keeps_its_value() {
     let studio = Studio::new();
-    for kind in [Kind::Synth, Kind::Analyzer] {
+    for kind in [Kind::Synth, Kind::Analyzer, Kind::Resonator] {
         let mut plugin = Plugin::new(kind, studio.library(), RATE_HZ);
         let params = plugin.main.params();
         for param in &params {

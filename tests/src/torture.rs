@@ -1,9 +1,9 @@
 //! A seeded host that does all that a host may, at the worst moments.
 //!
-//! In each round, an audio thread feeds a Synth and an Analyzer with blocks of any size, random
-//! events and bad samples. Meanwhile the main thread loads states into them, and makes and removes
-//! other instances. The plugins abort if they allocate or lock on the audio thread; see
-//! `eigentone_plugin::realtime`. System calls are trapped here.
+//! In each round, an audio thread feeds an Analyzer, and a Synth or a Resonator, with blocks of any
+//! size, random events and bad samples. Meanwhile the main thread loads states into them, and makes
+//! and removes other instances. The plugins abort if they allocate or lock on the audio thread;
+//! see `eigentone_plugin::realtime`. System calls are trapped here.
 
 use std::path::Path;
 
@@ -38,8 +38,9 @@ pub fn run(seed: u64, seconds: f64, library: &Path, mut after_round: impl FnMut(
             return;
         }
         if rng.random_bool(0.3) {
+            let kind = *[Kind::Synth, Kind::Resonator].choose(&mut rng).unwrap();
             (synth, analyzer) =
-                (open(Kind::Synth, library, &mut rng), open(Kind::Analyzer, library, &mut rng));
+                (open(kind, library, &mut rng), open(Kind::Analyzer, library, &mut rng));
         }
         let frames = ROUND_FRAMES.min(ROUND_S * rate_hz) as usize;
         round([&mut synth, &mut analyzer], library, rate_hz, frames, &mut rng);
@@ -50,7 +51,7 @@ pub fn run(seed: u64, seconds: f64, library: &Path, mut after_round: impl FnMut(
 
 fn open(kind: Kind, library: &Path, rng: &mut SmallRng) -> Plugin {
     let mut instance = Instance::new(kind, library);
-    let layouts: &[usize] = if kind == Kind::Synth { &[1, 2, 2] } else { &[1, 2, 2, 4, 8] };
+    let layouts: &[usize] = if kind != Kind::Analyzer { &[1, 2, 2] } else { &[1, 2, 2, 4, 8] };
     instance.select_channels(*layouts.choose(rng).unwrap());
     Plugin::from(instance, 48_000.0)
 }
@@ -104,7 +105,11 @@ fn meddle([synth, analyzer]: [&mut Instance; 2], library: &Path, rng: &mut Small
             assert!(analyzer.load(&state));
         }
         11..13 => {
-            let mut other = open(*[Kind::Synth, Kind::Analyzer].choose(rng).unwrap(), library, rng);
+            let mut other = open(
+                *[Kind::Synth, Kind::Analyzer, Kind::Resonator].choose(rng).unwrap(),
+                library,
+                rng,
+            );
             other.play(64, &[(0, Event::on(60))]);
         }
         _ => drop((synth.save(), analyzer.save())),

@@ -1,4 +1,4 @@
-"""Both plugins under pedalboard, which is JUCE's host code."""
+"""The plugins under pedalboard, which is JUCE's host code."""
 
 import json
 import re
@@ -135,3 +135,12 @@ def test_removing_instances_right_after_automation_does_not_abort(bundled):
 
 if __name__ == "__main__":
     remove_instances_right_after_automation(sys.argv[1])
+
+
+def test_the_resonator_rings_from_its_track_with_its_defaults(load):
+    resonator = load("Resonator")
+    click = np.zeros((2, RATE), np.float32)
+    click[:, 100:110] = 0.5
+    rung = resonator(click, RATE)
+    assert resonator.is_effect
+    assert not rung[:, :100].any() and np.abs(rung[:, RATE // 4 :]).max() > 1e-4

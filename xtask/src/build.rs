@@ -9,11 +9,11 @@ use anyhow::{Result, ensure};
 use crate::shell::{Run, built, cargo, remove, target};
 use crate::system;
 
-pub const PLUGINS: [&str; 2] = ["eigentone-analyzer", "eigentone-synth"];
-const NAMES: [&str; 2] = ["Eigentone Analyzer", "Eigentone Synth"];
+pub const PLUGINS: [&str; 3] = ["eigentone-analyzer", "eigentone-synth", "eigentone-resonator"];
+const NAMES: [&str; 3] = ["Eigentone Analyzer", "Eigentone Synth", "Eigentone Resonator"];
 
-/// The two bundles of one format: `clap` or `vst3`.
-pub fn bundles_of(format: &str) -> [PathBuf; 2] {
+/// The bundles of one format: `clap` or `vst3`.
+pub fn bundles_of(format: &str) -> [PathBuf; 3] {
     NAMES.map(|name| target().join("bundled").join(format!("{name}.{format}")))
 }
 
@@ -48,7 +48,7 @@ pub fn in_host(chore: &str, args: &[OsString]) -> Result<()> {
 
 pub fn standalone(plugin: &OsStr, flags: &[OsString]) -> Result<()> {
     let package = format!("eigentone-{}", plugin.display());
-    ensure!(PLUGINS.contains(&&*package), "the plugins are `analyzer` and `synth`");
+    ensure!(PLUGINS[..2].contains(&&*package), "only `analyzer` and `synth` run without a DAW");
     system::need(&[system::SOUND])?;
     cargo("run").args(["--package", &package, "--features", "standalone", "--"]).args(flags).run()
 }

@@ -26,6 +26,8 @@ pub enum Kind {
     Analyzer,
     /// Eigentone Synth.
     Synth,
+    /// Eigentone Resonator.
+    Resonator,
 }
 
 impl Kind {
@@ -46,6 +48,7 @@ impl Kind {
         match self {
             Self::Analyzer => c"org.eigentone.analyzer",
             Self::Synth => c"org.eigentone.synth",
+            Self::Resonator => c"org.eigentone.resonator",
         }
     }
 }

@@ -22,6 +22,8 @@ const HOW_TO_BEGIN: &str = "Open any recording, or\ncapture in the Analyzer.";
 pub struct Browser {
     /// Whether the editor should make room for it.
     pub is_shown: bool,
+    /// Whether it shows `Play on Select`.
+    pub offers_audition: bool,
     filter: Filter,
     /// The instrument that was last scrolled into view.
     revealed: Option<Origin>,
@@ -37,7 +39,7 @@ impl Default for Browser {
     fn default() -> Self {
         // A new plugin shows the top of the list, where the user's own sounds are.
         let revealed = Some(Origin::Factory(eigentone_files::factory::default_instrument().name));
-        Self { is_shown: true, filter: Filter::default(), revealed }
+        Self { is_shown: true, offers_audition: true, filter: Filter::default(), revealed }
     }
 }
 
@@ -58,13 +60,15 @@ impl Browser {
         let mut foot = layout::row(ui, cut_bottom(&mut inner, ROW).shrink2(vec2(4.0, 0.0)));
         let switch = eigentone_ui::toggle(&mut foot, "Follow Captures", &mut follows);
         let switch = switch.on_hover_text("Play each new capture as soon as it appears.");
-        inner.max.y += theme::GAP;
-        let (mut auditions, row) =
-            (instruments.auditions(), cut_bottom(&mut inner, ROW).shrink2(vec2(4.0, 0.0)));
-        let audition =
-            eigentone_ui::toggle(&mut layout::row(ui, row), "Play on Select", &mut auditions);
-        if audition.on_hover_text("Play a note on each instrument that you choose.").changed() {
-            instruments.mark(Mark::Auditions(auditions));
+        if self.offers_audition {
+            inner.max.y += theme::GAP;
+            let (mut auditions, row) =
+                (instruments.auditions(), cut_bottom(&mut inner, ROW).shrink2(vec2(4.0, 0.0)));
+            let audition =
+                eigentone_ui::toggle(&mut layout::row(ui, row), "Play on Select", &mut auditions);
+            if audition.on_hover_text("Play a note on each instrument that you choose.").changed() {
+                instruments.mark(Mark::Auditions(auditions));
+            }
         }
         if let Some(name) = instruments.last_deleted() {
             let button = Button::new("Undo delete").with_icon(Icon::Undo).min_width(inner.width());

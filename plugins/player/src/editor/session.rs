@@ -86,7 +86,10 @@ impl Session {
             }
             self.show(loaded);
         }
-        self.play_preview(egui, was_chosen && self.api.instruments.auditions());
+        self.play_preview(
+            egui,
+            was_chosen && self.api.instruments.auditions() && !self.api.role().is_effect,
+        );
         let scala = self.api.instruments.scala();
         if scala != self.scala {
             let before = std::mem::replace(&mut self.scala, scala);

@@ -1,4 +1,4 @@
-//! All that the Synth does on the audio thread.
+//! All that the plugin does on the audio thread.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,8 +10,9 @@ use nice_plug::prelude::{NoteEvent, Transport};
 use ringbuf::traits::Consumer;
 
 use crate::channels::AudioEnds;
+use crate::chord;
 use crate::note_ends::NoteEnds;
-use crate::params::SynthParams;
+use crate::params::PlayerParams;
 
 /// The host's input and output may be one buffer, so input is copied out in spans of this length.
 const SPAN: usize = 256;
@@ -20,20 +21,50 @@ const SNAPSHOTS_PER_S: f32 = 60.0;
 pub(crate) struct Audio {
     /// Whether only the first channel of the main buffer holds input.
     pub has_mono_input: bool,
-    params: Arc<SynthParams>,
+    params: Arc<PlayerParams>,
     feed: EngineFeed,
     ends: AudioEnds,
     /// Made on activation.
     engine: Option<Engine>,
     mts: Option<MtsClient>,
-    note_ends: NoteEnds,
+    keys: Keys,
     rate_hz: f32,
     frames_since_snapshot: usize,
     shown: Snapshot,
 }
 
+/// The way of events and controls to the engine.
+struct Keys {
+    note_ends: NoteEnds,
+    /// A bit for each key that the held chord keeps down.
+    held: u128,
+}
+
+impl Keys {
+    fn new() -> Self {
+        Self { note_ends: NoteEnds::new(), held: 0 }
+    }
+
+    /// Gives the engine the present controls and chord.
+    fn follow(&mut self, params: &PlayerParams, engine: &mut Engine) {
+        let wanted = if params.hold.value() { params.chord.bits() } else { 0 };
+        chord::hold(engine, std::mem::replace(&mut self.held, wanted), wanted);
+        engine.set_controls(&params.played(engine.keys_down() != 0));
+    }
+
+    fn play(&mut self, params: &PlayerParams, engine: &mut Engine, event: Event) {
+        if !(params.hold.value() && params.chord.takes(event)) {
+            self.note_ends.count(event);
+            engine.handle(event);
+        }
+        if params.role.is_effect && matches!(event, Event::NoteOn { .. } | Event::NoteOff(_)) {
+            self.follow(params, engine);
+        }
+    }
+}
+
 impl Audio {
-    pub fn new(params: Arc<SynthParams>, feed: EngineFeed, ends: AudioEnds) -> Self {
+    pub fn new(params: Arc<PlayerParams>, feed: EngineFeed, ends: AudioEnds) -> Self {
         let shown = Snapshot::default();
         Self {
             has_mono_input: false,
@@ -42,7 +73,7 @@ impl Audio {
             ends,
             engine: None,
             mts: MtsClient::connect(),
-            note_ends: NoteEnds::new(),
+            keys: Keys::new(),
             rate_hz: 0.0,
             frames_since_snapshot: 0,
             shown,
@@ -55,10 +86,10 @@ impl Audio {
         let mut engine = Engine::new(rate_hz, store.loaded().prepared.clone());
         engine.set_routes(&store.loaded().routes());
         engine.set_tuning(&store.scala().tuning().unwrap_or_default());
-        engine.set_controls(&self.params.modulated());
+        engine.set_controls(&self.params.played(false));
         self.params.frontend.host.set_tail_s(engine.tail_s());
         (self.engine, self.rate_hz) = (Some(engine), rate_hz);
-        self.note_ends = NoteEnds::new();
+        self.keys = Keys::new();
         self.ends.events.clear();
     }
 
@@ -86,11 +117,10 @@ impl Audio {
         }
         let frontend = &self.params.frontend;
         self.feed.update(engine);
-        engine.set_controls(&self.params.modulated());
+        self.keys.follow(&self.params, engine);
         engine.set_outside_tuning(self.mts.as_ref().and_then(MtsClient::tuning).as_ref());
         for event in self.ends.events.pop_iter() {
-            self.note_ends.count(event);
-            engine.handle(event);
+            self.keys.play(&self.params, engine, event);
         }
 
         let (frames, mut done) = (main.first().map_or(0, |channel| channel.len()), 0);
@@ -102,22 +132,19 @@ impl Audio {
                     if let Some(control) = self.params.midi_learn.moved(number) =>
                 {
                     self.params.put(control, control.info().value_at(value));
-                    engine.set_controls(&self.params.modulated());
+                    self.keys.follow(&self.params, engine);
                 }
                 Input::Modulation { notes, parameter, travel } => {
                     let event = self.params.note_modulation(notes, parameter, travel);
                     event.into_iter().for_each(|event| engine.handle(event));
                 }
-                Input::Play(event) => {
-                    self.note_ends.count(event);
-                    engine.handle(event);
-                }
+                Input::Play(event) => self.keys.play(&self.params, engine, event),
                 Input::Program(number) if self.params.program_change.value() => {
                     self.feed.ask_for_program(number);
                     if frontend.host.is_offline() {
                         self.feed.wait_for_program();
                         self.feed.update(engine);
-                        engine.set_controls(&self.params.modulated());
+                        self.keys.follow(&self.params, engine);
                     }
                 }
                 _ => {}
@@ -146,7 +173,7 @@ impl Audio {
     /// Gives `send` the end of each note that is over, at this frame.
     pub fn report_ended(&mut self, frame: usize, send: impl FnMut(NoteEvent<()>)) {
         let ended = std::iter::from_fn(|| self.engine.as_mut()?.take_ended());
-        ended.filter_map(|notes| self.note_ends.end(notes, frame)).for_each(send);
+        ended.filter_map(|notes| self.keys.note_ends.end(notes, frame)).for_each(send);
     }
 }
 

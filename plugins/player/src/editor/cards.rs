@@ -22,7 +22,11 @@ pub fn members(group: Group, session: &Session) -> (Vec<Control>, Vec<Control>) 
         control.info().group == group && (control.info().scope != other || session.has_both_kinds())
     };
     let is_knob = |control: &Control| !matches!(control.info().taper, Taper::Choice(_));
-    Control::ALL.iter().copied().filter(belongs).partition(is_knob)
+    // An effect strikes nothing, and needs its mix at hand.
+    let is_effect = session.api.role().is_effect;
+    let shown =
+        |control| if is_effect && control == Control::Strike { Control::Mix } else { control };
+    Control::ALL.iter().copied().filter(belongs).map(shown).partition(is_knob)
 }
 
 pub fn card(ui: &Ui, rect: Rect, group: Group) -> Rect {

@@ -1,4 +1,4 @@
-//! All that the editor may see and do. No call waits for the disk, a fit or the audio thread.
+//! The editor's API. No call waits for the disk, a fit or the audio thread.
 
 use std::sync::Arc;
 
@@ -10,12 +10,13 @@ use ringbuf::traits::Producer;
 
 use crate::channels::EditorEnds;
 use crate::midi_learn::MidiLearn;
-use crate::params::{ControlParam, SynthParams};
+use crate::params::{ControlParam, PlayerParams};
+use crate::role::Role;
 
 /// The parts of a Synth that every editor of it gets.
 #[derive(Clone)]
 pub(crate) struct Parts {
-    pub params: Arc<SynthParams>,
+    pub params: Arc<PlayerParams>,
     pub instruments: Instruments,
     pub channels: Arc<EditorEnds>,
 }
@@ -24,7 +25,7 @@ pub(crate) struct Parts {
 pub struct EditorApi {
     /// The instrument, the tuning and the library.
     pub instruments: Instruments,
-    params: Arc<SynthParams>,
+    params: Arc<PlayerParams>,
     channels: Arc<EditorEnds>,
     host: GuiContext,
     _open: OpenEditor,
@@ -107,6 +108,20 @@ impl EditorApi {
     /// Switches that, in one closed gesture.
     pub fn obey_program_changes(&self, on: bool) {
         eigentone_plugin::set_parameter(&self.host, &self.params.program_change, on);
+    }
+
+    pub(crate) fn role(&self) -> &Role {
+        self.params.role
+    }
+
+    /// Whether `Hold Chord` is on.
+    pub(crate) fn holds_chord(&self) -> bool {
+        self.params.hold.value()
+    }
+
+    /// Switches that, in one closed gesture.
+    pub(crate) fn hold_chord(&self, on: bool) {
+        eigentone_plugin::set_parameter(&self.host, &self.params.hold, on);
     }
 
     /// Which controllers turn which controls.

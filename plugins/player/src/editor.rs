@@ -54,9 +54,11 @@ impl Editor {
     /// An editor that draws in `egui`, from its next frame on.
     pub fn new(egui: &egui::Context, api: EditorApi) -> Self {
         theme::install(egui);
+        let mut browser = Browser::default();
+        browser.offers_audition = !api.role().is_effect;
         Self {
             session: Session::new(api),
-            browser: Browser::default(),
+            browser,
             modal: modal::Picture::default(),
             cycle: cycle::Picture::default(),
             panel: panel::Panel::default(),
@@ -113,7 +115,7 @@ impl Editor {
 impl App for Editor {
     fn ui(&mut self, ui: &mut Ui) {
         self.session.begin_frame(ui.ctx());
-        let (bar, mut body) = eigentone_ui::header(ui, "Synth");
+        let (bar, mut body) = eigentone_ui::header(ui, self.session.api.role().short_name);
         // A host may force a window below its least size. It is then cut off, not crushed.
         body.max = body.max.max(egui::Pos2::from(WINDOW.min_size) - egui::Vec2::splat(theme::GAP));
         let height = body.height();

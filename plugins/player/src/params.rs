@@ -1,4 +1,4 @@
-//! The host's parameters: one for each row of the control table, and two switches.
+//! The host's parameters: one for each row of the control table, and the switches.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -9,16 +9,25 @@ use eigentone_plugin::Frontend;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
+use crate::chord::Chord;
 use crate::midi_learn::MidiLearn;
+use crate::role::Role;
 
 const PROGRAM_CHANGE: &str = "program_change";
+/// Two of the choices of [`Control::Input`].
+const FREE: f32 = 1.0;
+const KEYS: f32 = 2.0;
 
-pub(crate) struct SynthParams {
+pub(crate) struct PlayerParams {
+    pub role: &'static Role,
     /// In the order of [`Control::ALL`].
     controls: Vec<ControlParam>,
     pub follow: BoolParam,
     /// Whether a MIDI program change chooses an instrument.
     pub program_change: BoolParam,
+    /// Whether the keys of `chord` stay down. Only an effect shows it to the host.
+    pub hold: BoolParam,
+    pub chord: Chord,
     /// Here because the framework saves and loads all state through the parameters.
     pub store: Arc<InstrumentStore>,
     pub frontend: Arc<Frontend>,
@@ -31,9 +40,10 @@ pub(crate) enum ControlParam {
 }
 
 impl ControlParam {
-    fn new(control: Control) -> Self {
+    fn new(control: Control, role: &Role) -> Self {
         let info = control.info();
         let ControlInfo { name, min, max, default, .. } = *info;
+        let default = if role.is_effect && control == Control::Input { FREE } else { default };
         if info.is_stepped() {
             let range = IntRange::Linear { min: min as i32, max: max as i32 };
             let param = IntParam::new(name, default as i32, range)
@@ -79,11 +89,14 @@ impl ControlParam {
     }
 }
 
-impl SynthParams {
-    pub fn new(store: Arc<InstrumentStore>, frontend: Arc<Frontend>) -> Self {
-        let controls = Control::ALL.iter().map(|control| ControlParam::new(*control));
+impl PlayerParams {
+    pub fn new(role: &'static Role, store: Arc<InstrumentStore>, frontend: Arc<Frontend>) -> Self {
+        let controls = Control::ALL.iter().map(|control| ControlParam::new(*control, role));
         Self {
+            role,
             controls: controls.collect(),
+            hold: BoolParam::new("Hold Chord", false),
+            chord: Chord::new(),
             follow: BoolParam::new("Follow Captures", false),
             program_change: BoolParam::new("Program Change", true),
             store,
@@ -96,9 +109,19 @@ impl SynthParams {
         &self.controls[control as usize]
     }
 
-    /// The values that the engine plays.
-    pub fn modulated(&self) -> Controls {
-        self.collect(ControlParam::modulated)
+    /// The values that the engine plays. An effect passes its input through while Input is off,
+    /// and takes its pitches from the keys whenever one is down.
+    pub fn played(&self, has_keys_down: bool) -> Controls {
+        let mut controls = self.collect(ControlParam::modulated);
+        if self.role.is_effect {
+            controls.set(Control::Strike, 0.0);
+            if controls[Control::Input] < FREE {
+                controls.set(Control::Mix, 0.0);
+            }
+            let least = if has_keys_down { KEYS } else { FREE };
+            controls.set(Control::Input, controls[Control::Input].max(least));
+        }
+        controls
     }
 
     /// The values that knobs show and presets keep.
@@ -111,7 +134,7 @@ impl SynthParams {
         let loaded = self.store.loaded();
         self.frontend
             .host
-            .set_tail_s(loaded.prepared.tail_s(&loaded.routes().longest_tail(&self.modulated())));
+            .set_tail_s(loaded.prepared.tail_s(&loaded.routes().longest_tail(&self.played(false))));
     }
 
     /// Sets a control with no editor and no gesture. It neither allocates nor locks.
@@ -163,7 +186,7 @@ impl SynthParams {
     }
 }
 
-impl PluginControls for SynthParams {
+impl PluginControls for PlayerParams {
     fn follows_captures(&self) -> bool {
         self.follow.value()
     }
@@ -173,7 +196,7 @@ impl PluginControls for SynthParams {
     }
 
     fn take_moved(&self) -> bool {
-        self.midi_learn.take_changed()
+        self.midi_learn.take_changed() | self.chord.take_changed()
     }
 
     fn load_settings(&self, settings: &BTreeMap<String, f32>) {
@@ -200,19 +223,22 @@ pub(crate) fn complete_old_state(state: &mut PluginState) {
 
 #[allow(unsafe_code, reason = "the derive cannot make parameters from a table")]
 // SAFETY: The pointers lead into `self`, whose vector is never changed after `new`.
-unsafe impl Params for SynthParams {
+unsafe impl Params for PlayerParams {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         let follow = ("follow_captures".into(), self.follow.as_ptr(), String::new());
         let controls = Control::ALL.iter().zip(&self.controls).map(|(control, param)| {
             (control.info().id.into(), param.pointer(), control.info().group.name().into())
         });
         let program_change = (PROGRAM_CHANGE.into(), self.program_change.as_ptr(), String::new());
-        std::iter::once(follow).chain(controls).chain([program_change]).collect()
+        let hold = ("hold_chord".into(), self.hold.as_ptr(), String::new());
+        let switches = [program_change].into_iter().chain(self.role.is_effect.then_some(hold));
+        std::iter::once(follow).chain(controls).chain(switches).collect()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
         let mut fields = state::save(&self.store);
         self.midi_learn.save(&mut fields);
+        self.chord.save(&mut fields);
         fields
     }
 
@@ -220,6 +246,7 @@ unsafe impl Params for SynthParams {
         state::load(&self.store, fields, self.follow.value());
         if eigentone_plugin::state::refusal(fields).is_none() {
             self.midi_learn.load(fields);
+            self.chord.load(fields);
         }
         self.report_tail();
     }

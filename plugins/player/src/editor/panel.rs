@@ -72,10 +72,8 @@ fn play_page(ui: &mut Ui, rect: Rect, session: &mut Session) {
     let (knobs, choices) = members(Group::Keys, session);
     let [left, right] = layout::columns(card(ui, keys, Group::Keys), [2.0, 3.0]);
     knob_grid(ui, left, &knobs, session);
-    let corner = keys.with_max_y(keys.top() + 30.0).shrink2(vec2(12.0, 0.0));
     let mut obeys = session.api.obeys_program_changes();
-    let switch =
-        eigentone_ui::toggle(&mut layout::row_from_right(ui, corner), "Program Change", &mut obeys);
+    let switch = eigentone_ui::toggle(&mut corner(ui, keys), "Program Change", &mut obeys);
     if switch.on_hover_text("Let MIDI program changes choose from the browser's list.").changed() {
         session.api.obey_program_changes(obeys);
     }
@@ -84,16 +82,28 @@ fn play_page(ui: &mut Ui, rect: Rect, session: &mut Session) {
     }
 
     let mut room = card(ui, sidechain, Group::Sidechain).shrink2(vec2(6.0, 0.0));
+    let (is_effect, mut holds) = (session.api.role().is_effect, session.api.holds_chord());
+    if is_effect {
+        let switch = eigentone_ui::toggle(&mut corner(ui, sidechain), "Hold Chord", &mut holds);
+        if switch.on_hover_text("Each key stays down until you press it again.").changed() {
+            session.api.hold_chord(holds);
+        }
+    }
     let (knobs, choices) = members(Group::Sidechain, session);
     for control in choices {
         choice(ui, cut_top(&mut room, ROW_HEIGHT), control, session);
     }
-    let hint = sidechain_hint(session.controls[Control::Input], is_modal(session));
+    let hint = sidechain_hint(session.controls[Control::Input], is_modal(session), is_effect);
     let galley = ui.painter().layout(hint.into(), theme::font(SMALL), MUTED, room.width());
     ui.painter().galley(cut_top(&mut room, 2.5 * SMALL).min, galley, MUTED);
     for (&control, cell) in knobs.iter().zip(layout::cells(room, knobs.len())) {
         knob(ui, cell, control, session);
     }
+}
+
+/// The right end of a card's title row.
+fn corner(ui: &mut Ui, card: Rect) -> Ui {
+    layout::row_from_right(ui, card.with_max_y(card.top() + 30.0).shrink2(vec2(12.0, 0.0)))
 }
 
 fn tuning_page(ui: &mut Ui, rect: Rect, session: &mut Session, dialog: &mut Option<Dialog>) {
@@ -112,8 +122,12 @@ fn tuning_page(ui: &mut Ui, rect: Rect, session: &mut Session, dialog: &mut Opti
     tuning::files(ui, [rows[choices.len()], rows[choices.len() + 1]], session, dialog);
 }
 
-fn sidechain_hint(mode: f32, is_modal: bool) -> &'static str {
+fn sidechain_hint(mode: f32, is_modal: bool, is_effect: bool) -> &'static str {
     match (mode as u8, is_modal) {
+        (0, _) if is_effect => "The track passes through.",
+        (1, _) if is_effect => {
+            "The track plays the instrument. Keys that are down set its pitches."
+        }
         (0, _) => "Route a track to the Synth's input, and let it play the instrument.",
         (1, true) => "The input rings the object at its recorded pitch.",
         (1, false) => "Sing or play into the input, and the instrument follows.",
