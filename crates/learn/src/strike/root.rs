@@ -44,7 +44,9 @@ const BETWEEN: (usize, f64) = (6, 0.2);
 /// Above this number, any partial lies near some place of some series.
 const HIGHEST_TELLING: f64 = 16.0;
 /// The inharmonicities `B` of bass strings, whose partial `n` lies at `n·√(1 + B·n²)`.
-const STIFFNESSES: [f64; 4] = [0.0, 1e-4, 2e-4, 4e-4];
+const STIFFNESSES: [f64; 7] = [0.0, 1e-4, 2e-4, 3e-4, 4e-4, 5e-4, 6e-4];
+/// A small piano's lowest notes are loudest as far up as this partial.
+const HIGHEST_MULTIPLE: u8 = 12;
 
 /// Modes that are heard as one.
 #[derive(Clone, Copy, Debug)]
@@ -101,9 +103,12 @@ pub struct Pitches {
     pub candidates: Vec<(f64, f64)>,
     /// The loudest first.
     pub tones: Vec<Tone>,
-    /// The strongest partial's share of the energy, and the cycles in which it falls by a neper.
+    /// The strongest partial's share of the energy.
     pub strongest_share: f64,
-    pub strongest_cycles: f64,
+    /// Geometric means over the energy: of the frequency, and of the cycles in which a partial
+    /// falls by a neper.
+    pub mean_hz: f64,
+    pub mean_cycles: f64,
 }
 
 impl Pitches {
@@ -149,8 +154,12 @@ impl Pitches {
 
         let whole: f64 = all.iter().map(|partial| partial.energy).sum();
         let strongest_share = all.first().map_or(0.0, |partial| partial.energy / whole);
-        let strongest_cycles = all.first().map_or(0.0, |partial| partial.hz / partial.decay_per_s);
-        Self { candidates, tones, strongest_share, strongest_cycles }
+        let mean = |of: fn(&Partial) -> f64| {
+            all.iter().map(|partial| partial.energy / whole * of(partial).ln()).sum::<f64>().exp()
+        };
+        let (mean_hz, mean_cycles) =
+            (mean(|it| it.hz), mean(|it| it.hz / it.decay_per_s.max(1e-3)));
+        Self { candidates, tones, strongest_share, mean_hz, mean_cycles }
     }
 
     pub fn root_hz(&self) -> f64 {
@@ -193,7 +202,7 @@ fn series_on(tones: &[Tone], hz: f64) -> Option<f64> {
         .map(|tone| tone.hz)
 }
 
-/// The fundamental of the string, if any, of which `hz` is the second, third or fourth harmonic.
+/// The fundamental of the string, if any, of which `hz` is an overtone.
 fn string_below(tones: &[Tone], hz: f64) -> Option<f64> {
     let whole: f64 = tones.iter().map(|tone| tone.loudness).sum();
     let fits = |multiple: f64, spacing_hz: f64, stiffness: f64| {
@@ -211,12 +220,14 @@ fn string_below(tones: &[Tone], hz: f64) -> Option<f64> {
         }
         on_series > ON_SERIES * whole && between.0 >= BETWEEN.0 && between.1 > BETWEEN.1 * whole
     };
-    let is_string = |&multiple: &f64| {
+    let fundamental_hz = |(multiple, stiffness): (f64, f64)| {
+        let first_hz = hz / multiple / (1.0 + stiffness * multiple * multiple).sqrt();
         // The soundboard pulls a low partial off its place, so the spacing may differ a little.
-        let mut spacings_hz = (-8..=8).map(|step| hz / multiple * (1.0 + 0.002 * f64::from(step)));
-        spacings_hz.any(|spacing_hz| STIFFNESSES.iter().any(|&b| fits(multiple, spacing_hz, b)))
+        let mut spacings_hz = (-8..=8).map(|step| first_hz * (1.0 + 0.002 * f64::from(step)));
+        spacings_hz.any(|spacing_hz| fits(multiple, spacing_hz, stiffness)).then_some(first_hz)
     };
-    [2.0, 3.0, 4.0].into_iter().find(is_string).map(|multiple| hz / multiple)
+    let multiples = (2..=HIGHEST_MULTIPLE).map(f64::from);
+    multiples.flat_map(|multiple| STIFFNESSES.map(|b| (multiple, b))).find_map(fundamental_hz)
 }
 
 /// The power gain with which a partial counts towards pitch: less in the bass and above 2 kHz.
@@ -284,6 +295,17 @@ mod tests {
         let mut partials = series.map(|(n, db)| (372.0 * n, db, 11.0)).to_vec();
         partials.push((367.0, -14.0, 5.0));
         assert!((root(&partials) / 370.0 - 1.0).abs() < 0.01, "{}", root(&partials));
+    }
+
+    #[test]
+    fn a_stiff_string_is_rooted_far_below_its_loudest_partials() {
+        let partial = |number: u8| {
+            let n = f64::from(number);
+            let db = if number.is_multiple_of(5) { 0.0 } else { -9.0 };
+            (33.0 * n * (1.0 + 5e-4 * n * n).sqrt(), db, 1.0)
+        };
+        let found_hz = root(&(4..=20).map(partial).collect::<Vec<_>>());
+        assert!((found_hz / 33.0 - 1.0).abs() < 0.01, "{found_hz}");
     }
 
     #[test]

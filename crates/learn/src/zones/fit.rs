@@ -9,11 +9,14 @@ use crate::strike::takes::Take;
 use crate::strike::{self, LearnedZone};
 use crate::{Error, Progress};
 
-/// A sound has a pitch if its strongest partial rings for this many cycles, and its partials stand
-/// out by this many decibels.
-const LINES: (f64, f64) = (10.0, 14.0);
-/// Or else if that partial rings for this many cycles, and holds this share of the energy.
-const ONE_LINE: (f64, f64) = (25.0, 0.25);
+/// Partials that stand out by this much are clear lines.
+const CLEAR_DB: f64 = 14.0;
+/// A bass drum rings for fewer cycles than the first, and a tom for fewer than the second.
+const CYCLES: (f64, f64) = (15.0, 42.0);
+/// Timpani lie below this on average, and cymbals above.
+const WASH_HZ: f64 = 700.0;
+/// No partial of a cymbal has this share of the energy.
+const DOMINANT_SHARE: f64 = 0.33;
 
 /// An object's zone, before it has its place among the others.
 #[derive(Clone, Debug)]
@@ -50,12 +53,19 @@ impl Fit {
             Model::Modal(model) => &model.modes,
             Model::Cycle(_) => &[],
         });
-        let Pitches { strongest_cycles: cycles, strongest_share: share, .. } = pitches;
-        let is_pitched = cycles >= LINES.0 && prominence_db >= LINES.1
-            || cycles >= ONE_LINE.0 && share >= ONE_LINE.1;
+        let is_pitched = is_pitched(&pitches, prominence_db);
         let is_cut_short = is_cut_short(&recorded.channels[0]);
         let report = ZoneReport { strikes, recorded, rendered };
         Ok(Self { zone, report, notes, pitches, is_pitched, is_cut_short })
+    }
+}
+
+/// A sound has a pitch if it has clear lines, or else rings long and is no cymbal's wash.
+fn is_pitched(pitches: &Pitches, prominence_db: f64) -> bool {
+    let is_wash = pitches.mean_hz > WASH_HZ && pitches.strongest_share < DOMINANT_SHARE;
+    match prominence_db >= CLEAR_DB {
+        true => pitches.mean_cycles >= CYCLES.0,
+        false => pitches.mean_cycles >= CYCLES.1 && !is_wash,
     }
 }
 
