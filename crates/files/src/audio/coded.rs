@@ -6,7 +6,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::well_known::{
-    CODEC_ID_AAC, CODEC_ID_AC3, CODEC_ID_DCA, CODEC_ID_EAC3, CODEC_ID_OPUS,
+    CODEC_ID_AAC, CODEC_ID_AC3, CODEC_ID_DCA, CODEC_ID_EAC3, CODEC_ID_MP2, CODEC_ID_MP3,
+    CODEC_ID_OPUS,
 };
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
 use symphonia::core::errors::Error;
@@ -101,6 +102,20 @@ impl Stream {
         Ok(())
     }
 
+    /// MP4 calls all MPEG audio MP3. Only a frame's header tells that it is layer II.
+    fn suit_layer(&mut self, frame: &[u8]) {
+        let mut params = self.decoder.codec_params().clone();
+        if params.codec == CODEC_ID_MP3
+            && matches!(frame, [0xff, bits, ..] if bits & 0b110 == 0b100)
+        {
+            params.codec = CODEC_ID_MP2;
+            let codecs = symphonia::default::get_codecs();
+            if let Ok(decoder) = codecs.make_audio_decoder(&params, &Default::default()) {
+                self.decoder = decoder;
+            }
+        }
+    }
+
     fn is_drained(&self) -> bool {
         self.planes.first().is_none_or(Vec::is_empty)
     }
@@ -125,6 +140,9 @@ impl Stream {
                     continue;
                 }
             };
+            if self.rate_hz.is_none() {
+                self.suit_layer(&packet.data);
+            }
             match self.decoder.decode(&packet) {
                 Ok(audio)
                     if *self.rate_hz.get_or_insert(audio.spec().rate()) != audio.spec().rate() =>

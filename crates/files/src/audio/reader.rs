@@ -30,6 +30,10 @@ impl Source {
                 wav::sound(&mut file)?
             }
             (b"FORM", b"AIFF" | b"AIFC") => wav::Sound::Pcm(aiff::layout(&mut file)?),
+            (b"RIFF", b"AVI ") => return Err(Fault::Unsupported("an AVI film".into())),
+            (b"\x30\x26\xb2\x75", _) => return Err(Fault::Unsupported("Windows Media".into())),
+            (b"wvpk", _) => return Err(Fault::Unsupported("WavPack".into())),
+            (b".snd", _) => return Err(Fault::Unsupported("Sun's AU format".into())),
             _ => return coded::Stream::open(file.get_mut()).map(Self::coded),
         };
         match sound {

@@ -107,6 +107,7 @@ fn a_codec_that_cannot_be_read_is_named() {
         (6, "ipod -c:a aac", "AAC with more than two channels"),
         (6, "adts", "AAC with more than two channels"),
         (4, "ipod -c:a aac -channel_layout quad", "AAC with more than two channels"),
+        (2, "asf", "Windows Media"),
         (2, "mp4 -c:a ac3", "Dolby Digital"),
         (1, "wav -c:a adpcm_yamaha", "WAV compressed with codec 0x0020"),
     ] {
@@ -122,7 +123,8 @@ fn adpcm_is_read_at_high_rates_and_mpeg_in_any_wrapping() {
     for path in convert(&fast, folder.path(), ["wav -c:a adpcm_ms", "wav -c:a adpcm_ima_wav"]) {
         assert_close(&read(&path).unwrap(), &fast, 3e-2, "ADPCM at 96 kHz");
     }
-    let formats = ["mp2", "wav -c:a mp2", "wav -c:a libmp3lame", "matroska -c:a mp2"];
+    let formats =
+        ["mp2", "wav -c:a mp2", "wav -c:a libmp3lame", "matroska -c:a mp2", "mp4 -c:a mp2"];
     let energy = |sound: &Recording| sound.channels[1].iter().map(|x| x * x).sum::<f32>();
     for (path, format) in convert(&tones(2), folder.path(), formats).iter().zip(formats) {
         let ratio = energy(&read(path).unwrap()) / energy(&tones(2));
