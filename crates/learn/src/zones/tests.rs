@@ -86,6 +86,27 @@ fn notes_that_ring_over_each_other_are_learned_apart() {
 }
 
 #[test]
+fn overlapping_notes_keep_their_own_places_between_left_and_right() {
+    let side = |gains: [f64; 2]| {
+        let scaled =
+            |(key, gain): (u8, f64)| note(key, 1.0, 2.5).iter().map(|x| gain * x).collect();
+        in_one_take(&[(60, gains[0]), (67, gains[1])].map(scaled), 0.7).channels.remove(0)
+    };
+    let channels = vec![side([1.0, 0.25]), side([0.25, 1.0])];
+    let found = learned(&[Recording { rate_hz: RATE_HZ, channels }], &linear());
+    for (zone, truth) in found.preset.zones.iter().zip([0.6, -0.6]) {
+        let Model::Modal(model) = &zone.model else { panic!("strikes give modes") };
+        let pairs = model.modes.iter().zip(&zone.stereo.as_ref().unwrap().modes);
+        let strong = pairs.filter(|(mode, _)| mode.amplitude > 0.05 && mode.decay_per_s < 10.0);
+        let ratios: Vec<f32> = strong.map(|(_, ratio)| ratio[0]).collect();
+        assert!(
+            ratios.len() >= 3 && ratios.iter().all(|it| (it - truth).abs() < 0.05),
+            "{ratios:?}"
+        );
+    }
+}
+
+#[test]
 fn a_note_that_is_struck_again_while_it_rings_stays_one_zone() {
     let take = in_one_take(&[0.15, 0.4, 1.0].map(|strength| note(69, strength, 3.0)), 0.7);
     assert_eq!(learned(&[take], &linear()).preset.zones.len(), 1);
