@@ -12,9 +12,9 @@ mod frame;
 mod listen;
 mod notes;
 mod phrase;
-mod screen;
 mod slopes;
 mod stats;
+mod suitability;
 #[cfg(test)]
 mod tests;
 mod warp;
@@ -29,7 +29,7 @@ pub(crate) use phrase::{is_on_syllables, is_phrase};
 pub(crate) fn learn(recordings: &[Recording], progress: &Progress) -> Result<Learned, Error> {
     let (takes, notes) = listen::listen(recordings, &progress.part(0.0, 0.2))?;
     let frames = frame::analyse(&takes, &progress.part(0.2, 0.4))?;
-    screen::check(&takes, &frames)?;
+    suitability::check(&takes, &frames)?;
     let model = fit::fit(&takes, &frames, &progress.part(0.4, 0.95))?;
 
     let longest = takes.iter().max_by_key(|take| take.rows.len()).ok_or(Error::Silent)?;

@@ -1,4 +1,4 @@
-//! What is asked of a fit of one instrument, and what it gives.
+//! The options and the result of learning an instrument of one zone.
 
 use eigentone_dsp::{Instrument, Recording};
 

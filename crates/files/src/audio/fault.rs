@@ -1,4 +1,4 @@
-//! Why a file's sound cannot be had.
+//! Errors in opening and decoding an audio file.
 
 use std::io;
 use std::path::Path;

@@ -43,7 +43,7 @@ fn bare_name(hz: f32) -> String {
 }
 
 /// The zones that `applies` to, in words, if there are any.
-fn named(fits: &[Fit], applies: impl Fn(&Fit) -> bool) -> Option<String> {
+pub fn named(fits: &[Fit], applies: impl Fn(&Fit) -> bool) -> Option<String> {
     let name = |fit: &Fit| match fit.zone.pad {
         true => format!("pad {}", fit.zone.key),
         false => bare_name(fit.zone.root_hz),

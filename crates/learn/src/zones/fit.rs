@@ -23,7 +23,12 @@ const DOMINANT_SHARE: f64 = 0.33;
 pub struct Fit {
     pub zone: Zone,
     pub report: ZoneReport,
+    /// What to tell if it is the only zone.
     pub notes: Vec<String>,
+    /// Whether any of its takes was clipped.
+    pub is_clipped: bool,
+    /// How much its takes of like strength differed, as a value of the `variation` control.
+    pub variation: Option<f32>,
     pub pitches: Pitches,
     pub is_pitched: bool,
     /// Whether the hardest take was still loud when it ended.
@@ -41,7 +46,7 @@ impl Fit {
         let strikes = takes.iter().map(Strike::of).collect();
         let hardest = takes.iter().max_by(|a, b| a.level().total_cmp(&b.level()));
         let prominence_db = Fingerprint::of(hardest.ok_or(Error::Silent)?).prominence_db;
-        let LearnedZone { mut zone, notes, recorded, rendered, .. } =
+        let LearnedZone { mut zone, notes, recorded, rendered, variation } =
             strike::learn_zone(takes.clone(), recordings, linear, progress)?;
         let is_recorded = |take: &&Take| {
             take.samples.iter().map(|&x| x as f32).eq(recorded.channels[0].iter().copied())
@@ -56,7 +61,8 @@ impl Fit {
         let is_pitched = is_pitched(&pitches, prominence_db);
         let is_cut_short = is_cut_short(&recorded.channels[0]);
         let report = ZoneReport { strikes, recorded, rendered };
-        Ok(Self { zone, report, notes, pitches, is_pitched, is_cut_short })
+        let is_clipped = takes.iter().any(|take| take.clipped);
+        Ok(Self { zone, report, notes, is_clipped, variation, pitches, is_pitched, is_cut_short })
     }
 }
 

@@ -3,11 +3,12 @@
 use eigentone_dsp::play::note_name;
 use eigentone_dsp::{Preset, Zone};
 
-use super::advice::advice;
+use super::advice::{advice, named};
 use super::fit::Fit;
 use super::report::{LearnedPreset, LeftOut};
 use super::roots;
 use crate::Error;
+use crate::fourier::quantile;
 
 /// A kit's first pad, where General MIDI has its bass drum.
 const FIRST_PAD: u8 = 36;
@@ -79,14 +80,16 @@ pub fn gather(
 ) -> Result<LearnedPreset, Error> {
     fits.sort_by_key(|fit| fit.zone.key);
     let advice = advice(&fits);
-    // Among several zones, only what holds for the recording as a whole is worth a sentence.
-    let is_told = |note: &&String| fits.len() == 1 || !note.contains(char::is_numeric);
-    for note in fits.iter().flat_map(|fit| &fit.notes).filter(is_told) {
-        if !notes.contains(note) {
-            notes.push(note.clone());
-        }
+    if let [only] = &fits[..] {
+        notes.extend(only.notes.iter().cloned());
+    } else if let Some(names) = named(&fits, |fit| fit.is_clipped) {
+        notes.push(format!("There is clipping in {names}. The lost peaks were restored, but a lower level would be truer."));
     }
+    let variation = quantile(fits.iter().filter_map(|fit| fit.variation.map(f64::from)), 0.5);
     let (zones, reports) = fits.into_iter().map(|fit| (fit.zone, fit.report)).unzip();
-    LearnedPreset { preset: Preset::new(zones), zones: reports, left_out, notes, advice }
-        .validated()
+    let mut preset = Preset::new(zones);
+    if variation > 0.0 {
+        preset.settings.insert("variation".into(), variation as f32);
+    }
+    LearnedPreset { preset, zones: reports, left_out, notes, advice }.validated()
 }

@@ -1,4 +1,4 @@
-//! What is asked of a fit of a whole instrument, and what it gives.
+//! The options and the result of learning a whole instrument.
 
 use eigentone_dsp::{Preset, Recording};
 
