@@ -301,7 +301,7 @@ mod tests {
     fn a_stiff_string_is_rooted_far_below_its_loudest_partials() {
         let partial = |number: u8| {
             let n = f64::from(number);
-            let db = if number.is_multiple_of(5) { 0.0 } else { -9.0 };
+            let db = if matches!(number, 5 | 10) { 0.0 } else { -9.0 };
             (33.0 * n * (1.0 + 5e-4 * n * n).sqrt(), db, 1.0)
         };
         let found_hz = root(&(4..=20).map(partial).collect::<Vec<_>>());

@@ -263,7 +263,7 @@ fn place_on_keys(fits: &mut [Fit], samples: &[&LibrarySample], kit: bool, notes:
         key_hz(f64::from(key(sample)) - f64::from(sample.tune_cents) / 100.0)
     };
     let vote = |(fit, sample): (&Fit, &&LibrarySample)| {
-        roots::octaves_above(&fit.pitches, expected_hz(sample))
+        roots::octaves_above(&fit.pitches, expected_hz(sample)).filter(|_| fit.is_pitched)
     };
     let mut votes: Vec<i32> = fits.iter().zip(samples).filter_map(vote).collect();
     votes.sort_unstable();
