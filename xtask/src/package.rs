@@ -87,8 +87,9 @@ fn try_out(archive: &Path, elsewhere: &Path) -> Result<()> {
         command.args(line.split(' ')).current_dir(elsewhere).run()?;
     }
     let licences = fs::read_to_string(unpacked.join("THIRD-PARTY-LICENSES.txt"))?;
-    let is_complete =
-        ["symphonia v", "nice-plug v", "OPEN FONT LICENSE"].iter().all(|it| licences.contains(it));
+    let is_complete = ["symphonia v", "nice-plug v", "OPEN FONT LICENSE", "ISC License"]
+        .iter()
+        .all(|it| licences.contains(it));
     ensure!(is_complete, "the third-party licences are incomplete");
     Ok(())
 }
