@@ -125,7 +125,7 @@ pub fn row_label(ui: &Ui, rect: &mut Rect, name: &str) {
 pub fn status(ui: &Ui, mut rect: Rect, snapshot: &Snapshot) {
     let painter = ui.painter();
     rect.max.x -= 4.0;
-    let width = (0.2 * rect.width()).clamp(48.0, 200.0);
+    let width = (0.2 * (rect.width() - 120.0)).clamp(36.0, 200.0);
     let mut meter = |name: &str, ink: Color32, peaks: &[f32]| {
         let bars = cut_right(&mut rect, width).shrink2(vec2(0.0, 8.0));
         let height = (bars.height() + 2.0) / peaks.len() as f32;
