@@ -23,7 +23,11 @@ def test_ardour_loads_both_and_bounces_a_midi_track(bundled, tmp_path):
         subprocess.run(command, env=environment, check=True, timeout=300)
 
     for bundle in bundled.glob("*.vst3"):
-        run(scanner, shutil.copytree(bundle, tmp_path / ".vst3" / bundle.name))
+        installed = shutil.copytree(bundle, tmp_path / ".vst3" / bundle.name)
+        # Ardour distrusts a scan that is not from a later second than the plugin's file.
+        for path in installed.rglob("*.so"):
+            os.utime(path, (1e9, 1e9))
+        run(scanner, installed)
     run(f"{scanner.parent.name}-lua", Path(__file__).with_name("bounce.lua"), tmp_path)
 
     # Ardour writes a file for each channel.
