@@ -58,7 +58,7 @@ impl Fit {
             Model::Modal(model) => &model.modes,
             Model::Cycle(_) => &[],
         });
-        let is_pitched = is_pitched(&pitches, prominence_db);
+        let is_pitched = is_pitched(&pitches, prominence_db, zone.response.cascade.is_some());
         let is_cut_short = is_cut_short(&recorded.channels[0]);
         let report = ZoneReport { strikes, recorded, rendered };
         let is_clipped = takes.iter().any(|take| take.clipped);
@@ -67,8 +67,9 @@ impl Fit {
 }
 
 /// A sound has a pitch if it has clear lines, or else rings long and is no cymbal's wash.
-fn is_pitched(pitches: &Pitches, prominence_db: f64) -> bool {
-    let is_wash = pitches.mean_hz > WASH_HZ && pitches.strongest_share < DOMINANT_SHARE;
+fn is_pitched(pitches: &Pitches, prominence_db: f64, has_cascade: bool) -> bool {
+    let is_wash =
+        has_cascade || pitches.mean_hz > WASH_HZ && pitches.strongest_share < DOMINANT_SHARE;
     match prominence_db >= CLEAR_DB {
         true => pitches.mean_cycles >= CYCLES.0,
         false => pitches.mean_cycles >= CYCLES.1 && !is_wash,
