@@ -24,9 +24,11 @@ pub fn rows(report: &mut Report) -> Result<()> {
         Target::AtMost(5.0),
     );
 
-    let mut blocks = least_of_each(show);
-    blocks.sort_by(f64::total_cmp);
-    let [median, worst] = [0.5, 0.999].map(|share| blocks[(share * blocks.len() as f64) as usize]);
+    let [[median, worst], coupled] = [false, true].map(|coupled| {
+        let mut blocks = least_of_each(|| show(coupled));
+        blocks.sort_by(f64::total_cmp);
+        [0.5, 0.999].map(|share| blocks[(share * blocks.len() as f64) as usize])
+    });
     report.row(
         "Median block of 64 samples, 16 notes of 256 modes",
         1e6 * median,
@@ -35,6 +37,8 @@ pub fn rows(report: &mut Report) -> Result<()> {
     );
     let name = "99.9th percentile, with chords, automation, instrument changes";
     report.row(name, worst / median, "× the median", Target::AtMost(3.0));
+    let name = "The same with bloom, triads and glide";
+    report.row(name, coupled[1] / coupled[0], "× the median", Target::AtMost(3.0));
 
     let [plain, moving] = [false, true].map(chord_load);
     let name = "16 notes of 256 modes with four moving routes and the room";
@@ -53,7 +57,7 @@ pub fn rows(report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-fn least_of_each(measure: fn() -> Vec<f64>) -> Vec<f64> {
+fn least_of_each(measure: impl Fn() -> Vec<f64>) -> Vec<f64> {
     let least = |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| a.min(b)).collect();
     (0..REPEATS).map(|_| measure()).reduce(least).unwrap_or_default()
 }
@@ -94,8 +98,8 @@ fn note_on_s() -> f64 {
 
 /// The time of each block in 10 s: a chord every half second, controls moving in every other
 /// stretch, and a change of instrument every two seconds.
-fn show() -> Vec<f64> {
-    let instruments = [0.0, 0.01].map(|more| gong(256, STEADY_PER_S + more, true, false));
+fn show(coupled: bool) -> Vec<f64> {
+    let instruments = [0.0, 0.01].map(|more| gong(256, STEADY_PER_S + more, true, coupled));
     let prepared = instruments.each_ref().map(|instrument| Arc::new(Prepared::new(instrument)));
     let mut engine = playing(&instruments[0], 0);
     let mut controls = engine.controls().to_owned();

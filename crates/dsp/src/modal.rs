@@ -2,6 +2,9 @@
 //!
 //! A [`ModalModel`] is what a file stores, a [`ModalPatch`] is that model laid out for SIMD, and a
 //! [`ModalVoice`] is one struck copy of it. Voices add into a [`Bus`].
+//!
+//! Beside the model a zone may hold a [`Response`], which is its softer takes as [`Layer`]s and its
+//! [`Cascade`], and a [`StereoImage`].
 
 mod audibility;
 mod bank;

@@ -28,7 +28,7 @@ pub struct ModalModel {
     /// [`Mode::tension`] and the hardest strike starts at 1.
     #[serde(default, skip_serializing_if = "is_default")]
     pub glide: f32,
-    /// The strength of the upward cascade between whole bands, on the scale of [`Shape::bloom`].
+    /// How strongly each band of modes drives the one above, on the scale of [`Shape::bloom`].
     ///
     /// [`Shape::bloom`]: super::Shape::bloom
     #[serde(default, skip_serializing_if = "is_default")]

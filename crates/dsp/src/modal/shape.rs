@@ -59,9 +59,9 @@ shape! {
     position = 0.0, 0.0, 1.0;
     /// How much one strike differs from the next, from 0 to 1.
     variation = 0.0, 0.0, 1.0;
-    /// Scales the learned triads, glide and bloom, from 0 to 8.
+    /// Scales the learned triads, glide, bloom and cascade, from 0 to 8.
     coupling = 1.0, 0.0, 8.0;
-    /// Adds an upward cascade of energy, from 0 to 1.
+    /// Makes each band of modes drive the one above, as in a gong, from 0 to 1.
     bloom = 0.0, 0.0, 1.0;
     /// How much sharper the hardest strike starts than it did, from −1200 to 1200.
     glide_cents = 0.0, -1200.0, 1200.0;

@@ -2,7 +2,7 @@
 //!
 //! With hundreds of modes a linear model can imitate any one strike, so closeness to that strike
 //! proves nothing. A term must first explain the recording better than as many linear modes do. If
-//! there is a softer take, that is kept from the fit, and the term must then predict it better.
+//! there is a softer take, that is kept from the fit, and a term that predicts it worse is dropped.
 
 mod block;
 mod bloom;
@@ -33,6 +33,8 @@ const SLACK_SHARE: f64 = 0.1;
 /// recording, but no further than one real strike is from the next.
 const STRONG_E_DELTA_DB: f64 = 1.0;
 const ANOTHER_STRIKE_DB: f64 = 2.2;
+/// Predictions within this share of each other are a tie. Band levels cannot see a slight glide.
+const TIE: f32 = 0.02;
 /// `Φ` is measured over this much of the start of the strike.
 const INDEX_SPAN_S: f64 = 0.002;
 
@@ -109,11 +111,13 @@ pub fn improve(
             model.nonlinearity = Some(nonlinearity(e_delta_db, phi_db));
             let fitted = Fitted::with_noise(object, model);
             let prediction = held_out.map(|take| predict(take, &fitted.model, &linear.model));
-            let is_proven = prediction
-                .map_or(e_delta_db >= STRONG_E_DELTA_DB, |gaps| gaps.nonlinear_db < gaps.linear_db);
+            let gain = prediction.map(|gaps| 1.0 - gaps.nonlinear_db / gaps.linear_db.max(0.01));
+            let is_proven = gain.map_or(e_delta_db >= STRONG_E_DELTA_DB, |gain| gain > TIE);
             let most_db = if is_proven { as_close_db.max(proven_db) } else { as_close_db };
             let (with_db, without_db) = match prediction {
-                Some(gaps) if !is_proven => (gaps.nonlinear_db.into(), gaps.linear_db.into()),
+                Some(gaps) if gain < Some(-TIE) => {
+                    (gaps.nonlinear_db.into(), gaps.linear_db.into())
+                }
                 _ if fitted.mismatch_db > most_db => (fitted.mismatch_db, linear.mismatch_db),
                 _ => {
                     let mut draft = Draft::from(fitted.model);

@@ -29,7 +29,7 @@ const PITCH_SMOOTHING_S: f32 = 0.002;
 const MAX_ENERGY: f32 = 8.0;
 /// Below this many radians a second at the present energy, a coupling is left out.
 const IDLE_COUPLING_PER_S: f32 = 0.01;
-/// Below this bloom times the root of the energy, nothing cascades and the bloom is left out.
+/// Below this bloom times the root of the energy, the bloom moves nothing and is left out.
 const IDLE_BLOOM: f32 = 2e-4;
 
 /// One tick. It is compiled for each instruction set.
@@ -191,7 +191,7 @@ impl ModalVoice {
         before != (self.shape, self.note)
     }
 
-    /// Decides which rings and terms run in this tick. `struck` is the strength of its strike.
+    /// Decides which resonators and terms run in this tick. `struck` is the strength of its strike.
     #[inline(always)]
     fn plan(&mut self, patch: &ModalPatch, sounding: u64, driven: bool, struck: f32) {
         let amplitude = self.energy.sqrt() + struck;

@@ -17,6 +17,8 @@ pub const FOLDS: usize = 3;
 const FLOOR: f32 = 3e-6;
 /// Shares of wash below this are not told apart.
 const LEAST_WASH: f64 = 0.02;
+/// A band's share of wash counts this many times its level in one span.
+const WASH_WEIGHT: f64 = 1.5;
 /// Where the rates start, and what they lean towards: scatter, climb and settle, a second.
 const USUAL_RATES: [(Range<usize>, f64); 3] =
     [(at::SCATTER, 10.0), (at::CLIMB, 60.0), (at::SETTLE, 1.0)];
@@ -88,19 +90,20 @@ impl Problem<'_> {
         Parameters(values)
     }
 
-    /// How many bands higher the sound lies for the exchange, once the hardest strike has bloomed.
+    /// How many bands higher the hardest strike lies after its attack than if no energy climbed.
     pub fn brightening(&self, fitted: &Parameters) -> f64 {
         let spans_s = [0.0..0.07, 0.07..0.15, 0.15..0.3, 0.3..0.6, 0.6..1.0, 1.0..1.5];
-        let centre = |exchanges: bool| {
-            let structure = Structure { exchanges, ..*self.structure };
-            let extra = structure.extra_decays_per_s(&spans_s);
-            let powers = fitted.simulate(&structure, 1.0, &spans_s, &extra);
+        let (structure, mut without) = (self.structure, fitted.clone());
+        without.0[at::CLIMB].fill(f64::MIN_POSITIVE.ln());
+        let extra = structure.extra_decays_per_s(&spans_s);
+        let centre = |parameters: &Parameters| {
+            let powers = parameters.simulate(structure, 1.0, &spans_s, &extra);
             let level =
                 |b: usize| powers[1..].iter().map(|x| x.lines[b] + x.noise[b]).sum::<f32>().sqrt();
             let bands = 0..structure.band_count;
             bands.clone().map(|b| b as f32 * level(b)).sum::<f32>() / bands.map(level).sum::<f32>()
         };
-        (centre(true) - centre(false)).into()
+        (centre(fitted) - centre(&without)).into()
     }
 
     /// The mean gap over the audible cells of the held-out spans.
@@ -156,7 +159,8 @@ impl Problem<'_> {
                     let (lines, noise) =
                         (sum(&|k| powers[k].lines[b]), sum(&|k| powers[k].noise[b]));
                     let share = f64::from(noise / (lines + noise + 1e-30));
-                    errors.push(robust(((share + LEAST_WASH) / (shares[w] + LEAST_WASH)).ln()));
+                    let error = ((share + LEAST_WASH) / (shares[w] + LEAST_WASH)).ln();
+                    errors.push(WASH_WEIGHT * robust(error));
                 }
             }
         }

@@ -2,8 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use eigentone_dsp::Recording;
 use eigentone_dsp::modal::Mode;
+use eigentone_dsp::{Model, Recording};
 use eigentone_linalg::Mat;
 use num_complex::Complex64;
 use proptest::prelude::*;
@@ -12,6 +12,7 @@ use super::tensor::Tensor;
 use super::*;
 use crate::signals::*;
 use crate::strike::object::all_takes;
+use crate::strike::testing::learned_zone;
 
 /// A strike that only scales the blow.
 fn played(model: &ModalModel, strength: f64, frames: usize) -> Vec<f64> {
@@ -89,6 +90,32 @@ fn a_soft_take_beside_the_hard_one_keeps_the_terms() {
     assert_eq!(model_of(&learned).triads.len(), 1);
     let (truth, guess) = (pan(hz, 0.6), played(model_of(&learned), 0.6, 32_000));
     assert!(match_db(&envelope(&truth, hz[1]), &envelope(&guess, hz[1])) > 30.0);
+}
+
+#[test]
+fn a_term_is_judged_on_the_soft_take_and_says_how_well_it_predicted_it() {
+    let zone = learned_zone(&[&drum(120.0, 1.5, 0.3), &drum(120.0, 1.5, 1.0)], false).zone;
+    let gaps = zone.response.prediction.unwrap();
+    assert!(gaps.nonlinear_db < 0.5 * gaps.linear_db, "{gaps:?}");
+
+    // This octave swells as much after a tap, so no exchange of energy is behind it.
+    let hard = pan([250.0, 500.8, 925.0], 1.0);
+    let soft: Vec<f64> = hard.iter().map(|x| 0.3 * x).collect();
+    let learned = learned_zone(&[&soft, &hard], false);
+    assert!(matches!(&learned.zone.model, Model::Modal(model) if model.is_linear()));
+    assert!(learned.notes.iter().any(|note| note.contains("A triad")), "{:?}", learned.notes);
+}
+
+#[test]
+fn a_gongs_swelling_octave_is_found_although_its_tail_beats() {
+    let late =
+        [(501.9, 0.3, 0.04), (501.0, 0.3, -0.04)].map(|(hz, decay, a)| Tone::new(hz, decay, a));
+    let beats = sum(&late, RATE_HZ, 2.0).into_iter().zip(times_s(RATE_HZ, 2.0));
+    let rising = beats.map(|(x, t)| x * (t / 1.2).powi(6).min(1.0));
+    let gong: Vec<f64> =
+        pan([250.0, 500.4, 925.0], 0.4).iter().zip(rising).map(|(a, b)| a + b).collect();
+    let learned = learn_modal(&[recording(&gong)], false).unwrap();
+    assert!(!model_of(&learned).triads.is_empty(), "{:?}", learned.notes);
 }
 
 #[test]

@@ -1,5 +1,5 @@
-//! Balances modes, wash and noise until one strike has its target's contour, by rendering and
-//! comparing. The nonlinear terms are in the rendering, so they are allowed for.
+//! Balances modes, wash and noise until one strike has its target's band levels, by rendering
+//! and comparing. The nonlinear terms are in the rendering, so they are allowed for.
 
 use std::f64::consts::LN_10;
 
@@ -15,13 +15,13 @@ use crate::strike::envelopes::{self, Envelopes, logs_of};
 use crate::strike::render;
 use crate::{Error, Progress};
 
-const STEPS: usize = 12;
+const STEPS: usize = 16;
 const ATTACK_STEPS: usize = 4;
 /// A mode that decays faster than this is brief.
 const BRIEF_PER_S: f32 = 20.0;
 /// The first step changes a gain by at most this many nepers, and each later one by this much less.
 const FIRST_STEP: f64 = 1.2;
-const STEP_SHRINK: f64 = 0.87;
+const STEP_SHRINK: f64 = 0.9;
 /// Up to this step the noise keeps to its share. After it, it makes up what the modes lack.
 const FREE_NOISE_STEP: usize = 7;
 /// The noise's own steps within each of those.
@@ -33,6 +33,8 @@ const FLOOR: f64 = 3e-7;
 const ABSENT: f64 = 1e-3;
 /// The wash may be too loud in this share of its cells. Noise can only add to it in the others.
 const LOUD_WASH_SHARE: f64 = 0.3;
+/// One step takes an error of at most this much as a reason to raise it.
+const MAX_WASH_RISE_DB: f64 = 1.5;
 /// The most that a layer raises a mode, in nepers: 40 dB.
 const MAX_RAISE: f64 = 4.6;
 
@@ -70,7 +72,7 @@ impl<'a> Balance<'a> {
             if step >= FREE_NOISE_STEP && cost < best.0 {
                 best = (cost, draft.clone());
             }
-            if step < FREE_NOISE_STEP - 1 {
+            if step < FREE_NOISE_STEP {
                 balance.correct_wash(draft, &wash);
             }
             balance.set_amplitudes(draft, &first);
@@ -227,7 +229,7 @@ impl<'a> Balance<'a> {
             };
             let error_db = quantile((1..wash.len()).filter_map(error_db), LOUD_WASH_SHARE);
             let [least, most] = CascadeBand::WASH_DB;
-            let moved = *db + 0.5 * error_db.clamp(-6.0, 1.5) as f32;
+            let moved = *db + 0.5 * error_db.clamp(-6.0, MAX_WASH_RISE_DB) as f32;
             *db = ((10.0 * moved).round() / 10.0).clamp(least, most);
         }
     }

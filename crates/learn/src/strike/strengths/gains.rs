@@ -88,6 +88,8 @@ impl<'a> GainFit<'a> {
         system.spread_wash(&energies.collect::<Vec<_>>());
         system.damp();
         for &(i, j, firmness) in &self.ties {
+            // A tie gives way where the take insists.
+            let firmness = firmness / (1.0 + (logs[i] - logs[j]).powi(2));
             for (own, other) in [(i, j), (j, i)].into_iter().filter(|&(own, _)| self.is_free[own]) {
                 system.gram[(own, own)] += firmness;
                 system.gram[(own, other)] -= firmness * f64::from(self.is_free[other]);

@@ -23,6 +23,7 @@ const UNRESOLVED_S: f64 = 0.15;
 #[derive(Clone)]
 pub struct Target {
     pub strength: f64,
+    /// Its level in each band and each span of time, each of which is a cell.
     pub contour: Contour,
     /// For each cell, the share of the object's power that should be noise, and the most that may.
     pub noise_shares: Levels,
