@@ -57,19 +57,19 @@ impl Settings {
     #[inline(always)]
     pub fn tilt<S: Simd>(&self, octaves: Vector<S>) -> Vector<S> {
         let slope = self.shape.brightness_db_per_octave * (1.0 / 6.0206);
-        (slope * (octaves - self.centre_octaves)).limit(-60.0, 3.0).exp2()
+        factor(slope, (slope * (octaves - self.centre_octaves)).limit(-60.0, 3.0))
     }
 
     /// What the note and the `inharmonicity` control multiply a frequency by.
     #[inline(always)]
     pub fn stretch<S: Simd>(&self, octaves: Vector<S>) -> Vector<S> {
-        self.transposition * (self.shape.inharmonicity * octaves).exp2()
+        self.transposition * factor(self.shape.inharmonicity, self.shape.inharmonicity * octaves)
     }
 
     /// What the `damping` control multiplies a decay rate by.
     #[inline(always)]
     pub fn damping_factor<S: Simd>(&self, octaves: Vector<S>) -> Vector<S> {
-        (self.shape.damping * octaves.limit(0.0, 16.0)).exp2()
+        factor(self.shape.damping, self.shape.damping * octaves.limit(0.0, 16.0))
     }
 
     /// The sine and cosine of one sample's turn at `hz`, kept away from DC and Nyquist.
@@ -77,4 +77,10 @@ impl Settings {
     pub fn turn<S: Simd>(&self, hz: Vector<S>) -> (Vector<S>, Vector<S>) {
         (hz * self.sample_s).limit(1e-5, 0.495).sin_cos()
     }
+}
+
+/// Two to the power of `octaves`, which is not worked out while the `control` that scales them is 0.
+#[inline(always)]
+fn factor<S: Simd>(control: f32, octaves: Vector<S>) -> Vector<S> {
+    if control == 0.0 { octaves.all(1.0) } else { octaves.exp2() }
 }

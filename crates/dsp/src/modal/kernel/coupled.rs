@@ -59,7 +59,7 @@ pub fn run<S: Simd, const BUSY: bool, const STEREO: bool>(
                         // Halfway through its push, a state carries no DC.
                         let output = modes.state.0.plus(weight, half_push);
                         modes.state.0 = output.plus(weight, half_push);
-                        modes.step::<BUSY, STEREO>(output, input, &mut sums);
+                        modes.step::<BUSY, STEREO>(output, BUSY.then_some(input), &mut sums);
                         modes.store::<BUSY, STEREO>(p, &mut others[ring]);
                         projection = projection.plus(weight, modes.state.0);
                     }
@@ -72,7 +72,7 @@ pub fn run<S: Simd, const BUSY: bool, const STEREO: bool>(
             let (re, quad) = modes.state;
             let output = re.plus(p.get(&offsets.0), p.get(&before.0) - re);
             let output = output.plus(p.get(&offsets.1), p.get(&before.1) - quad);
-            modes.step::<BUSY, STEREO>(output, input, &mut sums);
+            modes.step::<BUSY, STEREO>(output, BUSY.then_some(input), &mut sums);
             modes.store::<BUSY, STEREO>(p, core);
         }
         frame.set(simd, sums);

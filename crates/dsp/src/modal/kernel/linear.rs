@@ -10,9 +10,9 @@ use crate::modal::bus::Frame;
 /// Four vectors hide the latency of the recursion, and fit in the registers.
 const BATCH: usize = 4;
 
-/// Runs the resonators in `set` over `out`. `input` is as long, and is read only if `BUSY`.
+/// Runs the resonators in `set` over `out`. `input` is as long, and is read only if `FED`.
 #[inline(always)]
-pub fn run<S: Simd, const BUSY: bool, const STEREO: bool>(
+pub fn run<S: Simd, const BUSY: bool, const FED: bool, const STEREO: bool>(
     simd: S,
     resonators: &mut [Resonators],
     set: u64,
@@ -24,17 +24,17 @@ pub fn run<S: Simd, const BUSY: bool, const STEREO: bool>(
         let [b, c, d] = [pending.next(), pending.next(), pending.next()];
         let places = [first, b.unwrap_or(first), c.unwrap_or(first), d.unwrap_or(first)];
         match (b, c, d) {
-            (None, ..) => batch::<S, BUSY, STEREO, 1>(simd, resonators, places, input, out),
-            (_, None, _) => batch::<S, BUSY, STEREO, 2>(simd, resonators, places, input, out),
-            (.., None) => batch::<S, BUSY, STEREO, 3>(simd, resonators, places, input, out),
-            _ => batch::<S, BUSY, STEREO, BATCH>(simd, resonators, places, input, out),
+            (None, ..) => batch::<S, BUSY, FED, STEREO, 1>(simd, resonators, places, input, out),
+            (_, None, _) => batch::<S, BUSY, FED, STEREO, 2>(simd, resonators, places, input, out),
+            (.., None) => batch::<S, BUSY, FED, STEREO, 3>(simd, resonators, places, input, out),
+            _ => batch::<S, BUSY, FED, STEREO, BATCH>(simd, resonators, places, input, out),
         }
     }
 }
 
 /// Runs the first `N` places. Each has a variable of its own, since an array would live in memory.
 #[inline(always)]
-fn batch<S: Simd, const BUSY: bool, const STEREO: bool, const N: usize>(
+fn batch<S: Simd, const BUSY: bool, const FED: bool, const STEREO: bool, const N: usize>(
     simd: S,
     resonators: &mut [Resonators],
     places: [(usize, Part<S>); BATCH],
@@ -47,7 +47,7 @@ fn batch<S: Simd, const BUSY: bool, const STEREO: bool, const N: usize>(
             for (frame, &input) in out.iter_mut().zip(input) {
                 let (mut sums, input) = (frame.get(simd), Vector::splat(simd, input));
                 $(if $k < N {
-                    $modes.step::<BUSY, STEREO>($modes.state.0, input, &mut sums);
+                    $modes.step::<BUSY, STEREO>($modes.state.0, FED.then_some(input), &mut sums);
                 })*
                 frame.set(simd, sums);
             }

@@ -47,7 +47,7 @@ impl<S: Simd> Modes<S> {
     pub fn step<const BUSY: bool, const STEREO: bool>(
         &mut self,
         output: Vector<S>,
-        input: Vector<S>,
+        input: Option<Vector<S>>,
         sums: &mut (Vector<S>, Vector<S>),
     ) {
         *sums = (sums.0.plus(self.gains.0, output), sums.1.plus(self.gains.1, output));
@@ -60,6 +60,8 @@ impl<S: Simd> Modes<S> {
         }
         if BUSY {
             self.gains = (self.gains.0 + self.steps.0, self.gains.1 + self.steps.1);
+        }
+        if let Some(input) = input {
             self.state =
                 (self.state.0.plus(self.drive.0, input), self.state.1.plus(self.drive.1, input));
         }

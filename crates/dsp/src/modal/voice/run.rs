@@ -30,7 +30,7 @@ impl WithSimd for Run<'_> {
     fn with_simd<S: Simd>(mut self, simd: S) {
         static SILENCE: [f32; TICK] = [0.0; TICK];
         let voice = &*self.voice;
-        if voice.mode.ramping || voice.mode.driven || voice.shape.bow > 0.0 {
+        if voice.mode.driven || voice.shape.bow > 0.0 {
             let friction = FRICTION * voice.shape.bow * (voice.rate_hz / 48_000.0).sqrt();
             let mut input = [0.0; TICK];
             for (input, noise) in input.iter_mut().zip(&white(voice.ticks, TICK)[voice.done..]) {
@@ -39,9 +39,11 @@ impl WithSimd for Run<'_> {
             for (input, &x) in input.iter_mut().zip(self.drive.unwrap_or_default()) {
                 *input += if x.abs() > 1e-12 { limit(x, -MAX_INPUT, MAX_INPUT) } else { 0.0 };
             }
-            self.modes::<S, true>(simd, &input);
+            self.modes::<S, true, true>(simd, &input);
+        } else if voice.mode.ramping {
+            self.modes::<S, true, false>(simd, &SILENCE);
         } else {
-            self.modes::<S, false>(simd, &SILENCE);
+            self.modes::<S, false, false>(simd, &SILENCE);
         }
         let Self { voice, out, .. } = self;
         for noise in [&mut voice.noise, &mut voice.side_noise] {
@@ -59,15 +61,19 @@ impl WithSimd for Run<'_> {
 
 impl Run<'_> {
     #[inline(always)]
-    fn modes<S: Simd, const BUSY: bool>(&mut self, simd: S, input: &[f32]) {
+    fn modes<S: Simd, const BUSY: bool, const FED: bool>(&mut self, simd: S, input: &[f32]) {
         match self.patch.reference.is_stereo {
-            true => self.kernels::<S, BUSY, true>(simd, input),
-            false => self.kernels::<S, BUSY, false>(simd, input),
+            true => self.kernels::<S, BUSY, FED, true>(simd, input),
+            false => self.kernels::<S, BUSY, FED, false>(simd, input),
         }
     }
 
     #[inline(always)]
-    fn kernels<S: Simd, const BUSY: bool, const STEREO: bool>(&mut self, simd: S, input: &[f32]) {
+    fn kernels<S: Simd, const BUSY: bool, const FED: bool, const STEREO: bool>(
+        &mut self,
+        simd: S,
+        input: &[f32],
+    ) {
         let ModalVoice { resonators, awake, mode, growl, rotations, bloom, .. } = &mut *self.voice;
         let layout = &self.patch.bloom;
         let coupled =
@@ -78,7 +84,7 @@ impl Run<'_> {
                 coupled::Terms { growl, rotations: &rotations[..mode.triads], bloom, layout };
             coupled::run::<S, BUSY, STEREO>(simd, &mut resonators[..], terms, input, self.out);
         }
-        linear::run::<S, BUSY, STEREO>(
+        linear::run::<S, BUSY, FED, STEREO>(
             simd,
             &mut resonators[..],
             *awake & !coupled,
