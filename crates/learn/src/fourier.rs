@@ -1,24 +1,18 @@
 //! Fourier transforms that allocate their results, and the scales of hearing.
 
-use std::cell::RefCell;
-
 use eigentone_dsp::base::fft;
 pub use eigentone_dsp::base::fft::{BLACKMAN_HARRIS, cosine_window};
 use num_complex::Complex64;
-use rustfft::FftPlanner;
-
-thread_local! {
-    static COMPLEX: RefCell<FftPlanner<f64>> = RefCell::new(FftPlanner::new());
-}
+use rustfft::FftDirection;
 
 /// Transforms each run of `size` values in place.
 pub fn forward(values: &mut [Complex64], size: usize) {
-    COMPLEX.with_borrow_mut(|planner| planner.plan_fft_forward(size)).process(values);
+    eigentone_fft::complex(size, FftDirection::Forward).process(values);
 }
 
 /// The inverse of [`forward`], times `size`.
 pub fn inverse(values: &mut [Complex64], size: usize) {
-    COMPLEX.with_borrow_mut(|planner| planner.plan_fft_inverse(size)).process(values);
+    eigentone_fft::complex(size, FftDirection::Inverse).process(values);
 }
 
 /// The `size / 2 + 1` bins of `samples`, cut or padded with zeros to `size`.

@@ -62,7 +62,7 @@ pub fn amplitude_at<T: Sample>(samples: &[T], hz: f64) -> f64 {
 
 /// The frequency and power of each bin.
 pub fn spectrum<T: Sample>(samples: &[T], rate_hz: f32) -> Vec<(f64, f64)> {
-    let plan = realfft::RealFftPlanner::new().plan_fft_forward(samples.len());
+    let plan = <f64 as eigentone_fft::Sample>::forward(samples.len());
     let (mut input, mut bins) = (tapered(samples).collect::<Vec<_>>(), plan.make_output_vec());
     plan.process(&mut input, &mut bins).expect("both buffers have the plan's size");
     let bin_hz = f64::from(rate_hz) / samples.len() as f64;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use realfft::RealFftPlanner;
+use eigentone_fft::Sample;
 
 /// The greatest second difference, which a click raises far above that of smooth sound.
 pub fn roughness(sound: &[f32]) -> f32 {
@@ -11,7 +11,7 @@ pub fn roughness(sound: &[f32]) -> f32 {
 
 /// How many cents the strongest sinusoid lies above `hz`.
 pub fn cents_from(hz: f64, sound: &[f32], rate_hz: f64) -> f64 {
-    let fft = RealFftPlanner::<f64>::new().plan_fft_forward(4 * sound.len().next_power_of_two());
+    let fft = f64::forward(4 * sound.len().next_power_of_two());
     let (mut padded, mut spectrum) = (fft.make_input_vec(), fft.make_output_vec());
     for (n, (slot, &sample)) in padded.iter_mut().zip(sound).enumerate() {
         *slot = f64::from(sample) * (PI * n as f64 / sound.len() as f64).sin().powi(2);

@@ -2,7 +2,6 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use proptest::prelude::*;
-use realfft::RealFftPlanner;
 
 use super::layout::*;
 use super::*;
@@ -124,8 +123,7 @@ fn spectrum(second: &[f32]) -> Vec<f64> {
         .zip(0..)
         .map(|(&x, n)| f64::from(x) * window(TAU * f64::from(n) / second.len() as f64));
     let mut bins = vec![Complex64::ZERO; second.len() / 2 + 1];
-    RealFftPlanner::new()
-        .plan_fft_forward(second.len())
+    crate::base::fft::forward(second.len())
         .process(&mut weighed.collect::<Vec<_>>(), &mut bins)
         .unwrap();
     bins.iter().map(Complex64::norm_sqr).collect()
