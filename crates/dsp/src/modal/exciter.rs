@@ -69,6 +69,9 @@ impl Blow {
         let above = (octaves - self.knee_octaves).limit(0.0, 8.0);
         // A soft mallet takes away 9 dB an octave. A hard one adds at most 12 dB in all.
         let tilt = if self.hardness < 0.0 { 1.5 * above } else { (0.8 * above).limit(0.0, 2.0) };
+        if self.ripple_octaves == 0.0 {
+            return self.hardness * tilt;
+        }
         let ripple =
             (0.83 * octaves + self.ripple_turns).sin_cos().0 * octaves.abs().limit(0.2, 1.0);
         self.hardness * tilt + self.ripple_octaves * ripple
@@ -77,7 +80,11 @@ impl Blow {
     /// What each mode's state at the hardest strike is multiplied by.
     #[inline(always)]
     pub fn weight<S: Simd>(&self, part: Part<S>, group: &Group) -> Vector<S> {
-        let comb = (self.comb_turns * (part.get(&group.hz) * self.over_root_s - 1.0)).sin_cos().1;
+        let multiple = part.get(&group.hz) * self.over_root_s;
+        let comb = match self.comb_turns {
+            0.0 => multiple.all(1.0),
+            turns => (turns * (multiple - 1.0)).sin_cos().1,
+        };
         let octaves =
             self.dynamic.gain(part, &group.softening) + self.colour(part.get(&group.octaves));
         self.strength * comb * octaves.exp2()

@@ -90,8 +90,7 @@ impl ModalVoice {
         strike: Strike,
     ) {
         let (voice, driven) = (&mut *self, false);
-        let job = Tick { voice, patch, shape, note, strike: Some(strike), driven };
-        job.voice.kernel.arch().dispatch(job);
+        Tick { voice, patch, shape, note, strike: Some(strike), driven }.run();
     }
 
     /// Adds `frames` frames, at most [`TICK`], to the bus. `drive` is the sidechain, which the
@@ -111,7 +110,7 @@ impl ModalVoice {
             // A release starts on its own sample, and so does the sidechain.
             let sudden = note.held != self.note.held || driven != self.mode.driven;
             if self.done == TICK || sudden {
-                arch.dispatch(Tick { voice: self, patch, shape, note, strike: None, driven });
+                Tick { voice: self, patch, shape, note, strike: None, driven }.run();
             }
             let end = frames.min(at + TICK - self.done);
             let drive = drive.and_then(|drive| drive.get(at..end));

@@ -122,8 +122,12 @@ impl Voice {
         self.modulator.resolve(base, routes, &context.sources, Some(&self.note), &inflection);
         let (note, controls, instrument) =
             (&self.note, &self.modulator.controls, &*self.instrument);
-        played.pitch_hz *= (self.modulator.cents / 1200.0).exp2();
-        played.gain *= gain_of_db(controls[Control::Level] - base[Control::Level]);
+        if self.modulator.cents != 0.0 {
+            played.pitch_hz *= (self.modulator.cents / 1200.0).exp2();
+        }
+        if controls[Control::Level] != base[Control::Level] {
+            played.gain *= gain_of_db(controls[Control::Level] - base[Control::Level]);
+        }
 
         let parts = parts(instrument, self.layers);
         let (Some(first), Some(index)) = (parts[0], self.layers.own[0]) else { return };

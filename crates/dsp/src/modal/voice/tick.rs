@@ -42,6 +42,14 @@ pub struct Tick<'a> {
     pub driven: bool,
 }
 
+impl Tick<'_> {
+    /// Not inlined, so that the scalar form is compiled only once.
+    #[inline(never)]
+    pub fn run(self) {
+        self.voice.kernel.arch().dispatch(self);
+    }
+}
+
 impl WithSimd for Tick<'_> {
     type Output = ();
 
@@ -342,7 +350,8 @@ impl ModalVoice {
     /// swings against the mallet and would cancel it: then the mallet stops the object first.
     #[inline(always)]
     fn strike<S: Simd>(&mut self, simd: S, patch: &ModalPatch, blow: &Blow) {
-        let (left_before, right_before) = self.output(simd);
+        let (left_before, right_before) =
+            if self.energy > 0.0 { self.output(simd) } else { (0.0, 0.0) };
         // No mallet stops a plate whose energy is spread over a cascade: a roll builds on it.
         self.shift_phases(simd, -1.0);
         let is_stopped =

@@ -28,6 +28,8 @@ impl Envelope {
             true => (controls[Control::EnvelopeSustain], controls[Control::EnvelopeDecay]),
             false => (0.0, controls[Control::EnvelopeRelease]),
         };
-        self.level = approach(self.level, target, settled_share(seconds, time_s / FALL_60_DB));
+        if self.level != target {
+            self.level = approach(self.level, target, settled_share(seconds, time_s / FALL_60_DB));
+        }
     }
 }
