@@ -78,6 +78,14 @@ impl<'a> Balance<'a> {
             balance.set_amplitudes(draft, &first);
         }
         *draft = best.1;
+        // In a roll each blow's noise dies at this rate under the next, so it must not outlast the
+        // wash. A faint envelope says little of its own decay.
+        let washes = draft.response.cascade.iter().flat_map(|cascade| &cascade.bands);
+        for (bands, wash) in draft.model.noise.bands.chunks_mut(2).zip(washes) {
+            bands
+                .iter_mut()
+                .for_each(|band| band.decay_per_s = band.decay_per_s.max(wash.decay_per_s));
+        }
         Ok(())
     }
 
