@@ -19,6 +19,7 @@ use symphonia::default::formats;
 use super::fault::Fault;
 use super::limits::Spec;
 use super::mp4::Movie;
+use super::opus::{self, Opus};
 use super::spliced::{Piece, Spliced};
 use super::untagged;
 
@@ -27,9 +28,14 @@ const MAX_TRACKS: usize = 8;
 /// After this many bad packets in a row, the rest of the file is taken to be lost.
 const MAX_BAD_PACKETS: usize = 1000;
 
+enum Decoder {
+    Symphonia(Box<dyn AudioDecoder>),
+    Opus(Opus),
+}
+
 pub(super) struct Stream {
     format: Box<dyn FormatReader>,
-    decoder: Box<dyn AudioDecoder>,
+    decoder: Decoder,
     track_id: u32,
     /// The last packet's samples, until they are handed on.
     planes: Vec<Vec<f32>>,
@@ -77,7 +83,10 @@ impl Stream {
                 Self { format, decoder, track_id, planes: Vec::new(), rate_hz: None, skip: 0 };
             stream.decode_packet()?;
             let rate_hz = stream.rate_hz.ok_or_else(|| Fault::damaged("none of it decodes"))?;
-            stream.skip = (delay_s * f64::from(rate_hz)).round() as usize;
+            stream.skip = match &stream.decoder {
+                Decoder::Opus(opus) if delay_s == 0.0 => opus.delay_frames,
+                _ => (delay_s * f64::from(rate_hz)).round() as usize,
+            };
             let spec = Spec { rate_hz: rate_hz.into(), channels: stream.planes.len(), frames };
             Ok((stream, spec))
         })
@@ -104,14 +113,15 @@ impl Stream {
 
     /// MP4 calls all MPEG audio MP3. Only a frame's header tells that it is layer II.
     fn suit_layer(&mut self, frame: &[u8]) {
-        let mut params = self.decoder.codec_params().clone();
+        let Decoder::Symphonia(decoder) = &self.decoder else { return };
+        let mut params = decoder.codec_params().clone();
         if params.codec == CODEC_ID_MP3
             && matches!(frame, [0xff, bits, ..] if bits & 0b110 == 0b100)
         {
             params.codec = CODEC_ID_MP2;
             let codecs = symphonia::default::get_codecs();
             if let Ok(decoder) = codecs.make_audio_decoder(&params, &Default::default()) {
-                self.decoder = decoder;
+                self.decoder = Decoder::Symphonia(decoder);
             }
         }
     }
@@ -143,14 +153,21 @@ impl Stream {
             if self.rate_hz.is_none() {
                 self.suit_layer(&packet.data);
             }
-            match self.decoder.decode(&packet) {
-                Ok(audio)
-                    if *self.rate_hz.get_or_insert(audio.spec().rate()) != audio.spec().rate() =>
-                {
+            let decoded_hz = match &mut self.decoder {
+                Decoder::Symphonia(decoder) => decoder.decode(&packet).ok().map(|audio| {
+                    audio.copy_to_vecs_planar(&mut self.planes);
+                    audio.spec().rate()
+                }),
+                Decoder::Opus(decoder) => decoder
+                    .decode(&packet.data, packet.trim_end.get() as usize, &mut self.planes)
+                    .map(|()| opus::RATE_HZ),
+            };
+            match decoded_hz {
+                Some(hz) if *self.rate_hz.get_or_insert(hz) != hz => {
                     return Err(Fault::Unsupported("a file whose sample rate changes".into()));
                 }
-                Ok(audio) => audio.copy_to_vecs_planar(&mut self.planes),
-                Err(_) => bad_packets += 1,
+                Some(_) => {}
+                None => bad_packets += 1,
             }
         }
         Ok(())
@@ -158,7 +175,7 @@ impl Stream {
 }
 
 /// A decoder, with its track's id and length.
-type Track = (Box<dyn AudioDecoder>, u32, Option<u64>);
+type Track = (Decoder, u32, Option<u64>);
 
 /// Knows the containers, and no kind of tag.
 fn containers() -> Probe {
@@ -182,9 +199,14 @@ fn no_sound() -> Fault {
 fn audio_track(format: &dyn FormatReader) -> Result<Track, Fault> {
     let track = format.default_track(TrackType::Audio).ok_or_else(no_sound)?;
     let params = track.codec_params.as_ref().and_then(|p| p.audio()).ok_or_else(no_sound)?;
+    if params.codec == CODEC_ID_OPUS {
+        let opus = params.extra_data.as_deref().and_then(Opus::new);
+        let opus = opus.ok_or_else(|| Fault::damaged("its Opus header is broken"))?;
+        return Ok((Decoder::Opus(opus), track.id, track.num_frames));
+    }
     let decoder = symphonia::default::get_codecs().make_audio_decoder(params, &Default::default());
     let decoder = decoder.map_err(|cause| Fault::Unsupported(refused_codec(params, &cause)))?;
-    Ok((decoder, track.id, track.num_frames))
+    Ok((Decoder::Symphonia(decoder), track.id, track.num_frames))
 }
 
 /// What it is that no decoder takes, in a user's words.
@@ -197,7 +219,6 @@ fn refused_codec(params: &AudioCodecParameters, cause: &Error) -> String {
             "AAC with more than two channels, or a layout of its own,".into()
         }
         (CODEC_ID_AAC, _) => "AAC other than the usual AAC-LC, such as HE-AAC,".into(),
-        (CODEC_ID_OPUS, _) => "Opus audio".into(),
         (CODEC_ID_AC3 | CODEC_ID_EAC3, _) => "Dolby Digital (AC-3) audio".into(),
         (CODEC_ID_DCA, _) => "DTS audio".into(),
         _ => format!("its codec ({cause})"),

@@ -8,7 +8,7 @@ use super::sfz;
 use crate::error::Error;
 
 const AUDIO: &[&str] =
-    &["wav", "wave", "flac", "aif", "aiff", "aifc", "ogg", "oga", "mp3", "m4a", "caf"];
+    &["wav", "wave", "flac", "aif", "aiff", "aifc", "ogg", "oga", "opus", "mp3", "m4a", "caf"];
 /// A folder with more entries than this, counted through its subfolders, is no single instrument.
 const MAX_ENTRIES: usize = 20_000;
 const MAX_DEPTH: usize = 6;

@@ -89,6 +89,26 @@ fn every_format_gives_the_sound_back_from_its_first_sample() {
     }
 }
 
+/// Messengers write Ogg with the speech coder, and browsers WebM or MP4.
+#[test]
+fn opus_gives_what_the_reference_decoder_gives() {
+    let folder = tempfile::tempdir().unwrap();
+    for (channels, format) in [
+        (1, "ogg -c:a libopus -application voip -b:a 12k -frame_duration 60"),
+        (1, "ogg -c:a libopus -application voip -b:a 24k"),
+        (2, "webm -c:a libopus -live 1"),
+        (2, "mp4 -c:a libopus"),
+    ] {
+        let coded = &convert(&tones(channels), folder.path(), [format])[0];
+        let (mut ffmpeg, decoded) = (Command::new("ffmpeg"), folder.path().join("truth.wav"));
+        ffmpeg.args(["-v", "error", "-y", "-c:a", "libopus", "-i"]).arg(coded).arg(&decoded);
+        assert!(ffmpeg.status().unwrap().success());
+        let mut truth = read(&decoded).unwrap();
+        truth.channels.iter_mut().for_each(|channel| channel.truncate(24_000));
+        assert_close(&read(coded).unwrap(), &truth, 1e-3, format);
+    }
+}
+
 #[test]
 fn eight_channels_stay_apart() {
     let (folder, truth) = (tempfile::tempdir().unwrap(), tones(8));
@@ -103,7 +123,6 @@ fn eight_channels_stay_apart() {
 fn a_codec_that_cannot_be_read_is_named() {
     let folder = tempfile::tempdir().unwrap();
     for (channels, format, cause) in [
-        (1, "ogg -c:a libopus -ar 48000", "Opus audio cannot be read; convert"),
         (6, "ipod -c:a aac", "AAC with more than two channels"),
         (6, "adts", "AAC with more than two channels"),
         (4, "ipod -c:a aac -channel_layout quad", "AAC with more than two channels"),
