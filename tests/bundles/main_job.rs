@@ -125,3 +125,27 @@ fn every_layout_captures_from_any_of_its_channels() {
         assert!((learned.root_hz - 330.0).abs() < 1.0, "{channels} channels: {}", learned.root_hz);
     }
 }
+
+#[test]
+fn the_synth_captures_its_own_input_or_sidechain_and_plays_the_result() {
+    let sound = signals::framed(RATE_HZ, &strike(RATE_HZ, 1.0));
+    for input in [vec![&sound[..]; 2], vec![&[], &[], &sound[..], &sound]] {
+        let studio = Studio::new();
+        let mut synth = studio.synth();
+        synth.set("Capture", "On");
+        synth.player().run(sound.len(), &input, &[], 256);
+        let learned = instrument::read(&wait_for_capture(studio.library(), 1)).unwrap();
+        assert!((learned.root_hz - 330.0).abs() < 1.0);
+        wait_until_playing(&mut synth, &learned);
+        let played = synth.play(SECOND / 2, &[(0, Event::on(69))]).mono();
+        assert!(cents_from(440.0, &played, RATE_HZ).abs() < 2.0);
+
+        // Had this project's `Capture` armed anything, removal would rescue the recording.
+        let elsewhere = Studio::new();
+        let mut reopened = elsewhere.synth();
+        assert!(reopened.main.load(&synth.main.save()) && reopened.main.shown("Capture") == "On");
+        reopened.player().run(sound.len(), &input, &[], 256);
+        drop(reopened);
+        assert_eq!(elsewhere.library().read_dir().unwrap().count(), 0);
+    }
+}

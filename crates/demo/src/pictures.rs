@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use eigentone_dsp::{Model, Preset};
+use eigentone_dsp::{Model, Preset, Route};
 use eigentone_files::{factory, instrument};
 use eigentone_host::screen::Screen;
 use eigentone_host::{Event, Kind, Plugin, wait_for_capture};
@@ -17,8 +17,9 @@ const SETTLING: Duration = Duration::from_millis(600);
 const STRIKES: [(f64, f32); 7] =
     [(12.0, 0.8), (8.0, 0.8), (5.0, 0.8), (3.0, 0.8), (0.0, 0.8), (5.0, 0.15), (5.0, 0.4)];
 const STRIKE_S: f64 = 1.6;
-/// The place of the Synth's Zone tab, in a window of the first size.
-const ZONE_TAB: [i16; 2] = [458, 416];
+/// The places of two of the Synth's tabs, in a window of the first size.
+const ROUTES_TAB: [i16; 2] = [423, 388];
+const ZONE_TAB: [i16; 2] = [591, 388];
 
 pub fn pictures() -> Result<()> {
     let (screen, library) = (Screen::start(), tempfile::tempdir()?);
@@ -49,7 +50,13 @@ pub fn pictures() -> Result<()> {
     };
     let richest = factory::all().iter().flat_map(factory::Entry::load_preset).max_by_key(detail);
     let richest = richest.context("the factory is empty")?;
-    for (name, preset, click) in [("synth", richest, None), ("zones", captured, Some(ZONE_TAB))] {
+    let mut routed = richest.clone();
+    routed.routes = vec![Route::new("lfo1", "brightness", 2.5), Route::new("key", "decay", -0.5)];
+    for (name, preset, click) in [
+        ("synth", richest, None),
+        ("routes", routed, Some(ROUTES_TAB)),
+        ("zones", captured, Some(ZONE_TAB)),
+    ] {
         let mut synth = Plugin::new(Kind::Synth, library.path(), RATE_HZ);
         synth.main.load_preset(&preset);
         photograph(&screen, &mut synth, name, &silence, &[48, 55, 64].map(Event::on), click)?;

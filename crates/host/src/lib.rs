@@ -1,6 +1,8 @@
 //! Small CLAP and VST3 hosts, which drive the built bundles for the tests, the soak, the demo and
-//! the README's pictures.
+//! the manual's pictures.
 
+#[cfg(target_os = "linux")]
+mod dragging;
 mod environment;
 mod handlers;
 mod player;

@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::atomic::Ordering;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use x11rb::connection::Connection;
@@ -17,11 +18,13 @@ use x11rb::rust_connection::RustConnection;
 use crate::environment::wait_for;
 use crate::plugin::Instance;
 
-/// An `Xvfb` of its own. It becomes this process's `DISPLAY`, so there can be only one at a time.
+/// An `Xvfb` of its own. It becomes this process's `DISPLAY`, so a second one waits for the first
+/// to be dropped.
 ///
 /// The server ends by itself after its last client.
 pub struct Screen {
     x11: RustConnection,
+    _turn: MutexGuard<'static, ()>,
 }
 
 /// The host's window around an open editor.
@@ -35,6 +38,8 @@ impl Screen {
     /// Starts the server.
     #[allow(unsafe_code, reason = "the plugins find the screen through the environment")]
     pub fn start() -> Self {
+        static TURN: Mutex<()> = Mutex::new(());
+        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
         let mut xvfb = Command::new("Xvfb");
         xvfb.args([
             "-displayfd",
@@ -53,7 +58,7 @@ impl Screen {
         // SAFETY: Only editors read this, and none is open before there is a screen.
         unsafe { std::env::set_var("DISPLAY", &display) };
         std::thread::spawn(move || server.wait());
-        Self { x11: RustConnection::connect(Some(&display)).expect("Xvfb runs").0 }
+        Self { x11: RustConnection::connect(Some(&display)).expect("Xvfb runs").0, _turn: turn }
     }
 
     /// Opens a plugin's editor with its left edge at `left`, and waits until it is drawn.
@@ -161,6 +166,12 @@ impl Screen {
         let mut xdotool = Command::new("xdotool");
         xdotool.args(["mousemove", &(frame.left + x).to_string(), &y.to_string()]).args(actions);
         assert!(xdotool.status().expect("xdotool is installed").success());
+    }
+
+    /// Drags a file onto the editor, and drops it.
+    pub fn drop_file(&self, frame: &Frame, path: &Path) {
+        let tree = self.x11.query_tree(frame.window).unwrap().reply().unwrap();
+        crate::dragging::drop_file(tree.children[0], path);
     }
 
     /// The key codes that have reached the host's windows since the last call.

@@ -5,6 +5,7 @@ use egui::{
     WidgetInfo, vec2,
 };
 
+use crate::focus;
 use crate::icon::Icon;
 use crate::theme::{
     self, BACKGROUND, BODY, LINE, MUTED, RADIUS, RAISED, ROW, SUNKEN, TEAL, TEXT, faded,
@@ -75,9 +76,10 @@ impl Widget for Button<'_> {
         let content = galley.size().x + icon_room;
         let width = if self.shows_name { content + 2.0 * PADDING } else { ROW + 2.0 };
         let (rect, response) =
-            ui.allocate_exact_size(vec2(width.max(self.min_width), ROW), Sense::CLICK);
+            ui.allocate_exact_size(vec2(width.max(self.min_width), ROW), Sense::click());
         response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), self.name));
 
+        focus::reveal(&response);
         let (ground, ink) = self.colours(hover(ui, &response));
         let outline =
             if self.is_selected { Stroke::new(1.0, faded(TEAL, 0.6)) } else { Stroke::NONE };
@@ -122,7 +124,7 @@ pub fn segmented(ui: &mut Ui, size: Vec2, names: &[&str], chosen: &mut usize) ->
         let cell = Rect::from_x_y_ranges(left..=left + own_width * width / natural, rect.y_range());
         left = cell.right();
         let response = ui
-            .interact(cell, id.with(index), Sense::CLICK)
+            .interact(cell, id.with(index), Sense::click())
             .on_hover_cursor(CursorIcon::PointingHand);
         let is_chosen = index == *chosen;
         response.widget_info(|| {
@@ -149,7 +151,7 @@ pub fn toggle(ui: &mut Ui, name: &str, is_on: &mut bool) -> Response {
     const TRACK: Vec2 = vec2(28.0, 16.0);
     let galley = ui.painter().layout_no_wrap(name.into(), theme::font(BODY), Color32::PLACEHOLDER);
     let size = vec2(TRACK.x + theme::GAP + galley.size().x, ROW);
-    let (rect, mut response) = ui.allocate_exact_size(size, Sense::CLICK);
+    let (rect, mut response) = ui.allocate_exact_size(size, Sense::click());
     if response.clicked() {
         *is_on = !*is_on;
         response.mark_changed();

@@ -1,5 +1,5 @@
 //! A knob: drag it, with Shift for fine steps; scroll it; double-click to reset; click its value to
-//! type one.
+//! type one. With the focus, the arrow keys turn it, Delete resets it and Enter begins typing.
 
 use std::f32::consts::PI;
 
@@ -11,13 +11,14 @@ use egui::{
 
 use crate::buttons::hover;
 use crate::theme::{self, LINE, MUTED, RAISED, SMALL, TEXT, faded, light};
-use crate::{layout, paint};
+use crate::{focus, layout, paint};
 
 /// The drag that turns a knob from end to end.
 const FULL_DRAG_POINTS: f32 = 220.0;
 const FINE_SHARE: f32 = 0.1;
-/// One notch of the wheel, for a knob without steps.
+/// One notch of the wheel or press of an arrow key, for a knob without steps.
 const NOTCH: f32 = 0.02;
+const PAGE_NOTCHES: f32 = 5.0;
 const TEXT_HEIGHT: f32 = 15.0;
 const MAX_RADIUS: f32 = 30.0;
 /// The dial runs clockwise from the lower left over three quarters of a turn.
@@ -95,7 +96,7 @@ impl Knob<'_> {
         let rect = Rect::from_center_size(rect.center(), size);
         let (upper, value) = rect.split_top_bottom_at_y(rect.bottom() - TEXT_HEIGHT);
         let id = ui.scope_id().with(("knob", self.name));
-        let response = ui.interact(upper, id, Sense::CLICK | Sense::DRAG);
+        let response = ui.interact(upper, id, Sense::click_and_drag());
         response.widget_info(|| {
             let mut info = WidgetInfo::slider(ui.is_enabled(), self.travel.into(), self.name);
             info.current_text_value = Some(self.text.into());
@@ -114,6 +115,7 @@ impl Knob<'_> {
             ink,
         );
         self.paint_dial(ui.painter(), dial, turn.travel.unwrap_or(self.travel), hover);
+        let asks_to_type = focus::presses(&response, Key::Enter) > 0.0;
         response.on_hover_cursor(CursorIcon::ResizeVertical).on_hover_ui(|ui| {
             ui.label(self.help);
             ui.small(
@@ -121,7 +123,7 @@ impl Knob<'_> {
                     .weak(),
             );
         });
-        self.value_field(ui, value, id.with("value")).map_or(turn, Turn::jump)
+        self.value_field(ui, value, id, asks_to_type).map_or(turn, Turn::jump)
     }
 
     fn turn(&self, ui: &Ui, response: &Response) -> Turn {
@@ -130,12 +132,24 @@ impl Knob<'_> {
         if response.double_clicked() {
             return Turn::jump(self.default);
         }
+        let jumps = [
+            (Key::Delete, self.default),
+            (Key::Backspace, self.default),
+            (Key::Home, 0.0),
+            (Key::End, 1.0),
+        ];
+        if let Some((_, travel)) = jumps.into_iter().find(|it| focus::presses(response, it.0) > 0.0)
+        {
+            return Turn::jump(travel);
+        }
+        let arrows = focus::arrows(response);
+        let mut notches = arrows.x + arrows.y + PAGE_NOTCHES * focus::pages(response);
         if response.hovered() && !response.dragged() && !response.drag_stopped() {
+            notches += wheel_notches(ui, response.id);
+        }
+        if notches != 0.0 {
             let notch = self.steps.map_or(NOTCH * fineness, |steps| 1.0 / steps as f32);
-            let notches = wheel_notches(ui, response.id);
-            if notches != 0.0 {
-                return Turn::jump(self.travel + notch * notches);
-            }
+            return Turn::jump(self.travel + notch * notches);
         }
         let mut turn =
             Turn { began: response.drag_started(), travel: None, ended: response.drag_stopped() };
@@ -155,8 +169,8 @@ impl Knob<'_> {
     }
 
     /// Shows the value, or the field that it is typed into. Gives the travel that was typed.
-    fn value_field(&self, ui: &mut Ui, rect: Rect, id: Id) -> Option<f32> {
-        let field_id = id.with("field");
+    fn value_field(&self, ui: &mut Ui, rect: Rect, knob: Id, asks_to_type: bool) -> Option<f32> {
+        let (id, field_id) = (knob.with("value"), knob.with("field"));
         let Some(mut typed) = ui.data_mut(|data| data.remove_temp::<String>(id)) else {
             let response = ui.interact(rect, id, Sense::CLICK).on_hover_cursor(CursorIcon::Text);
             response.widget_info(|| {
@@ -170,8 +184,9 @@ impl Knob<'_> {
                 theme::font(SMALL),
                 ink,
             );
-            if response.clicked() {
+            if response.clicked() || asks_to_type {
                 ui.data_mut(|data| data.insert_temp(id, self.text.to_owned()));
+                ui.data_mut(|data| data.insert_temp(field_id, asks_to_type));
                 focus_all(ui, field_id, self.text);
             }
             return None;
@@ -182,6 +197,12 @@ impl Knob<'_> {
         if response.has_focus() {
             ui.data_mut(|data| data.insert_temp(id, typed));
             return None;
+        }
+        // Whoever came by the keyboard goes on from the knob.
+        if ui.data(|data| data.get_temp(field_id)) == Some(true)
+            && ui.input(|it| it.key_pressed(Key::Enter))
+        {
+            ui.memory_mut(|memory| memory.request_focus(knob));
         }
         let is_kept = typed != self.text && !ui.input(|input| input.key_pressed(Key::Escape));
         (self.parse)(&typed).filter(|_| is_kept)

@@ -6,6 +6,9 @@
 
 mod buttons;
 mod chrome;
+mod dropping;
+pub mod focus;
+mod fonts;
 mod icon;
 mod knob;
 pub mod layout;
@@ -16,6 +19,7 @@ pub mod theme;
 
 pub use buttons::{Button, segmented, toggle};
 pub use chrome::{dialog, dialog_footer, header, notice, resize_corner, text_field};
+pub use dropping::dropped_files;
 pub use icon::Icon;
 pub use knob::{Knob, Turn};
 pub use list::{list_line, text_line};

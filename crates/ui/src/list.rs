@@ -6,8 +6,8 @@ use egui::{
 
 use crate::icon::Icon;
 use crate::layout::cut_left;
-use crate::paint;
 use crate::theme::{self, MUTED, RAISED, TEAL, TEXT, faded};
+use crate::{focus, paint};
 
 /// One line of a list that can be clicked: its background, and its icon and name within `text`.
 pub fn list_line(
@@ -19,6 +19,7 @@ pub fn list_line(
     is_chosen: bool,
 ) {
     response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_chosen, name));
+    focus::reveal(response);
     let painter = ui.painter();
     if is_chosen || response.contains_pointer() {
         painter.rect_filled(

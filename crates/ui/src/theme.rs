@@ -1,12 +1,11 @@
 //! One dark, calm theme: colours, type and the style of egui's own widgets.
 
-use std::sync::Arc;
-
-use egui::epaint::text::VariationCoords;
 use egui::{
-    Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, FontTweak,
-    Margin, Shadow, Stroke, Style, TextStyle, Theme, vec2,
+    Color32, Context, CornerRadius, FontFamily, FontId, Margin, Shadow, Stroke, Style, TextStyle,
+    Theme, vec2,
 };
+
+use crate::fonts::{self, STRONG};
 
 /// Behind everything.
 pub const BACKGROUND: Color32 = Color32::from_rgb(11, 13, 19);
@@ -48,8 +47,6 @@ pub const SMALL: f32 = 11.0;
 /// The size of running text.
 pub const BODY: f32 = 12.5;
 
-const STRONG: &str = "strong";
-
 /// The regular face.
 pub fn font(size: f32) -> FontId {
     FontId::proportional(size)
@@ -80,28 +77,11 @@ pub fn spectrum(share: f32) -> Color32 {
 
 /// Gives `context` the fonts and the style, from its next frame on.
 pub fn install(context: &Context) {
-    context.set_fonts(fonts());
+    fonts::install(context);
     context.set_theme(Theme::Dark);
     context.all_styles_mut(restyle);
     // Keys belong to the host.
     context.options_mut(|options| options.zoom_with_keyboard = false);
-}
-
-fn fonts() -> FontDefinitions {
-    let mut fonts = FontDefinitions::default();
-    let fallbacks = fonts.families[&FontFamily::Proportional].clone();
-    let faces = [
-        ("regular", 430.0, FontFamily::Proportional),
-        (STRONG, 600.0, FontFamily::Name(STRONG.into())),
-    ];
-    for (name, weight, family) in faces {
-        let tweak =
-            FontTweak { coords: VariationCoords::new([(b"wght", weight)]), ..Default::default() };
-        let face = FontData::from_static(damascene_fonts_inter::INTER_VARIABLE).tweak(tweak);
-        fonts.font_data.insert(name.into(), Arc::new(face));
-        fonts.families.insert(family, [vec![name.into()], fallbacks.clone()].concat());
-    }
-    fonts
 }
 
 fn restyle(style: &mut Style) {

@@ -15,7 +15,8 @@ mod views;
 use std::sync::Arc;
 
 use egui::{Key, Rect, Ui, vec2};
-use eigentone_capture::{CaptureResult, CaptureState};
+use eigentone_capture::{CaptureResult, CaptureState, Review};
+use eigentone_plugin::standalone::DevicePanel;
 use eigentone_plugin::{App, WindowSpec};
 use eigentone_ui::theme::{self, ROW};
 use eigentone_ui::{Button, Icon, header, layout, notice, resize_corner, segmented};
@@ -45,6 +46,8 @@ pub struct Editor {
     analyses: Analyses,
     scope: ScopeView,
     result: Option<ResultView>,
+    review: Review,
+    devices: DevicePanel,
     /// Whether the capture that is going on has brought its result into view.
     has_shown_capture: bool,
     /// `Capture As` and `Kit` in the last frame, and whether the user has clicked one since.
@@ -64,6 +67,8 @@ impl Editor {
             analyses: Analyses::default(),
             scope: ScopeView::default(),
             result: api.capture.result().map(ResultView::new),
+            review: Review::new(&api.capture),
+            devices: DevicePanel::new(api.host().clone()),
             learning_settings: learning_settings(&api),
             has_shown_capture: false,
             has_touched_settings: false,
@@ -127,6 +132,7 @@ impl Editor {
     /// Draws all but the stage, and gives the room that is left for it.
     fn surroundings(&mut self, ui: &mut Ui) -> Rect {
         let (mut bar, mut body) = header(ui, "Analyzer");
+        self.devices.show(ui, &mut bar);
         let views = &View::ALL[..View::ALL.len() - usize::from(self.result.is_none())];
         let names: Vec<_> = views.iter().map(|view| view.name()).collect();
         let mut chosen = views.iter().position(|&view| view == self.settings.view).unwrap_or(0);
@@ -165,7 +171,12 @@ impl Editor {
     fn stage(&mut self, ui: &mut Ui, rect: Rect) {
         let input = &self.input;
         match (self.settings.view, &mut self.result) {
-            (View::Capture, Some(result)) => return result.show(ui, rect, &self.api),
+            (View::Capture, Some(result)) => {
+                if !self.review.show(ui, rect, &self.api.capture) {
+                    result.show(ui, rect, &self.api, &mut self.review);
+                }
+                return;
+            }
             (View::Scope | View::Capture, _) => {
                 self.scope.show(ui, rect, input, &mut self.settings)
             }
@@ -187,6 +198,8 @@ fn learning_settings(api: &EditorApi) -> (CaptureAs, bool) {
 impl App for Editor {
     fn ui(&mut self, ui: &mut Ui) {
         self.catch_up(ui);
+        let invitation = "Drop a recording, a folder, an SFZ or an instrument";
+        self.api.capture.open(eigentone_ui::dropped_files(ui.ctx(), invitation));
         let before = Settings::read(&self.saved);
         self.settings.fills_window &=
             self.settings.view == View::Scope && !ui.input(|it| it.key_pressed(Key::Escape));
@@ -201,8 +214,9 @@ impl App for Editor {
         {
             self.api.notices().dismiss();
         }
-        if !self.settings.fills_window {
-            resize_corner(ui, WINDOW.min_size.into());
+        match self.settings.fills_window {
+            true => eigentone_ui::focus::claim(ui.ctx(), &[Key::Escape]),
+            false => resize_corner(ui, WINDOW.min_size.into()),
         }
         self.keep_settings(&before);
     }

@@ -1,9 +1,7 @@
 //! The host's parameters, and the state that is saved beside them.
 
-use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use eigentone_capture::{CaptureSettings, Switch};
 use eigentone_dsp::analyzer::{MidiMode, MidiSettings};
@@ -13,14 +11,6 @@ use eigentone_plugin::{Frontend, Lock, state};
 use nice_plug::prelude::*;
 
 const VIEW_FIELD: &str = "view";
-
-/// How many threads are loading a state. While none is, the audio thread need not ask which it is.
-static LOADING_THREADS: AtomicUsize = AtomicUsize::new(0);
-
-thread_local! {
-    /// A parameter that changes while this is set was not moved by the user.
-    static IS_LOADING: Cell<bool> = const { Cell::new(false) };
-}
 
 /// What a capture is taken to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Enum)]
@@ -88,11 +78,7 @@ pub struct AnalyzerParams {
 impl AnalyzerParams {
     pub(crate) fn new(frontend: Arc<Frontend>, switch: Arc<Switch>) -> Self {
         let capture = switch.clone();
-        let flip = move |on| {
-            if LOADING_THREADS.load(Ordering::Relaxed) == 0 || !IS_LOADING.get() {
-                capture.flip(on);
-            }
-        };
+        let flip = move |on| capture.follow_parameter(on);
         let whole = |name, default, range, unit| {
             let shown = formatters::v2s_f32_rounded(0);
             FloatParam::new(name, default, range).with_unit(unit).with_value_to_string(shown)
@@ -153,16 +139,13 @@ impl AnalyzerParams {
     }
 }
 
-/// The framework calls this, sets the parameters and then calls `deserialize_fields`, all on one
-/// thread. So a saved `Capture` keeps its value, and still arms nothing.
+/// A saved `Capture` keeps its value, and still arms nothing.
 pub(crate) fn begin_state_load(saved: &mut PluginState) {
     state::filter(saved, |fields| match fields.contains_key(VIEW_FIELD) {
         true => Ok(()),
         false => Err("it belongs to another plugin; load another preset".into()),
     });
-    if !IS_LOADING.replace(true) {
-        LOADING_THREADS.fetch_add(1, Ordering::Relaxed);
-    }
+    Switch::begin_state_load();
 }
 
 #[allow(unsafe_code, reason = "the derive has no hook for the end of a state load")]
@@ -193,14 +176,10 @@ unsafe impl Params for AnalyzerParams {
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        if IS_LOADING.replace(false) {
-            LOADING_THREADS.fetch_sub(1, Ordering::Relaxed);
-        }
+        self.switch.end_state_load(state::refusal(fields).is_none());
         if let Some(refusal) = state::refusal(fields) {
             return self.frontend.notices.error(refusal);
         }
-        // Some hosts set the parameters before they load the state, which then looked like a press.
-        self.switch.flip(false);
         *self.view.lock() = fields.get(VIEW_FIELD).cloned().unwrap_or_default();
         self.frontend.window.load(fields);
     }

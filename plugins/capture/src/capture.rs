@@ -78,6 +78,14 @@ impl Capture {
         (self.send)(Command::Relearn);
     }
 
+    /// Learns from recordings, a folder or an SFZ, or adds an instrument file to the library.
+    pub fn open(&self, paths: Vec<PathBuf>) {
+        if !paths.is_empty() {
+            self.shared.frontend.notices.dismiss();
+            (self.send)(Command::Open(paths));
+        }
+    }
+
     /// Learns again without this strike, or with it if it had been thrown out.
     pub fn toggle_strike(&self, strike: Strike) {
         (self.send)(Command::ToggleStrike(strike));

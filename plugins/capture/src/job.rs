@@ -5,13 +5,15 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant, SystemTime};
 
-use eigentone_dsp::{Model, Preset};
 use eigentone_files::library::Library;
 use eigentone_files::{Error, audio, instrument};
 use eigentone_learn::{LearnedPreset, Strike, find_strikes};
-use eigentone_plugin::Job;
+use eigentone_plugin::{Fit, FitError, Job};
 
 use crate::buffers::{BufferPool, Delivery, RecordingId};
+use crate::material::Selection;
+use crate::naming::first_name;
+use crate::opening::{self, Opened};
 use crate::queue::{Finished, FitQueue, NewRecording, Request};
 use crate::rescue;
 use crate::shared::{CaptureResult, CaptureSettings, Shared};
@@ -28,7 +30,9 @@ pub(crate) enum Command {
     /// Serves the recorder of this pool from now on.
     UsePool(Box<BufferPool>),
     Cancel,
+    Open(Vec<PathBuf>),
     Relearn,
+    Select(Selection),
     ToggleStrike(Strike),
     LearnRescued,
     Rename(String),
@@ -53,6 +57,8 @@ pub(crate) struct CaptureJob {
     settings: Box<dyn Fn() -> CaptureSettings + Send>,
     pool: Option<Box<BufferPool>>,
     queue: FitQueue,
+    /// Reads the files that were dropped last.
+    opening: Option<Fit<Opened>>,
     preview: Preview,
     revision: u64,
     /// That of the result's file, as it was written.
@@ -72,18 +78,18 @@ impl Job for CaptureJob {
         let was_fitting = self.shared.fitting.lock().is_some();
         self.collect();
         self.preview();
+        self.poll_opening();
         match self.queue.poll(&self.settings) {
             Some(Finished::Learned(learned, joins)) => self.keep(*learned, joins),
-            Some(Finished::Failed(problem)) => {
-                self.shared.frontend.notices.error(format!("Nothing was learned: {problem}."));
-            }
+            Some(Finished::Failed(problem)) => self.shared.frontend.notices.error(problem),
             None => {}
         }
-        *self.shared.fitting.lock() = self.queue.fraction();
+        let fraction = self.queue.fraction().or(self.opening.as_ref().map(Fit::fraction));
+        *self.shared.fitting.lock() = fraction;
         if self.count_rescued() || was_fitting || self.shared.status.recorded_s() > 0.0 {
             self.shared.frontend.window.request_repaint();
         }
-        let is_busy = self.queue.fraction().is_some() || self.shared.is_armed();
+        let is_busy = fraction.is_some() || self.shared.is_armed();
         if is_busy { BUSY_TICK } else { IDLE_TICK }
     }
 }
@@ -100,6 +106,7 @@ impl CaptureJob {
             settings,
             pool: None,
             queue: FitQueue::default(),
+            opening: None,
             preview: Preview::default(),
             revision: 0,
             stamp: None,
@@ -113,7 +120,18 @@ impl CaptureJob {
                 self.collect();
                 self.pool = Some(pool);
             }
-            Command::Cancel => self.queue.cancel(),
+            Command::Cancel => {
+                self.queue.cancel();
+                self.opening = None;
+            }
+            Command::Open(paths) => {
+                let kit = (self.settings)().kit;
+                self.opening = Some(Fit::start(move |progress, _| {
+                    opening::open(&paths, kit, progress)
+                        .map_err(|it| FitError::Failed(it.to_string()))
+                }));
+            }
+            Command::Select(selection) => self.request(Request::Select(selection)),
             Command::Relearn => self.request(Request::Relearn),
             Command::ToggleStrike(strike) => self.request(Request::ToggleStrike(strike)),
             Command::LearnRescued => self.learn_rescued()?,
@@ -170,6 +188,25 @@ impl CaptureJob {
         }
     }
 
+    fn poll_opening(&mut self) {
+        let Some(outcome) = self.opening.as_mut().and_then(Fit::poll) else { return };
+        self.opening = None;
+        let notices = &self.shared.frontend.notices;
+        match outcome {
+            Ok(Opened::Recordings(recordings, name)) => {
+                self.request(Request::Files(recordings, name))
+            }
+            Ok(Opened::Instrument(mut preset)) => match self.library.add_preset(&mut preset) {
+                Ok(_) => notices
+                    .tell(format!("“{}” is in the library, ready for the Synth.", preset.name)),
+                Err(error) => notices.error(error),
+            },
+            Err(FitError::Failed(problem)) => notices.error(problem),
+            Err(FitError::Cancelled) => {}
+        }
+        self.shared.frontend.window.request_repaint();
+    }
+
     fn request(&mut self, request: Request) {
         if !self.queue.push(request) {
             self.shared.frontend.notices.error(
@@ -206,8 +243,12 @@ impl CaptureJob {
         let (last, preset) = (self.shared.result().filter(|_| joins), &mut learned.preset);
         preset.name = match &last {
             Some(last) => last.learned.preset.name.clone(),
-            None => first_name(preset).into(),
+            None => self.queue.material().file_name.clone().unwrap_or_else(|| first_name(preset)),
         };
+        self.revision += 1;
+        let is_dropped = self.queue.material().file_name.is_some();
+        let dropped_at =
+            last.as_ref().map_or(is_dropped.then_some(self.revision), |it| it.dropped_at);
         let stored = match last.and_then(|last| self.own_file(&last)) {
             Some(path) => instrument::write_preset(&path, preset).map(|()| path),
             None => self.library.add_preset(preset),
@@ -218,11 +259,16 @@ impl CaptureJob {
             let message = format!("The capture is only in memory. {problem}. Use Save As.");
             self.shared.frontend.notices.error(message);
         }
-        self.revision += 1;
         let material = self.queue.material();
-        let (recordings, thrown_out) = (material.recordings.len(), material.thrown_out.clone());
-        let result =
-            CaptureResult { revision: self.revision, learned, recordings, thrown_out, stored };
+        let result = CaptureResult {
+            revision: self.revision,
+            learned,
+            recordings: material.recordings.len(),
+            outlines: material.outlines.clone(),
+            selection: material.selection.clone(),
+            dropped_at,
+            stored,
+        };
         *self.shared.result.lock() = Some(Arc::new(result));
     }
 
@@ -296,12 +342,4 @@ impl Drop for CaptureJob {
 fn stamp(path: &Path) -> Option<Stamp> {
     let about = path.metadata().ok()?;
     Some((about.modified().ok()?, about.len()))
-}
-
-fn first_name(preset: &Preset) -> &'static str {
-    match &preset.middle().model {
-        Model::Cycle(_) => "Phrase",
-        Model::Modal(_) if preset.zones.len() > 1 && preset.middle().pad => "Kit",
-        Model::Modal(_) => "Strike",
-    }
 }

@@ -1,4 +1,4 @@
-//! Records a plugin's input, learns an instrument from it, and stores that in the library.
+//! Records a plugin's input or reads dropped files, learns an instrument from it, and stores that in the library.
 //!
 //! [`start`] gives a plugin three parts: a [`CaptureAudio`] for its audio thread, a [`Capture`] for
 //! its editor, and a [`CaptureWorker`] to keep. This crate serves the plugins alone, and promises
@@ -9,11 +9,16 @@ mod audition;
 mod buffers;
 mod capture;
 mod job;
+mod material;
+mod naming;
+mod opening;
 mod queue;
 mod recorder;
 mod rescue;
+mod review;
 mod shared;
 mod status;
+mod stretch;
 mod trigger;
 
 use std::sync::Arc;
@@ -24,6 +29,7 @@ use eigentone_plugin::{Frontend, Worker, mailbox};
 pub use audio::CaptureAudio;
 pub use capture::{AuditionSource, Capture, CaptureState};
 use job::{CaptureJob, Command};
+pub use review::Review;
 pub use shared::{CaptureResult, CaptureSettings};
 pub use status::Switch;
 

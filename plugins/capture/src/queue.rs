@@ -4,10 +4,11 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use eigentone_dsp::Recording;
-use eigentone_learn::{LearnedPreset, Learner, PresetOptions, Strike};
-use eigentone_plugin::{Fit, FitError, Lock};
+use eigentone_learn::{LearnedPreset, PresetOptions, Strike};
+use eigentone_plugin::{Fit, FitError};
 
 use crate::buffers::RecordingId;
+use crate::material::{Material, Selection};
 use crate::shared::CaptureSettings;
 
 /// The most samples that one instrument's recordings and those that wait may hold: 256 MB.
@@ -16,7 +17,10 @@ const MAX_SAMPLES: usize = 64_000_000;
 /// A reason to make a fit.
 pub(crate) enum Request {
     Add(NewRecording),
+    /// Begins a new instrument from files, and gives it this name.
+    Files(Vec<Recording>, String),
     Relearn,
+    Select(Selection),
     ToggleStrike(Strike),
 }
 
@@ -28,17 +32,6 @@ pub(crate) struct NewRecording {
     pub is_whole: bool,
     /// As they were when it came in.
     pub settings: CaptureSettings,
-}
-
-/// All that one instrument is learned from.
-#[derive(Clone, Default)]
-pub(crate) struct Material {
-    pub recordings: Vec<Recording>,
-    pub thrown_out: Vec<Strike>,
-    /// That of the last recording.
-    id: Option<RecordingId>,
-    /// Remembers the zones that need no new fit. Only a fit's thread locks it.
-    learner: Arc<Lock<Learner>>,
 }
 
 struct Running {
@@ -98,7 +91,7 @@ impl FitQueue {
     /// Forgets the last result's recordings, and the fits that would only have changed it.
     pub fn forget(&mut self) {
         self.running.take_if(|running| running.joins);
-        self.waiting.retain(|request| matches!(request, Request::Add(_)));
+        self.waiting.retain(|request| matches!(request, Request::Add(_) | Request::Files(..)));
         self.material = Arc::default();
     }
 
@@ -127,7 +120,11 @@ impl FitQueue {
                 Some(Finished::Learned(Box::new(learned), joins))
             }
             Err(FitError::Failed(problem)) if adds_whole != Some(false) => {
-                Some(Finished::Failed(problem))
+                let source = material.file_name.as_ref().map(|name| format!(" from “{name}”"));
+                Some(Finished::Failed(format!(
+                    "Nothing was learned{}: {problem}.",
+                    source.unwrap_or_default()
+                )))
             }
             Err(_) => None,
         }
@@ -153,33 +150,35 @@ impl FitQueue {
     fn begin(&self, request: Request, mut settings: CaptureSettings) -> Option<Running> {
         let kept = match &request {
             Request::Add(new) => self.kept_for(new).map(<[_]>::len),
+            Request::Files(..) => None,
             _ if self.material.recordings.is_empty() => return None,
             _ => Some(self.material.recordings.len()),
         };
         let mut material = kept.map_or_else(Material::default, |_| Material::clone(&self.material));
-        material.recordings.truncate(kept.unwrap_or(0));
+        material.keep_first(kept.unwrap_or(0));
         let mut adds_whole = None;
         match request {
             Request::Add(new) => {
                 (material.id, settings, adds_whole) = (new.id, new.settings, Some(new.is_whole));
-                material.recordings.push(new.recording);
+                material.add(new.recording);
             }
-            Request::ToggleStrike(strike) => {
-                match material.thrown_out.iter().position(|other| other.is_same(&strike)) {
-                    Some(index) => _ = material.thrown_out.remove(index),
-                    None => material.thrown_out.push(strike),
-                }
+            Request::Files(recordings, name) => {
+                recordings.into_iter().for_each(|recording| material.add(recording));
+                material.file_name = Some(name);
             }
+            // Another capture may have come in since the user chose.
+            Request::Select(chosen) if chosen.stretches.len() != material.recordings.len() => {
+                return None;
+            }
+            Request::Select(chosen) => material.selection = chosen,
+            Request::ToggleStrike(strike) => material.selection.toggle(strike),
             Request::Relearn => {}
         }
         let mut options = PresetOptions::default();
         (options.engine, options.kit) = (settings.engine, settings.kit);
-        options.skip.clone_from(&material.thrown_out);
         let material = Arc::new(material);
         let source = material.clone();
-        let fit = Fit::start(move |progress, _| {
-            Ok(source.learner.lock().learn(&source.recordings, &options, progress)?)
-        });
+        let fit = Fit::start(move |progress, _| Ok(source.learn(options, progress)?));
         Some(Running { fit, material, joins: kept.is_some(), adds_whole })
     }
 }

@@ -9,7 +9,9 @@ use eigentone_learn::{Engine, LearnedPreset, Strike};
 use eigentone_plugin::{Frontend, Lock, Poster};
 
 use crate::audition::Clip;
+use crate::material::Selection;
 use crate::status::{RecorderStatus, Switch};
+use crate::stretch::Outline;
 
 /// How the user wants the next capture learned.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,8 +35,10 @@ pub struct CaptureResult {
     pub learned: LearnedPreset,
     /// How many recordings it was learned from.
     pub recordings: usize,
-    /// The strikes that the user has thrown out.
-    pub(crate) thrown_out: Vec<Strike>,
+    pub(crate) outlines: Vec<Outline>,
+    pub(crate) selection: Selection,
+    /// The revision at which it was learned from dropped files, if it was.
+    pub(crate) dropped_at: Option<u64>,
     /// Its file, or why it has none and is only in memory.
     pub stored: Result<PathBuf, String>,
 }
@@ -42,7 +46,7 @@ pub struct CaptureResult {
 impl CaptureResult {
     /// Whether it was the user who left this strike out.
     pub fn is_thrown_out(&self, strike: &Strike) -> bool {
-        self.thrown_out.iter().any(|other| other.is_same(strike))
+        self.selection.is_thrown_out(strike)
     }
 }
 

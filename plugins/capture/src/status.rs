@@ -1,8 +1,17 @@
 //! What passes between the recorder and other threads without a lock.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
 
 use atomic_float::AtomicF32;
+
+/// How many threads are loading a state. While none is, the audio thread need not ask which it is.
+static LOADING_THREADS: AtomicUsize = AtomicUsize::new(0);
+
+thread_local! {
+    /// A parameter that changes while this is set was not moved by the user.
+    static IS_LOADING: Cell<bool> = const { Cell::new(false) };
+}
 
 /// The Capture switch. It counts its flips, so that none is missed between two blocks.
 #[derive(Debug, Default)]
@@ -13,6 +22,32 @@ impl Switch {
     pub fn flip(&self, on: bool) {
         let next = |state: u32| Some((state | 1).wrapping_add(1) | u32::from(on));
         let _always_succeeds = self.0.fetch_update(Relaxed, Relaxed, next);
+    }
+
+    /// The callback of a `Capture` parameter. One that a saved state sets arms nothing.
+    pub fn follow_parameter(&self, on: bool) {
+        if LOADING_THREADS.load(Relaxed) == 0 || !IS_LOADING.get() {
+            self.flip(on);
+        }
+    }
+
+    /// Call this in `Plugin::filter_state`. The framework then sets the parameters and calls
+    /// `Params::deserialize_fields`, all on one thread.
+    pub fn begin_state_load() {
+        if !IS_LOADING.replace(true) {
+            LOADING_THREADS.fetch_add(1, Relaxed);
+        }
+    }
+
+    /// Call this in `Params::deserialize_fields`.
+    pub fn end_state_load(&self, was_loaded: bool) {
+        if IS_LOADING.replace(false) {
+            LOADING_THREADS.fetch_sub(1, Relaxed);
+        }
+        // Some hosts set the parameters before they load the state, which then looked like a press.
+        if was_loaded {
+            self.flip(false);
+        }
     }
 
     /// Where it stands, if it was flipped since the state `seen`, which is brought up to date.

@@ -6,12 +6,10 @@
 mod bare_host;
 #[doc(hidden)]
 pub mod clap;
-mod closing;
 mod fit;
 mod framework;
 mod frontend;
 mod host;
-mod keys;
 mod lock;
 mod mailbox;
 mod mts;

@@ -9,7 +9,7 @@ use eigentone_files::scala::Scala;
 use eigentone_plugin::Notices;
 
 use crate::job::Command;
-use crate::listing::{Folder, Item};
+use crate::listing::{Folder, Item, Kind};
 use crate::loaded::{Loaded, Origin};
 use crate::marks::{Mark, Marks};
 use crate::store::{InstrumentStore, Learning};
@@ -80,6 +80,22 @@ impl Instruments {
 
     pub(crate) fn mark(&self, mark: Mark) {
         (self.send)(Command::Mark(mark));
+    }
+
+    /// A capture that has appeared since the plugin was made, unless it has been played or refused.
+    pub fn offered(&self) -> Option<Item> {
+        let origin = Origin::File(self.store.offered.lock().clone()?);
+        if self.loaded().origin == origin {
+            self.dismiss_offer();
+            return None;
+        }
+        let is_it = |item: &&Item| item.origin == origin && !matches!(item.kind, Kind::Damaged(_));
+        self.items().iter().find(is_it).cloned()
+    }
+
+    /// Forgets that capture.
+    pub fn dismiss_offer(&self) {
+        *self.store.offered.lock() = None;
     }
 
     /// Where the library is.

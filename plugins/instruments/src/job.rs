@@ -5,10 +5,10 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use eigentone_dsp::Preset;
-use eigentone_files::library::Deleted;
+use eigentone_files::library::{Deleted, Watch};
 use eigentone_files::scala::Scala;
 use eigentone_files::{audio, factory, instrument};
 use eigentone_learn::{LearnedPreset, PresetOptions};
@@ -43,6 +43,9 @@ pub trait PluginControls: Send + Sync {
 
     /// Whether the audio thread has moved a control or learned a controller since the last call.
     fn take_moved(&self) -> bool;
+
+    /// An instrument that the plugin has captured itself since the last call.
+    fn take_capture(&self) -> Option<(Preset, Origin)>;
 }
 
 pub(crate) enum Command {
@@ -67,6 +70,9 @@ pub(crate) struct LibraryJob {
     controls: Arc<dyn PluginControls>,
     index: LibraryIndex,
     trash: Vec<Deleted>,
+    made_at: SystemTime,
+    /// Notices the captures since then. It is made when an editor first opens.
+    captures: Option<Watch>,
     /// With the name for its instrument.
     fit: Option<(String, Fit<LearnedPreset>)>,
     next_follow: Instant,
@@ -97,6 +103,11 @@ impl Job for LibraryJob {
                 .for_each(|it| store.frontend.host.announce(it));
             store.frontend.window.request_repaint();
         }
+        if let Some((preset, origin)) = self.controls.take_capture() {
+            let played = Loaded::new(preset, origin).map(|loaded| store.play(Arc::new(loaded)));
+            self.report(played.map_err(Into::into));
+            self.next_listing = now;
+        }
         if now >= self.next_follow {
             store.follow_captures(|| self.controls.follows_captures());
             self.next_follow = now + LONGEST_FOLLOW_PAUSE.min(FOLLOW_PAUSE_FACTOR * now.elapsed());
@@ -123,6 +134,8 @@ impl LibraryJob {
             controls,
             index,
             trash: vec![],
+            made_at: SystemTime::now(),
+            captures: None,
             fit: None,
             next_follow: now,
             next_listing: now,
@@ -333,6 +346,13 @@ impl LibraryJob {
 
     /// Gives whether the list is complete.
     fn list(&mut self) -> bool {
+        let watch = || Watch::new(self.store.library.clone(), Some(self.made_at));
+        let news = self.captures.get_or_insert_with(watch).news();
+        if let Some(newest) = news.into_iter().next().filter(|_| !self.controls.follows_captures())
+        {
+            *self.store.offered.lock() = Some(newest.path);
+            self.store.frontend.window.request_repaint();
+        }
         let (items, is_complete) = self.index.update(&self.store.library);
         let shown = self.store.items.lock().clone();
         if *shown != *items {

@@ -1,6 +1,7 @@
 //! What the host's threads, the worker and an editor know of the instrument.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::SystemTime;
@@ -59,6 +60,8 @@ pub struct InstrumentStore {
     pub(crate) draft: Lock<Option<Arc<Preset>>>,
     /// An instrument that was read only to be looked at.
     pub(crate) inspected: Lock<Option<(Origin, Arc<Preset>)>>,
+    /// The newest capture since the plugin was made, until the user has taken or refused it.
+    pub(crate) offered: Lock<Option<PathBuf>>,
     pub(crate) items: Lock<Arc<[Item]>>,
     pub(crate) marks: Lock<Arc<Marks>>,
     pub(crate) folder: Lock<Option<Arc<Folder>>>,
@@ -98,6 +101,7 @@ impl InstrumentStore {
             chosen_settings: Lock::default(),
             draft: Lock::default(),
             inspected: Lock::default(),
+            offered: Lock::default(),
             items: Lock::default(),
             marks: Lock::default(),
             folder: Lock::default(),

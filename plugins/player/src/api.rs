@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use eigentone_capture::Capture;
 use eigentone_dsp::play::{Control, Controls, Event, Snapshot};
 use eigentone_instruments::Instruments;
 use eigentone_plugin::OpenEditor;
@@ -108,6 +109,15 @@ impl EditorApi {
     /// Switches that, in one closed gesture.
     pub fn obey_program_changes(&self, on: bool) {
         eigentone_plugin::set_parameter(&self.host, &self.params.program_change, on);
+    }
+
+    /// The capture of the plugin's own input. An effect has none.
+    pub(crate) fn capture(&self) -> Option<&Capture> {
+        self.params.capture.as_ref().map(|own| &own.capture)
+    }
+
+    pub(crate) fn host(&self) -> &GuiContext {
+        &self.host
     }
 
     pub(crate) fn role(&self) -> &Role {

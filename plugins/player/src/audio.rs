@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use eigentone_capture::CaptureAudio;
 use eigentone_dsp::play::{Engine, Event, Snapshot};
 use eigentone_instruments::EngineFeed;
 use eigentone_plugin::{Input, MtsClient};
@@ -23,6 +24,7 @@ pub(crate) struct Audio {
     pub has_mono_input: bool,
     params: Arc<PlayerParams>,
     feed: EngineFeed,
+    recorder: Option<CaptureAudio>,
     ends: AudioEnds,
     /// Made on activation.
     engine: Option<Engine>,
@@ -64,12 +66,18 @@ impl Keys {
 }
 
 impl Audio {
-    pub fn new(params: Arc<PlayerParams>, feed: EngineFeed, ends: AudioEnds) -> Self {
+    pub fn new(
+        params: Arc<PlayerParams>,
+        feed: EngineFeed,
+        recorder: Option<CaptureAudio>,
+        ends: AudioEnds,
+    ) -> Self {
         let shown = Snapshot::default();
         Self {
             has_mono_input: false,
             params,
             feed,
+            recorder,
             ends,
             engine: None,
             mts: MtsClient::connect(),
@@ -91,10 +99,17 @@ impl Audio {
         (self.engine, self.rate_hz) = (Some(engine), rate_hz);
         self.keys = Keys::new();
         self.ends.events.clear();
+        self.recorder.iter_mut().for_each(|recorder| recorder.start(rate_hz, 2));
     }
 
     pub fn reset(&mut self) {
         self.engine.iter_mut().for_each(Engine::reset);
+        self.recorder.iter_mut().for_each(CaptureAudio::reset);
+    }
+
+    /// Hands over a recording in progress, since no more sound may come.
+    pub fn stop(&mut self) {
+        self.recorder.iter_mut().for_each(CaptureAudio::stop);
     }
 
     /// Gives synced LFOs the host's tempo, and while it plays its place in the song.
@@ -124,6 +139,13 @@ impl Audio {
         }
 
         let (frames, mut done) = (main.first().map_or(0, |channel| channel.len()), 0);
+        if let Some(recorder) = &mut self.recorder {
+            for from in (0..frames).step_by(SPAN) {
+                let span = from..frames.min(from + SPAN);
+                let mut input = summed_input(main, sidechain, span.clone());
+                recorder.record(&input.each_mut().map(|side| &mut side[..span.len()]), false);
+            }
+        }
         for (frame, input) in inputs {
             let until = frame.clamp(done, frames);
             render(engine, main, sidechain, done..until);
@@ -177,6 +199,22 @@ impl Audio {
     }
 }
 
+/// Both sides of the main input and the sidechain together, over at most [`SPAN`] frames.
+fn summed_input(
+    main: &[&mut [f32]],
+    sidechain: &[&mut [f32]],
+    span: Range<usize>,
+) -> [[f32; SPAN]; 2] {
+    [0, 1].map(|side| {
+        let mut sum = [0.0; SPAN];
+        for port in [main, sidechain] {
+            let channel = port.get(side).or(port.first()).and_then(|c| c.get(span.clone()));
+            sum.iter_mut().zip(channel.unwrap_or_default()).for_each(|(sum, x)| *sum += x);
+        }
+        sum
+    })
+}
+
 fn render(
     engine: &mut Engine,
     main: &mut [&mut [f32]],
@@ -185,14 +223,7 @@ fn render(
 ) {
     for from in at.clone().step_by(SPAN) {
         let span = from..at.end.min(from + SPAN);
-        let input = [0, 1].map(|side| {
-            let mut sum = [0.0; SPAN];
-            for port in [&*main, sidechain] {
-                let channel = port.get(side).or(port.first()).and_then(|c| c.get(span.clone()));
-                sum.iter_mut().zip(channel.unwrap_or_default()).for_each(|(sum, x)| *sum += x);
-            }
-            sum
-        });
+        let input = summed_input(main, sidechain, span.clone());
         let input = Some([&input[0][..span.len()], &input[1][..span.len()]]);
         match main {
             [left, right, ..] => engine.process(input, &mut left[span.clone()], &mut right[span]),

@@ -1,6 +1,7 @@
 //! The Synth's editor: a browser, a living picture of one zone, the controls, and the zones over a
 //! keyboard.
 
+mod capture;
 mod cards;
 mod cycle;
 mod header;
@@ -15,15 +16,18 @@ mod session;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod typing;
 mod widgets;
 mod zone_edits;
 mod zone_lane;
 mod zone_page;
 
 use egui::{Align2, Rect, Ui, vec2};
+use eigentone_capture::Review;
 use eigentone_dsp::Model;
 use eigentone_dsp::play::note_name;
 use eigentone_instruments::ui::{Browser, Dialog, learning_card};
+use eigentone_plugin::standalone::DevicePanel;
 use eigentone_plugin::{App, WindowSpec, zone_name};
 use eigentone_ui::layout::{cut_bottom, cut_left, cut_right};
 use eigentone_ui::paint;
@@ -48,6 +52,8 @@ pub struct Editor {
     lane: zone_lane::ZoneLane,
     keyboard: keyboard::Keyboard,
     dialog: Option<Dialog>,
+    review: Review,
+    devices: DevicePanel,
 }
 
 impl Editor {
@@ -57,6 +63,8 @@ impl Editor {
         let mut browser = Browser::default();
         browser.offers_audition = !api.role().is_effect;
         Self {
+            review: api.capture().map(Review::new).unwrap_or_default(),
+            devices: DevicePanel::new(api.host().clone()),
             session: Session::new(api),
             browser,
             modal: modal::Picture::default(),
@@ -101,8 +109,9 @@ impl Editor {
         paint::fitted(&painter, title, Align2::LEFT_TOP, &preset.credit, font, MUTED);
     }
 
-    fn messages(&self, ui: &mut Ui, over: Rect) {
+    fn messages(&mut self, ui: &mut Ui, over: Rect) {
         let instruments = &self.session.api.instruments;
+        capture::messages(ui, over, &self.session, &mut self.review);
         learning_card(ui, over, instruments);
         if let Some(notice) = instruments.notices().latest().filter(|_| self.dialog.is_none())
             && eigentone_ui::notice(ui.ctx(), over, &notice.text, notice.is_trouble)
@@ -115,7 +124,9 @@ impl Editor {
 impl App for Editor {
     fn ui(&mut self, ui: &mut Ui) {
         self.session.begin_frame(ui.ctx());
-        let (bar, mut body) = eigentone_ui::header(ui, self.session.api.role().short_name);
+        capture::open_dropped(ui.ctx(), &self.session.api);
+        let (mut bar, mut body) = eigentone_ui::header(ui, self.session.api.role().short_name);
+        self.devices.show(ui, &mut bar);
         // A host may force a window below its least size. It is then cut off, not crushed.
         body.max = body.max.max(egui::Pos2::from(WINDOW.min_size) - egui::Vec2::splat(theme::GAP));
         let height = body.height();

@@ -11,6 +11,7 @@ mod chord;
 pub mod editor;
 mod midi_learn;
 mod note_ends;
+mod own_capture;
 mod params;
 mod plugin;
 mod released;

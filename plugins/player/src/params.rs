@@ -3,14 +3,16 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use eigentone_dsp::Preset;
 use eigentone_dsp::play::{Control, ControlInfo, Controls, Event, Group, Notes, Taper};
-use eigentone_instruments::{InstrumentStore, PluginControls, state};
+use eigentone_instruments::{InstrumentStore, Origin, PluginControls, state};
 use eigentone_plugin::Frontend;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
 use crate::chord::Chord;
 use crate::midi_learn::MidiLearn;
+use crate::own_capture::OwnCapture;
 use crate::role::Role;
 
 const PROGRAM_CHANGE: &str = "program_change";
@@ -28,6 +30,8 @@ pub(crate) struct PlayerParams {
     /// Whether the keys of `chord` stay down. Only an effect shows it to the host.
     pub hold: BoolParam,
     pub chord: Chord,
+    /// An effect has none.
+    pub capture: Option<OwnCapture>,
     /// Here because the framework saves and loads all state through the parameters.
     pub store: Arc<InstrumentStore>,
     pub frontend: Arc<Frontend>,
@@ -90,13 +94,19 @@ impl ControlParam {
 }
 
 impl PlayerParams {
-    pub fn new(role: &'static Role, store: Arc<InstrumentStore>, frontend: Arc<Frontend>) -> Self {
+    pub fn new(
+        role: &'static Role,
+        store: Arc<InstrumentStore>,
+        frontend: Arc<Frontend>,
+        capture: Option<OwnCapture>,
+    ) -> Self {
         let controls = Control::ALL.iter().map(|control| ControlParam::new(*control, role));
         Self {
             role,
             controls: controls.collect(),
             hold: BoolParam::new("Hold Chord", false),
             chord: Chord::new(),
+            capture,
             follow: BoolParam::new("Follow Captures", false),
             program_change: BoolParam::new("Program Change", true),
             store,
@@ -199,6 +209,10 @@ impl PluginControls for PlayerParams {
         self.midi_learn.take_changed() | self.chord.take_changed()
     }
 
+    fn take_capture(&self) -> Option<(Preset, Origin)> {
+        self.capture.as_ref()?.take_result()
+    }
+
     fn load_settings(&self, settings: &BTreeMap<String, f32>) {
         let (before, mut controls) = (self.unmodulated(), self.unmodulated());
         controls.load_preset(settings);
@@ -231,8 +245,10 @@ unsafe impl Params for PlayerParams {
         });
         let program_change = (PROGRAM_CHANGE.into(), self.program_change.as_ptr(), String::new());
         let hold = ("hold_chord".into(), self.hold.as_ptr(), String::new());
+        let capture =
+            self.capture.iter().map(|it| ("capture".into(), it.param.as_ptr(), String::new()));
         let switches = [program_change].into_iter().chain(self.role.is_effect.then_some(hold));
-        std::iter::once(follow).chain(controls).chain(switches).collect()
+        std::iter::once(follow).chain(controls).chain(switches).chain(capture).collect()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
@@ -243,8 +259,10 @@ unsafe impl Params for PlayerParams {
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        let is_loaded = eigentone_plugin::state::refusal(fields).is_none();
+        self.capture.iter().for_each(|capture| capture.switch.end_state_load(is_loaded));
         state::load(&self.store, fields, self.follow.value());
-        if eigentone_plugin::state::refusal(fields).is_none() {
+        if is_loaded {
             self.midi_learn.load(fields);
             self.chord.load(fields);
         }

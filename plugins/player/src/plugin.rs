@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use eigentone_capture::{CaptureWorker, Switch};
 use eigentone_dsp::play::Control;
 use eigentone_files::library::Library;
 use eigentone_instruments::{InstrumentStore, LibraryWorker};
@@ -12,6 +13,7 @@ use nice_plug::prelude::*;
 
 use crate::api::{EditorApi, Parts};
 use crate::audio::Audio;
+use crate::own_capture::OwnCapture;
 use crate::params::{self, PlayerParams};
 use crate::role::HasRole;
 use crate::{channels, editor};
@@ -21,6 +23,7 @@ pub struct Player<R> {
     pub(crate) parts: Parts,
     audio: Audio,
     _worker: LibraryWorker,
+    _capture_worker: Option<CaptureWorker>,
     tasks: TaskQueue,
     role: PhantomData<R>,
 }
@@ -36,14 +39,25 @@ impl<R: HasRole> Player<R> {
     /// One that uses `library`.
     pub fn with_library(library: Library) -> Self {
         let frontend = Frontend::new::<Self>(WindowSpec { title: R::ROLE.name, ..editor::WINDOW });
+        let started =
+            (!R::ROLE.is_effect).then(|| OwnCapture::start(library.clone(), frontend.clone()));
+        let (capture, recorder, capture_worker) =
+            started.map_or((None, None, None), |it| (Some(it.0), Some(it.1), Some(it.2)));
         let (store, feed) = InstrumentStore::new(library, frontend.clone());
-        let params = Arc::new(PlayerParams::new(R::ROLE, store.clone(), frontend));
+        let params = Arc::new(PlayerParams::new(R::ROLE, store.clone(), frontend, capture));
         params.report_tail();
         let (instruments, worker) = eigentone_instruments::start(store, params.clone());
         let (channels, audio_ends) = channels::new();
-        let audio = Audio::new(params.clone(), feed, audio_ends);
+        let audio = Audio::new(params.clone(), feed, recorder, audio_ends);
         let parts = Parts { params, instruments, channels };
-        Self { parts, audio, _worker: worker, tasks: TaskQueue::default(), role: PhantomData }
+        Self {
+            parts,
+            audio,
+            _worker: worker,
+            _capture_worker: capture_worker,
+            tasks: TaskQueue::default(),
+            role: PhantomData,
+        }
     }
 
     /// What an editor works through.
@@ -78,8 +92,8 @@ impl<R: HasRole> Plugin for Player<R> {
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = R::ROLE.layouts;
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
-    /// Fifteen MPE channels that each send three messages a
-    /// millisecond fill it in a block of a third of a second.
+    /// Fifteen MPE channels that each send three messages a millisecond fill it in a block of a
+    /// third of a second.
     const INPUT_EVENT_CAPACITY: usize = 16_384;
 
     type Editor = Window;
@@ -105,6 +119,9 @@ impl<R: HasRole> Plugin for Player<R> {
     fn filter_state(state: &mut PluginState) {
         eigentone_plugin::state::filter(state, eigentone_instruments::state::check);
         params::complete_old_state(state);
+        if !R::ROLE.is_effect {
+            Switch::begin_state_load();
+        }
     }
 
     fn activate(
@@ -149,6 +166,7 @@ impl<R: HasRole> Plugin for Player<R> {
     }
 
     fn deactivate(&mut self) {
+        self.audio.stop();
         self.tasks.drain();
     }
 }

@@ -112,7 +112,7 @@ pub fn card(ui: &mut Ui, rect: Rect, api: &EditorApi, peak: f32) -> bool {
 /// Gives whether it was pressed.
 fn button(ui: &Ui, rect: Rect, state: CaptureState, look: &Look, peak: f32) -> bool {
     let response = ui
-        .interact(rect, ui.scope_id().with("capture"), Sense::CLICK)
+        .interact(rect, ui.scope_id().with("capture"), Sense::click())
         .on_hover_cursor(CursorIcon::PointingHand);
     response.widget_info(|| WidgetInfo::labeled(Role::Button, true, look.action));
     let hover = ui.ctx().animate_bool_responsive(response.id, response.hovered());

@@ -16,6 +16,8 @@ const SPECTRUM_FALL: f32 = 0.3;
 const PEAK_FALL_DB: f32 = 0.25;
 /// A host that sends nothing for this long has stopped calling the plugin.
 const STOPPED_AFTER_S: f64 = 1.0;
+/// The first frames rise from silence, whatever the input is.
+const WARM_UP_FRAMES: usize = 20;
 /// A sample this large has likely been clipped.
 const FULL_SCALE: f32 = 0.999;
 
@@ -32,6 +34,8 @@ pub struct InputHistory {
     pub clipped_s: f64,
     updated_s: f64,
     frames_seen: u64,
+    /// How many frames have come since the window opened.
+    frames_received: usize,
     spectra_seen: u64,
 }
 
@@ -48,6 +52,7 @@ impl InputHistory {
             clipped_s: f64::MIN,
             updated_s: f64::MIN,
             frames_seen: 0,
+            frames_received: 0,
             spectra_seen: 0,
         }
     }
@@ -62,6 +67,7 @@ impl InputHistory {
             self.clipped_s = now_s;
         }
         for frame in self.snapshot.frames.since(&mut self.frames_seen) {
+            self.frames_received += 1;
             self.frames.pop_front();
             self.frames.push_back(*frame);
         }
@@ -88,6 +94,15 @@ impl InputHistory {
     /// The newest `count` gestures, newest first.
     pub fn recent(&self, count: usize) -> impl Iterator<Item = &Gesture> + Clone {
         self.frames.iter().rev().take(count).map(|frame| &frame.gesture)
+    }
+
+    /// How far the loudness has risen within the newest `count` frames.
+    pub fn rise_db(&self, count: usize) -> f32 {
+        let count = count.min(self.frames_received.saturating_sub(WARM_UP_FRAMES));
+        let levels = self.recent(count).map(|gesture| gesture.loudness_db);
+        // Newest first, so the loudest so far came later.
+        let step = |(rise, loudest): (f32, f32), db: f32| (rise.max(loudest - db), loudest.max(db));
+        levels.fold((0.0, Gesture::SILENCE_DB), step).0
     }
 
     /// The median of a gesture over the newest `count` frames, if a third of them have it.

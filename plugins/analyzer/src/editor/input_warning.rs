@@ -6,12 +6,17 @@ use egui::{Align2, Color32, Rect, Stroke, StrokeKind, Ui, vec2};
 use eigentone_ui::theme::{self, AMBER, BODY, MUTED, PANEL, ROSE, ROW, TEXT, faded};
 use eigentone_ui::{Icon, layout, meter, paint, text_line};
 
-use super::input::InputHistory;
+use super::input::{FRAMES, InputHistory};
 use super::settings::View;
 
 /// Below −90 dBFS there is no signal, and below −50 too little for a good capture.
 const SILENT_PEAK: f32 = 3e-5;
 const QUIET_PEAK: f32 = 3e-3;
+/// The loudness of a sine with that peak.
+const QUIET_DB: f32 = -53.5;
+/// A sound has begun if the loudness rose by this much within these frames, which are 3 s.
+const ONSET_DB: f32 = 12.0;
+const ONSET_FRAMES: usize = 300;
 /// How long a clip is told of.
 const CLIP_SHOWN_S: f64 = 2.0;
 /// The frames without a pitch after which that is told.
@@ -33,7 +38,11 @@ impl InputWarning {
         match input.peak() {
             _ if input.now_s < input.clipped_s + CLIP_SHOWN_S => Some(Self::Clipped),
             ..SILENT_PEAK => Some(Self::NoSignal),
-            ..QUIET_PEAK => Some(Self::TooQuiet),
+            // Neither an idle room nor the tail of a loud sound is too quiet.
+            ..QUIET_PEAK => {
+                let was_loud = input.recent(FRAMES).any(|gesture| gesture.loudness_db > QUIET_DB);
+                (!was_loud && input.rise_db(ONSET_FRAMES) > ONSET_DB).then_some(Self::TooQuiet)
+            }
             _ => is_unpitched.then_some(Self::NoPitch),
         }
     }

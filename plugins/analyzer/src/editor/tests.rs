@@ -202,6 +202,7 @@ fn a_problem_with_the_input_is_said_in_plain_words() {
     let mut studio = Studio::new();
     assert!(studio.shows("No signal"));
     studio.click("Tuner");
+    studio.play(0.4, |_| 0.0);
     studio.play(0.3, sines(&[220.0], 1e-3));
     assert!(studio.shows("Too quiet"));
     studio.play(1.0, |t| 0.2 * (((t * RATE_HZ).sin() * 43_758.547).fract()));
@@ -210,6 +211,19 @@ fn a_problem_with_the_input_is_said_in_plain_words() {
     assert!(studio.shows("Clipped"));
     studio.window.run_steps(60);
     assert!(studio.shows("No signal"), "the host has stopped sending sound");
+}
+
+#[test]
+fn neither_an_idle_room_nor_a_loud_sounds_tail_is_too_quiet() {
+    let mut studio = Studio::new();
+    let room = |t: f32| 3e-4 * ((t * RATE_HZ).sin() * 43_758.547).fract();
+    studio.play(3.5, room);
+    assert!(!studio.shows("Too quiet") && !studio.shows("No signal"));
+    let strike = |gain: f32| move |t: f32| room(t) + sines(&[440.0], gain)(t) * (-4.0 * t).exp();
+    studio.play(0.5, strike(2.5e-3));
+    assert!(studio.shows("Too quiet"));
+    studio.play(2.5, strike(0.3));
+    assert!(studio.editor().input.peak() < 3e-3 && !studio.shows("Too quiet"));
 }
 
 #[test]

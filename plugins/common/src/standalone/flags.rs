@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use super::devices::{Choice, Present};
+
 /// The sample rates to try, the best first.
 const RATES_HZ: [u32; 9] = [48_000, 44_100, 96_000, 88_200, 32_000, 24_000, 22_050, 16_000, 8_000];
 
@@ -9,6 +11,18 @@ const RATES_HZ: [u32; 9] = [48_000, 44_100, 96_000, 88_200, 32_000, 24_000, 22_0
 pub(super) type Flag = (&'static str, Option<&'static str>);
 const LAYOUT: Flag = ("--audio-layout", Some("-l"));
 const RATE: Flag = ("--sample-rate", Some("-r"));
+pub(super) const BACKEND: Flag = ("--backend", Some("-b"));
+/// In the order of [`Choice::each`].
+pub(super) const DEVICES: [Flag; 3] =
+    [("--input-device", None), ("--output-device", None), ("--midi-input", None)];
+/// The framework's name for the system's own audio. Unless told, it tries JACK first.
+const NATIVE_BACKEND: &str = if cfg!(windows) {
+    "wasapi"
+} else if cfg!(target_os = "macos") {
+    "core-audio"
+} else {
+    "alsa"
+};
 
 /// One way in which a device can be opened.
 #[derive(Clone, Debug)]
@@ -28,6 +42,23 @@ pub(super) fn value(args: &[String], (long, short): Flag) -> Option<&str> {
     })
 }
 
+/// The flags that name the chosen devices, as far as they are there and `args` names no other.
+pub(super) fn naming(args: &[String], choice: &Choice, present: &Present) -> Vec<String> {
+    let mut names = choice.clone();
+    for (name, present) in names.each_mut().into_iter().zip(present.each()) {
+        name.take_if(|name| !present.contains(name));
+    }
+    let has_audio = names.input.is_some() || names.output.is_some();
+    // Linux always lists a port that only loops back.
+    let first_keyboard = present.midi.iter().find(|name| !name.contains("Midi Through"));
+    names.midi = names.midi.or(first_keyboard.cloned());
+    let devices = DEVICES.into_iter().zip(names.each().map(Option::as_deref));
+    let all = devices.chain([(BACKEND, has_audio.then_some(NATIVE_BACKEND))]);
+    all.filter(|&(flag, _)| value(args, flag).is_none())
+        .filter_map(|((long, _), name)| Some(format!("{long}={}", name?)))
+        .collect()
+}
+
 /// The flags to add to `args`, so that the input opens. `layouts` holds the input channels of each
 /// layout, the best first. What the user chose stays. `None` if nothing fits.
 pub(super) fn fitting(
@@ -39,7 +70,7 @@ pub(super) fn fitting(
     let allows = |flag, choice: usize| value(args, flag).is_none_or(|it| it == choice.to_string());
     let own_rate = value(args, RATE).and_then(|text| text.parse::<f32>().ok()).map(|hz| hz as u32);
     let rates = own_rate.as_ref().map_or(&RATES_HZ[..], std::slice::from_ref);
-    let plays = |hz: &&u32| outputs.iter().any(|format| format.rates_hz.contains(hz));
+    let plays = |hz: &&u32| outputs.iter().any(|format| format.rates_hz.contains(*hz));
     let (number, hz) = rates.iter().filter(plays).find_map(|hz| {
         let records = |channels| {
             inputs.iter().any(|format| format.channels == channels && format.rates_hz.contains(hz))
@@ -70,6 +101,24 @@ mod tests {
         assert_eq!(added("x", 1, 48_000..=48_000), flags(5, 48_000));
         assert_eq!(added("x", 1, 16_000..=16_000), flags(5, 16_000));
         assert_eq!(added("x", 7, 48_000..=48_000), None);
+    }
+
+    #[test]
+    fn a_remembered_device_is_used_if_it_is_there_and_no_flag_names_another() {
+        let (input, output) = (Some("USB = 1".into()), Some("Unplugged".into()));
+        let (choice, midi) = (Choice { input, output, midi: None }, ["Midi Through 0", "Keys"]);
+        let present = Present {
+            input: vec!["USB = 1".into()],
+            output: vec![],
+            midi: midi.map(From::from).into(),
+        };
+        let backend = format!("--backend={NATIVE_BACKEND}");
+        assert_eq!(
+            naming(&[], &choice, &present),
+            ["--input-device=USB = 1", "--midi-input=Keys", &backend]
+        );
+        let own = ["--midi-input=Pads", "-bjack", "--input-device=Other"].map(String::from);
+        assert!(naming(&own, &choice, &present).is_empty());
     }
 
     #[test]

@@ -1,46 +1,82 @@
 //! Asks the audio devices what they can do, and starts the framework's standalone program.
 
-use std::process::ExitCode;
+use std::io::{self, Write};
+use std::process::{Command, ExitCode, Stdio};
 
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{Device, SupportedStreamConfigRange};
-use nice_plug::prelude::{NonZeroU32, Plugin};
+use eigentone_files::library::Library;
+use nice_plug::prelude::{NonZeroU32, Plugin, PluginState};
 
-use super::flags::{self, Flag, Format};
+use super::devices::{Choice, Present};
+use super::flags::{self, BACKEND, DEVICES, Flag, Format};
+use super::panel::{PROGRAM, Program};
+use crate::lock::Lock;
 
-const BACKEND: Flag = ("--backend", Some("-b"));
 const JACK_INPUTS: Flag = ("--connect-jack-inputs", None);
-const INPUT: Flag = ("--input-device", None);
-const OUTPUT: Flag = ("--output-device", None);
-
-/// Which input is opened when the user names none.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Microphone {
-    /// The system's default, for a plugin that never plays its input.
-    Default,
-    /// None, for a plugin that might feed back.
-    None,
-}
+const INPUT: Flag = DEVICES[0];
+const OUTPUT: Flag = DEVICES[1];
+/// Set for a program that was started again. Its state then comes on standard input.
+const RESTARTED: &str = "EIGENTONE_RESTARTED";
 
 /// The whole of a standalone plugin's `main`.
-pub fn run<P: Plugin>(microphone: Microphone) -> ExitCode {
+pub fn run<P: Plugin>() -> ExitCode {
+    let carried =
+        std::env::var_os(RESTARTED).and_then(|_| serde_json::from_reader(io::stdin()).ok());
+    let program = PROGRAM.get_or_init(|| Program {
+        file: Library::default().folder().join(".devices.json"),
+        list,
+        carried_in: Lock::new(carried),
+        carried_out: Lock::default(),
+    });
     let mut args: Vec<_> = std::env::args().collect();
-    args.extend(input_flags::<P>(&args, microphone).unwrap_or_default());
+    // JACK has ports and no devices, and gives a plugin as many as it asks for.
+    let has_ports = matches!(flags::value(&args, BACKEND), Some("jack" | "dummy"));
+    if !has_ports && flags::value(&args, JACK_INPUTS).is_none() {
+        args.extend(flags::naming(&args, &Choice::read(&program.file), &list()));
+        args.extend(input_flags::<P>(&args).unwrap_or_default());
+    }
     let ran = nice_plug::prelude::nice_export_standalone_with_args::<P, _>(args);
+    let restarted = program.carried_out.lock().take().map(|state| restart(&state));
+    let ran = restarted.unwrap_or(Ok(ran)).unwrap_or_else(|cause| {
+        eprintln!("error: it could not start again ({cause}); start it yourself");
+        false
+    });
     if ran { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-/// `None` leaves it to the framework, which says what is wrong with a device that was named.
-fn input_flags<P: Plugin>(args: &[String], microphone: Microphone) -> Option<Vec<String>> {
-    // JACK has ports and no devices, and gives a plugin as many as it asks for.
-    let backend = flags::value(args, BACKEND);
-    if matches!(backend, Some("jack" | "dummy")) || flags::value(args, JACK_INPUTS).is_some() {
-        return None;
+/// Runs the program again without its flags, which would overrule the new choice.
+fn restart(state: &PluginState) -> io::Result<bool> {
+    let mut again = Command::new(std::env::current_exe()?);
+    let mut child = again.env(RESTARTED, "1").stdin(Stdio::piped()).spawn()?;
+    let state = serde_json::to_vec(state)?;
+    let sent = child.stdin.take().map_or(Ok(()), |mut input| input.write_all(&state));
+    let status = child.wait()?;
+    sent.map(|()| status.success())
+}
+
+fn list() -> Present {
+    fn names(devices: Option<impl Iterator<Item = Device>>) -> Vec<String> {
+        let mut names: Vec<_> = devices.into_iter().flatten().filter_map(|it| name(&it)).collect();
+        names.dedup();
+        names
     }
+    let (host, midi) = (cpal::default_host(), midir::MidiInput::new("Eigentone"));
+    let ports = |midi: &midir::MidiInput| {
+        midi.ports().iter().flat_map(|port| midi.port_name(port)).collect()
+    };
+    Present {
+        input: names(host.input_devices().ok()),
+        output: names(host.output_devices().ok()),
+        midi: midi.as_ref().map(ports).unwrap_or_default(),
+    }
+}
+
+/// `None` leaves it to the framework, which says what is wrong with a device that was named.
+fn input_flags<P: Plugin>(args: &[String]) -> Option<Vec<String>> {
     let (host, named) = (cpal::default_host(), flags::value(args, INPUT));
     // The framework finds a device by its name in the list, which the default device may not have.
-    let usual = host.default_input_device().filter(|_| microphone == Microphone::Default);
+    let usual = host.default_input_device();
     let input = host.input_devices().ok()?.find(|device| match named {
         Some(wanted) => name(device).is_some_and(|name| name == wanted),
         None => usual.as_ref().is_some_and(|usual| usual.id().ok() == device.id().ok()),

@@ -1,9 +1,9 @@
 //! The list of the user's instruments and the factory's.
 
-use egui::{Align2, Color32, Popup, Rect, ScrollArea, Sense, Ui, vec2};
+use egui::{Align2, Color32, Popup, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
 use eigentone_ui::layout::{self, cut_bottom, cut_right, cut_top};
 use eigentone_ui::theme::{self, MUTED, ROSE, ROW, TEAL, faded};
-use eigentone_ui::{Button, Icon, list_line, paint};
+use eigentone_ui::{Button, Icon, focus, list_line, paint};
 
 use super::dialogs::Dialog;
 use super::filter::Filter;
@@ -13,10 +13,11 @@ use crate::loaded::{Loaded, Origin};
 use crate::marks::{Mark, Marks};
 
 const LINE_HEIGHT: f32 = 25.0;
+const PAGE_LINES: f32 = 10.0;
 /// The programs of one MIDI bank.
 const PROGRAMS: usize = 128;
 const LIBRARY: &str = "Your sounds";
-const HOW_TO_BEGIN: &str = "Open any recording, or\ncapture in the Analyzer.";
+const HOW_TO_BEGIN: &str = "Capture a sound, or drop\na recording here.";
 
 /// A searchable list, with `Follow Captures` at its foot.
 pub struct Browser {
@@ -78,6 +79,14 @@ impl Browser {
             }
         }
         ui.painter().hline(inner.x_range(), inner.bottom() + 3.0, (1.0, theme::GRID));
+        // The whole list is one stop for Tab.
+        let whole =
+            ui.interact(inner, ui.scope_id().with("list"), Sense::focusable_noninteractive());
+        whole.widget_info(|| WidgetInfo::labeled(Role::List, true, "Instruments"));
+        let steps = -focus::arrows(&whole).y - PAGE_LINES * focus::pages(&whole);
+        if steps != 0.0 {
+            self.step(instruments, steps as isize);
+        }
         self.list(&mut layout::column(ui, inner), instruments, dialog);
         switch.changed().then_some(follows)
     }
@@ -185,7 +194,8 @@ fn show_item(
     let marks = instruments.marks();
     let is_favourite = marks.is_favourite(&item.origin);
     // The star takes the place of the kind's icon, so that the name keeps its room.
-    let has_star = is_favourite || response.contains_pointer();
+    let is_keyed = is_chosen && focus::is_in_use(ui.ctx());
+    let has_star = is_favourite || is_keyed || response.contains_pointer();
     let star = has_star.then(|| rect.with_max_x(rect.left() + ROW));
     let icon = match item.kind {
         _ if has_star => (Icon::Star, Color32::TRANSPARENT),
@@ -203,6 +213,9 @@ fn show_item(
         let (icon, name) =
             if is_favourite { (Icon::FullStar, "No favourite") } else { (Icon::Star, "Favourite") };
         layout::row_from_right(ui, place).add(Button::icon(icon, name)).clicked().then(favour);
+    }
+    if is_keyed && focus::asks_for_menu(ui.ctx(), ui.clip_rect()) {
+        *dialog = Some(Dialog::tags(&item.origin, &tags));
     }
     Popup::context_menu(&response).show(|ui| {
         if ui.add(Button::new("Tags…").with_icon(Icon::Tag)).clicked() {

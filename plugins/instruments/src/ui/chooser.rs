@@ -4,6 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use egui::{Context, Id, Key, RichText, ScrollArea, Sense, Ui, vec2};
+use eigentone_files::audio::has_audio_name;
 use eigentone_files::instrument::EXTENSION;
 use eigentone_ui::theme::{self, AMBER, MUTED, ROSE, TEAL};
 use eigentone_ui::{Button, Icon, dialog_footer, layout, list_line};
@@ -15,10 +16,6 @@ use crate::loaded::Origin;
 const WIDTH: f32 = 600.0;
 const LIST_HEIGHT: f32 = 330.0;
 const LINE_HEIGHT: f32 = 25.0;
-const SOUNDS: &[&str] = &[
-    EXTENSION, "sfz", "wav", "wave", "rf64", "aif", "aiff", "aifc", "caf", "flac", "mp3", "m4a",
-    "mp4", "aac", "ogg", "oga",
-];
 
 /// What a file is chosen for.
 #[non_exhaustive]
@@ -130,7 +127,7 @@ impl Chooser {
             for at in shown {
                 let (path, is_folder) = (paths[at], at < folder.folders.len());
                 let (_, rect) = ui.allocate_space(vec2(ui.available_width(), LINE_HEIGHT));
-                let response = ui.interact(rect, Id::unique(("chooser", path)), Sense::CLICK);
+                let response = ui.interact(rect, Id::unique(("chooser", path)), Sense::click());
                 let icon = match is_folder {
                     true => (Icon::Folder, MUTED),
                     false => (
@@ -193,12 +190,11 @@ impl Chooser {
     }
 
     fn takes(&self, path: &Path) -> bool {
-        let extensions = match self.purpose {
-            Purpose::Sound => SOUNDS,
-            Purpose::Tuning => &["scl", "kbm"],
-            Purpose::Export(_) => &[EXTENSION],
-        };
-        has_extension(path, extensions)
+        match self.purpose {
+            Purpose::Sound => has_extension(path, &[EXTENSION, "sfz"]) || has_audio_name(path),
+            Purpose::Tuning => has_extension(path, &["scl", "kbm"]),
+            Purpose::Export(_) => has_extension(path, &[EXTENSION]),
+        }
     }
 
     fn choose(&mut self, path: &Path, instruments: &Instruments) {

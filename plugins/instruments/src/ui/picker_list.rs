@@ -20,7 +20,7 @@ pub(super) fn list(
     area.show_rows(&mut column, LINE_HEIGHT, rows, |ui, shown| {
         for row in shown {
             let (_, rect) = ui.allocate_space(vec2(ui.available_width(), LINE_HEIGHT));
-            let response = ui.interact(rect, Id::unique(("picker", name, row)), Sense::CLICK);
+            let response = ui.interact(rect, Id::unique(("picker", name, row)), Sense::click());
             let (icon, text, is_chosen) = line(row);
             list_line(ui, &response, rect, icon, &text, is_chosen);
             clicked = clicked.or(response.clicked().then_some(row));

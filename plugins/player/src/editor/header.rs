@@ -6,6 +6,7 @@ use eigentone_ui::layout::{self, cut_left, cut_right};
 use eigentone_ui::theme::{self, GRID, MUTED, PANEL, TEXT};
 use eigentone_ui::{Button, Icon, paint};
 
+use super::capture;
 use super::session::Session;
 
 const TOOLS_WIDTH: f32 = 290.0;
@@ -18,8 +19,9 @@ pub fn show(
     browser: &mut Browser,
     dialog: &mut Option<Dialog>,
 ) {
-    bar.set_width(bar.width().max(TOOLS_WIDTH + 0.5 * MAX_NAME_WIDTH));
-    let mut tools = layout::row_from_right(ui, cut_right(&mut bar, TOOLS_WIDTH));
+    let width = TOOLS_WIDTH + session.api.capture().map_or(0.0, |_| capture::BUTTON_WIDTH);
+    bar.set_width(bar.width().max(width + 0.5 * MAX_NAME_WIDTH));
+    let mut tools = layout::row_from_right(ui, cut_right(&mut bar, width));
     if tools
         .add_enabled(!session.history.redo.is_empty(), Button::icon(Icon::Redo, "Redo"))
         .clicked()
@@ -42,6 +44,9 @@ pub fn show(
         .clicked()
     {
         *dialog = Some(Dialog::choose(Purpose::Sound, &session.api.instruments));
+    }
+    if let Some(own) = session.api.capture() {
+        capture::button(&mut tools, own);
     }
     let size = vec2(bar.width().min(MAX_NAME_WIDTH), 32.0);
     name_plate(ui, Rect::from_center_size(bar.center(), size), session, browser);

@@ -1,10 +1,11 @@
-//! A keyboard to play with the mouse. It also shows the notes that the host sends.
+//! A keyboard to play with the mouse, or by typing. It also shows the notes that the host sends.
 
 use egui::{Align2, Color32, CornerRadius, Mesh, Pos2, Rect, Role, Sense, Ui, WidgetInfo, vec2};
 use eigentone_ui::paint;
 use eigentone_ui::theme::{self, BACKGROUND, SUNKEN, TEAL, faded};
 
 use super::session::Session;
+use super::typing::Typing;
 
 const MIDDLE_C: u8 = 60;
 const LOWEST_PIANO_KEY: u8 = 21;
@@ -25,6 +26,7 @@ pub struct Keyboard {
     keys: Vec<(u8, Rect)>,
     /// The rectangle that they fill, and the lowest and highest zone that they had to reach.
     laid_out_for: Option<(Rect, [u8; 2])>,
+    typing: Typing,
 }
 
 fn is_black(key: u8) -> bool {
@@ -44,9 +46,11 @@ impl Keyboard {
             self.laid_out_for = Some((rect, reach));
             self.lay_out(rect, reach);
         }
-        let response =
-            ui.interact(rect, ui.scope_id().with("keyboard"), Sense::CLICK | Sense::DRAG);
+        let response = ui.interact(rect, ui.scope_id().with("keyboard"), Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Keyboard"));
+        // A host has its own use for the letters.
+        let may_type = response.has_focus() || eigentone_plugin::standalone::is_standalone();
+        session.hold_typed(self.typing.notes(ui.ctx(), may_type));
         let touched =
             response.interact_pointer_pos().and_then(|at| self.key_at(rect.shrink(1.0).clamp(at)));
         if touched.is_some() {

@@ -9,13 +9,14 @@ mod scene;
 use std::sync::Arc;
 
 use egui::{
-    Align2, CursorIcon, Event, Painter, Pos2, Rect, Response, Role, Sense, Ui, WidgetInfo, vec2,
+    Align2, CursorIcon, Event, Key, Painter, Pos2, Rect, Response, Role, Sense, Ui, WidgetInfo,
+    vec2,
 };
 use eigentone_dsp::modal::{ModalModel, Mode};
 use eigentone_dsp::play::note_name;
 use eigentone_dsp::{Model, Zone};
 use eigentone_ui::theme::{self, TEXT};
-use eigentone_ui::{Button, layout, paint};
+use eigentone_ui::{Button, focus, layout, paint};
 
 use super::session::Session;
 use super::zone_edits::set_root;
@@ -25,6 +26,8 @@ use scene::{FALL_60_DB, Scene};
 /// How near the pointer must be to a partial's head to take hold of it.
 const REACH_POINTS: f32 = 12.0;
 const FINE_SHARE: f32 = 0.1;
+/// How far an arrow key drags a partial.
+const KEY_STEP_POINTS: egui::Vec2 = vec2(1.0, -3.0);
 /// One notch of the wheel changes a ring time by this many octaves.
 const NOTCH_OCTAVES: f32 = 0.2;
 const HINTS: [&str; 2] =
@@ -79,9 +82,10 @@ impl Picture {
             (self.grouped, self.partials) = (Some(session.baseline.clone()), partials);
         }
         let scene = self.scene(plot, session);
-        let response = ui.interact(plot, ui.scope_id().with("modes"), Sense::CLICK | Sense::DRAG);
+        let response = ui.interact(plot, ui.scope_id().with("modes"), Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Mode picture"));
         let hovered = self.interact(ui, &response, &scene, session);
+        self.obey_keys(&response, &scene, session);
 
         scene.paint_ground(painter);
         cascade::paint(painter, &scene, model, session);
@@ -90,7 +94,9 @@ impl Picture {
         for at in hovered.into_iter().chain(self.chosen) {
             painter.circle_stroke(scene.stems[at].head, 7.0, (1.2, TEXT));
         }
-        if let Some(at) = if self.is_dragging { self.chosen } else { hovered } {
+        if let Some(at) =
+            if self.is_dragging || response.has_focus() { self.chosen } else { hovered }
+        {
             describe(painter, scene.stems[at].head, &self.partials[at], &model.modes);
         }
         if let Some(at) = self.chosen {
@@ -117,7 +123,7 @@ impl Picture {
     ) -> Option<usize> {
         let near = |at: Option<Pos2>| scene.nearest(at?, REACH_POINTS);
         let hovered = near(response.hover_pos()).filter(|_| !response.dragged());
-        if response.drag_started() || response.clicked() {
+        if response.drag_started() || response.clicked_by(egui::PointerButton::Primary) {
             let pointer = ui.input(|it| it.pointer.press_origin().or(it.pointer.interact_pos()));
             self.chosen = near(pointer);
             self.is_dragging = response.drag_started() && self.chosen.is_some();
@@ -142,16 +148,42 @@ impl Picture {
             };
             let notches: f32 = ui.input(|input| input.events.iter().map(notch).sum());
             if notches != 0.0 {
-                let lengthen = |mode: &mut Mode| {
-                    mode.decay_per_s =
-                        (mode.decay_per_s * (-NOTCH_OCTAVES * notches).exp2()).clamp(0.01, 1e4);
-                };
-                session.begin_edit();
-                edit_modes(session, |modes| self.partials[at].change(modes, lengthen));
+                lengthen(session, &self.partials[at], notches);
             }
         }
         hovered
     }
+
+    /// Left and right choose a partial, or with Shift move it. Up and down set its level, the page
+    /// keys its decay, and Enter strikes.
+    fn obey_keys(&mut self, response: &Response, scene: &Scene, session: &mut Session) {
+        let mut arrows = focus::arrows(response);
+        if arrows.x != 0.0 && !response.ctx.input(|input| input.modifiers.shift) {
+            let mut order: Vec<usize> = (0..self.partials.len()).collect();
+            order.sort_by(|&a, &b| scene.stems[a].head.x.total_cmp(&scene.stems[b].head.x));
+            let at = order.iter().position(|&index| Some(index) == self.chosen);
+            let next = at.map_or(0, |at| at.saturating_add_signed(arrows.x as isize));
+            (self.chosen, arrows.x) = (order.get(next).copied().or(self.chosen), 0.0);
+        }
+        if focus::presses(response, Key::Enter) > 0.0 {
+            session.audition();
+        }
+        let Some(partial) = self.chosen.map(|at| &self.partials[at]) else { return };
+        if arrows != egui::Vec2::ZERO {
+            session.begin_edit();
+            edit_modes(session, |modes| scene.drag(partial, modes, arrows * KEY_STEP_POINTS));
+        }
+        if focus::pages(response) != 0.0 {
+            lengthen(session, partial, focus::pages(response));
+        }
+    }
+}
+
+fn lengthen(session: &mut Session, partial: &Partial, notches: f32) {
+    let factor = (-NOTCH_OCTAVES * notches).exp2();
+    let change = |mode: &mut Mode| mode.decay_per_s = (factor * mode.decay_per_s).clamp(0.01, 1e4);
+    session.begin_edit();
+    edit_modes(session, |modes| partial.change(modes, change));
 }
 
 fn edit_modes(session: &mut Session, change: impl FnOnce(&mut [Mode])) {

@@ -4,7 +4,7 @@ use egui::{Align2, Rect, Ui, UiBuilder, vec2};
 use eigentone_dsp::Route;
 use eigentone_dsp::play::{Control, ControlInfo, ModSource, Routes, Unit};
 use eigentone_ui::theme::{self, MUTED, ROSE, SMALL};
-use eigentone_ui::{Button, Icon, Knob, layout, paint};
+use eigentone_ui::{Button, Icon, Knob, focus, layout, paint};
 
 use super::routing;
 use super::session::Session;
@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, rect: Rect, session: &mut Session) {
         let name = format!("Remove {} to {}", source.name(), control.info().name);
         let beside =
             Rect::from_center_size(rest.right_center() - vec2(10.0, 0.0), vec2(28.0, theme::ROW));
-        if ui.rect_contains_pointer(cell)
+        if (ui.rect_contains_pointer(cell) || focus::is_in_use(ui.ctx()))
             && layout::row(ui, beside).add(Button::icon(Icon::Close, &name)).clicked()
         {
             return routing::remove(session, index);

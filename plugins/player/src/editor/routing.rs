@@ -8,7 +8,7 @@ use egui::{
 use eigentone_dsp::Route;
 use eigentone_dsp::play::{Control, ModSource, Routes};
 use eigentone_ui::theme::{self, AMBER, MUTED, RAISED, ROSE, SMALL, TEXT, faded};
-use eigentone_ui::{Button, Icon, Knob, paint};
+use eigentone_ui::{Button, Icon, Knob, focus, paint};
 
 use super::session::Session;
 
@@ -127,10 +127,10 @@ pub fn on_knob(ui: &mut Ui, rect: Rect, control: Control, session: &mut Session)
         );
     }
     let response = ui.interact(rect, ui.scope_id().with(("menu", control)), Sense::hover());
-    let opens = is_over && ui.input(|input| input.pointer.secondary_clicked());
+    let opens = is_over && ui.input(|input| input.pointer.secondary_clicked())
+        || focus::asks_for_menu(ui.ctx(), rect);
     Popup::menu(&response)
         .open_memory(opens.then_some(egui::SetOpenCommand::Bool(true)))
-        .at_pointer_fixed()
         .show(|ui| menu(ui, control, session));
 }
 
@@ -138,6 +138,10 @@ fn menu(ui: &mut Ui, control: Control, session: &mut Session) {
     let (learn, wide) = (session.api.midi_learn(), |name| Button::new(name).min_width(150.0));
     let is_waiting = learn.waiting() == Some(control);
     let button = ui.add(wide(if is_waiting { "Stop learning" } else { "MIDI learn" }));
+    // A menu that was opened by a key takes the focus from its knob.
+    if focus::is_on_page(ui.ctx()) {
+        button.request_focus();
+    }
     if button.on_hover_text("The next controller that moves will turn this knob.").clicked() {
         learn.wait((!is_waiting).then_some(control));
     }
@@ -156,6 +160,20 @@ fn menu(ui: &mut Ui, control: Control, session: &mut Session) {
         if ui.add(Button::new(&name).with_icon(Icon::Close).min_width(150.0)).clicked() {
             remove(session, index);
         }
+    }
+    if !control.is_routable() {
+        return;
+    }
+    ui.weak("Modulate with");
+    for sources in ModSource::ALL.chunks(3) {
+        ui.horizontal(|ui| {
+            for &source in sources {
+                let button = ui.add(Button::new(short_name(source)).min_width(62.0));
+                if button.on_hover_text(source.help()).clicked() {
+                    add(session, source, control);
+                }
+            }
+        });
     }
 }
 

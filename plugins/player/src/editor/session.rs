@@ -38,6 +38,8 @@ pub struct Session {
     /// The on-screen key that is down, and whether a point in gesture space is being played.
     key: Option<u8>,
     is_pointing: bool,
+    /// The notes that are held on the computer's keyboard, as bits.
+    typed: u128,
     /// The key that is played on an instrument that was just chosen, and when it is let go.
     preview: Option<(u8, f64)>,
     time_s: f64,
@@ -61,6 +63,7 @@ impl Session {
             held: None,
             key: None,
             is_pointing: false,
+            typed: 0,
             preview: None,
             time_s: 0.0,
             api,
@@ -298,6 +301,17 @@ impl Session {
         }
     }
 
+    /// Plays the notes that are held on the computer's keyboard, and ends those that no longer are.
+    pub fn hold_typed(&mut self, notes: u128) {
+        let changed = std::mem::replace(&mut self.typed, notes) ^ notes;
+        for key in (0..128).filter(|key| changed >> key & 1 == 1) {
+            self.api.play(match notes >> key & 1 {
+                1 => Event::NoteOn { channel: 0, key, id: None, velocity: AUDITION_VELOCITY },
+                _ => Event::NoteOff(Notes::key(0, key)),
+            });
+        }
+    }
+
     /// Plays a point in gesture space, or ends it.
     pub fn point(&mut self, gesture: Option<Gesture>) {
         if std::mem::replace(&mut self.is_pointing, gesture.is_some()) || gesture.is_some() {
@@ -316,6 +330,7 @@ impl Session {
 impl Drop for Session {
     fn drop(&mut self) {
         self.end_preview();
+        self.hold_typed(0);
         self.api.midi_learn().wait(None);
         self.let_go();
     }

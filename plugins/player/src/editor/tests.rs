@@ -1,5 +1,7 @@
 //! Drives the editor of a running Synth as a user would.
 
+mod dropping;
+mod keys;
 mod motion;
 mod rig;
 mod zones;
@@ -250,4 +252,28 @@ fn every_control_has_its_place_in_the_smallest_window_and_an_idle_editor_rests()
     rig.window.remove_cursor();
     rig.window.run();
     assert_eq!(rig.window.run(), 1);
+}
+
+#[test]
+fn one_click_captures_the_input_and_plays_it() {
+    let mut rig = Rig::new();
+    rig.click("Capture");
+    assert!(rig.shows("No sound reaches the Synth"));
+    let ring = (0..48_000).map(|n| 0.4 * (0.0576 * n as f32).sin() * (-1.5e-4 * n as f32).exp());
+    rig.feed(ring.chain(vec![0.0; 100_000]).collect());
+    rig.wait_for("Playing Ring A4");
+    rig.click("Undo");
+    assert!(rig.shows("Playing Dulcimer"));
+}
+
+#[test]
+fn a_new_capture_in_the_library_is_offered_and_played_with_one_click() {
+    let mut rig = Rig::new();
+    let mut wok = eigentone_dsp::Instrument { name: "Wok".into(), ..lid() };
+    Library::at(rig.api.instruments.library_folder()).add(&mut wok).unwrap();
+    let offer = "Play the new capture “Wok”";
+    rig.wait_for(offer);
+    assert!(rig.shows("Playing Dulcimer"));
+    rig.click(offer);
+    rig.wait(|rig| rig.shows("Playing Wok") && !rig.shows(offer));
 }

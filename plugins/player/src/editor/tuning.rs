@@ -63,7 +63,7 @@ pub fn files(ui: &mut Ui, rows: [Rect; 2], session: &Session, dialog: &mut Optio
                 layout::row(ui, place).add(Button::icon(Icon::Close, &clear)).clicked()
             });
         }
-        let response = ui.interact(rect, ui.scope_id().with(name), Sense::CLICK);
+        let response = ui.interact(rect, ui.scope_id().with(name), Sense::click());
         response.widget_info(|| {
             WidgetInfo::labeled(Role::Button, true, format!("Load a {}", name.to_lowercase()))
         });

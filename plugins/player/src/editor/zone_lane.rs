@@ -1,12 +1,13 @@
 //! The zones as marks over their keys: click to select and hear one, and drag to move it.
+//! With the focus, the arrow keys choose one.
 
 use egui::{
     CursorIcon, Painter, Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
 };
 use eigentone_dsp::Preset;
 use eigentone_plugin::zone_name;
-use eigentone_ui::paint;
 use eigentone_ui::theme::{self, AMBER, SUNKEN, TEXT, faded};
+use eigentone_ui::{focus, paint};
 
 use super::keyboard::Keyboard;
 use super::session::Session;
@@ -35,6 +36,16 @@ impl ZoneLane {
         let (preset, mut is_taken) = (session.preset(), false);
         let painter = ui.painter().with_clip_rect(rect.expand2(vec2(0.0, 6.0)));
         paint_ranges(&painter, rect, keys, &preset);
+        let lane =
+            ui.interact(rect, ui.scope_id().with("zones"), Sense::focusable_noninteractive());
+        lane.widget_info(|| WidgetInfo::labeled(Role::List, true, "Zones"));
+        let (steps, by_key) = (focus::arrows(&lane).x as isize, preset.indices_by_key());
+        let at = by_key.iter().position(|&index| index == session.zone_index()).unwrap_or(0);
+        if let Some(&next) = by_key.get(at.saturating_add_signed(steps)).filter(|_| steps != 0) {
+            session.select(next);
+            session.audition();
+            is_taken = true;
+        }
         for (index, zone) in preset.zones.iter().enumerate() {
             let place = mark(rect, keys, &preset, index);
             let id = ui.scope_id().with(("zone", index));

@@ -24,8 +24,8 @@ const PERIODS: f32 = 3.0;
 const HALO_LIGHTS: usize = 64;
 /// The share of the way that the zoom closes in on a smaller figure in one frame.
 const ZOOM_STEP: f32 = 0.05;
-/// The picture fades out between these levels.
-const FADE_DB: std::ops::RangeInclusive<f32> = -96.0..=-66.0;
+/// The picture fades out between these levels. The zoom would blow a room's noise up into a ball.
+const FADE_DB: std::ops::RangeInclusive<f32> = -72.0..=-54.0;
 
 type Point = [f32; 3];
 

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use egui::{Align2, Key, Rect, Ui, vec2};
-use eigentone_capture::{CaptureResult, CaptureState};
+use eigentone_capture::{CaptureResult, CaptureState, Review};
 use eigentone_files::instrument::EXTENSION;
 use eigentone_ui::theme::{self, AMBER, BODY, MUTED, ROW, TEAL};
 use eigentone_ui::{Button, Icon, dialog, layout, paint, text_field, text_line};
@@ -80,9 +80,9 @@ impl ResultView {
         (!has_pictures).then(|| (self.result.clone(), self.comparison.zone()))
     }
 
-    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, api: &EditorApi) {
+    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, api: &EditorApi, review: &mut Review) {
         let bar = paint::card(ui.painter(), layout::cut_top(&mut rect, ROW + 18.0), "", TEAL);
-        self.actions(ui, bar.shrink2(vec2(4.0, 0.0)), api);
+        self.actions(ui, bar.shrink2(vec2(4.0, 0.0)), api, review);
         facts::show(ui, &mut rect, &self.result, self.comparison.zone());
         let width = (LIST_SHARE * rect.width()).clamp(LIST_WIDTH[0], LIST_WIDTH[1]);
         let selection = (self.comparison.zone(), std::mem::take(&mut self.must_reveal));
@@ -96,7 +96,7 @@ impl ResultView {
         self.save_dialog(ui, api);
     }
 
-    fn actions(&mut self, ui: &mut Ui, mut bar: Rect, api: &EditorApi) {
+    fn actions(&mut self, ui: &mut Ui, mut bar: Rect, api: &EditorApi, review: &mut Review) {
         let field = layout::cut_left(&mut bar, 220.0);
         let name =
             text_field(&mut layout::row(ui, field), &mut self.name, "Name", field.width(), false);
@@ -137,6 +137,7 @@ impl ResultView {
             api.start_capture(true);
             ui.ctx().request_repaint();
         }
+        review.button(&mut row);
         let (place, colour) = match (api.capture.fit_fraction(), &self.result.stored) {
             (Some(_), _) => ("Learning what is new…", TEAL),
             (_, Ok(_)) => ("Saved, and ready for the Synth", MUTED),

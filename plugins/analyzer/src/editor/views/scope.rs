@@ -54,12 +54,16 @@ impl ScopeView {
             ui.painter(),
             if settings.fills_window { rect.expand(12.0) } else { rect },
         );
-        let picture = ui.interact(rect, ui.scope_id().with("scope"), Sense::CLICK | Sense::DRAG);
+        let picture = ui.interact(rect, ui.scope_id().with("scope"), Sense::click_and_drag());
+        picture
+            .widget_info(|| egui::WidgetInfo::labeled(egui::Role::Canvas, true, "Scope picture"));
         settings.fills_window ^= picture.double_clicked();
         if settings.in_3d {
             let [turn, tilt] = &mut settings.attitude_radians;
-            *turn += RADIANS_PER_POINT * picture.drag_delta().x;
-            *tilt = (*tilt + RADIANS_PER_POINT * picture.drag_delta().y).clamp(-1.5, 1.5);
+            let keyed = eigentone_ui::focus::arrows(&picture) * egui::vec2(10.0, -10.0);
+            let moved = picture.drag_delta() + keyed;
+            *turn += RADIANS_PER_POINT * moved.x;
+            *tilt = (*tilt + RADIANS_PER_POINT * moved.y).clamp(-1.5, 1.5);
             picture.on_hover_cursor(CursorIcon::Grab);
         }
         let room = if settings.fills_window { rect } else { rect.with_min_y(rect.top() + 30.0) };

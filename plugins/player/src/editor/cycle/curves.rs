@@ -17,6 +17,8 @@ use crate::editor::session::Session;
 
 const TIMES_S: [f32; cycle::Curves::POINTS] = cycle::Curves::TIMES_S;
 const MARKED_S: [f32; 4] = [0.02, 0.1, 0.3, 0.7];
+/// The share of a lane's range by which an arrow key moves a point.
+const KEY_STEP: f32 = 0.02;
 
 struct Lane {
     name: &'static str,
@@ -178,7 +180,7 @@ fn edit_half(
     session: &mut Session,
 ) {
     let name = if is_attack { "Key down" } else { "Key up" };
-    let response = ui.interact(plot.rect.expand(6.0), ui.scope_id().with(name), Sense::DRAG);
+    let response = ui.interact(plot.rect.expand(6.0), ui.scope_id().with(name), Sense::drag());
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
     let curves = if is_attack { &mut manner.attack } else { &mut manner.release };
     let drawn = response
@@ -191,8 +193,22 @@ fn edit_half(
         let passed = if from < to { from + 1..to + 1 } else { to..from.max(to + 1) };
         curves.all_mut()[plot.lane.axis][passed].fill(value);
     }
+    // Left and right choose a point, and up and down move it.
+    let arrows = eigentone_ui::focus::arrows(&response);
+    let point = ui.data_mut(|data| {
+        let point = data.get_temp_mut_or(response.id, 0usize);
+        *point = point.saturating_add_signed(arrows.x as isize).min(TIMES_S.len() - 1);
+        *point
+    });
+    let is_nudged = arrows.y != 0.0;
+    if is_nudged {
+        let (low, high) = plot.lane.range.clone().into_inner();
+        let value = &mut curves.all_mut()[plot.lane.axis][point];
+        *value = (*value + KEY_STEP * (high - low) * arrows.y).clamp(low, high);
+    }
     let touched =
         response.interact_pointer_pos().or(response.hover_pos()).map(|at| plot.nearest(at.x));
+    let touched = touched.or(response.has_focus().then_some(point));
     plot.paint(painter, curves, touched);
     paint::caption(
         painter,
@@ -201,10 +217,10 @@ fn edit_half(
         name,
         theme::MUTED,
     );
-    if response.drag_started() {
+    if response.drag_started() || is_nudged {
         session.begin_edit();
     }
-    if drawn.is_some() {
+    if drawn.is_some() || is_nudged {
         session.edit_zone(|zone| {
             if let Model::Cycle(model) = &mut zone.model {
                 model.advisor.reshape(manner);

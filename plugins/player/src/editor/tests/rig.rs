@@ -72,6 +72,11 @@ impl Rig {
         self.window.step();
     }
 
+    /// Plays a sound into the Synth's input.
+    pub fn feed(&mut self, mut sound: Vec<f32>) {
+        self.synth.render(&mut sound.clone(), &mut sound);
+    }
+
     pub fn steps(&mut self, count: usize) {
         (0..count).for_each(|_| self.step());
     }

@@ -35,7 +35,8 @@ pub fn show(
     ScrollArea::vertical().id_salt("zones").auto_shrink(false).show(&mut column, |ui| {
         for (index, (zone, report)) in learned.preset.zones.iter().zip(&learned.zones).enumerate() {
             let (id, line) = ui.allocate_space(vec2(ui.available_width(), ZONE_HEIGHT));
-            let (response, is_selected) = (ui.interact(line, id, Sense::CLICK), index == selected);
+            let (response, is_selected) =
+                (ui.interact(line, id, Sense::click()), index == selected);
             let icon = if report.strikes.is_empty() { Icon::Wave } else { Icon::Modes };
             let name = format!("{} {}", if zone.pad { "Pad" } else { "Zone" }, zone_name(zone));
             list_line(

@@ -8,11 +8,6 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
-use nice_plug::editor::dpi::NativeSize;
-use nice_plug::editor::{
-    EditorHandle, Modifiers, ParentWindowHandle, SpawnedEditor, VirtualKeyCode,
-};
-
 /// A graphics driver that hangs must not take the host with it.
 const PATIENCE: Duration = Duration::from_secs(5);
 
@@ -48,73 +43,6 @@ impl Drop for ThreadEnd {
     fn drop(&mut self) {
         // Nothing is ever sent, so this returns when the sender is gone.
         let _ = self.0.recv_timeout(PATIENCE);
-    }
-}
-
-/// The framework's editor, with a window that is wholly gone once it is dropped.
-pub struct Awaited<E>(E);
-
-impl<E: EditorHandle> Awaited<E> {
-    pub(crate) fn new(editor: SpawnedEditor<E>, end: ThreadEnd) -> SpawnedEditor<Self> {
-        SpawnedEditor { handle: Self(editor.handle), window: (editor.window, end) }
-    }
-}
-
-impl<E: EditorHandle> EditorHandle for Awaited<E> {
-    /// Dropped in this order.
-    type Window = (E::Window, ThreadEnd);
-    type Error = E::Error;
-
-    fn run_until_closed((window, _end): Self::Window) -> Result<(), E::Error> {
-        E::run_until_closed(window)
-    }
-
-    fn set_parent(
-        &self,
-        parent: ParentWindowHandle,
-        window: &Self::Window,
-    ) -> Result<(), E::Error> {
-        self.0.set_parent(parent, &window.0)
-    }
-
-    fn show(&self, window: &Self::Window) -> Result<(), E::Error> {
-        self.0.show(&window.0)
-    }
-
-    fn hide(&self, window: &Self::Window) -> Result<(), E::Error> {
-        self.0.hide(&window.0)
-    }
-
-    fn set_size(&self, size: NativeSize<u32>, window: &Self::Window) -> Result<(), E::Error> {
-        self.0.set_size(size, &window.0)
-    }
-
-    fn host_main_thread_callback(&self, window: &Self::Window) {
-        self.0.host_main_thread_callback(&window.0);
-    }
-
-    fn adjust_size(&self, size: NativeSize<u32>, window: &Self::Window) -> Option<NativeSize<u32>> {
-        self.0.adjust_size(size, &window.0)
-    }
-
-    fn set_fallback_scale_factor(&self, scale: f64, window: &Self::Window) -> Result<(), E::Error> {
-        self.0.set_fallback_scale_factor(scale, &window.0)
-    }
-
-    fn on_virtual_key_from_host(&self, key: VirtualKeyCode, down: bool, held: Modifiers) -> bool {
-        self.0.on_virtual_key_from_host(key, down, held)
-    }
-
-    fn state_changed(&self) {
-        self.0.state_changed();
-    }
-
-    fn param_value_changed(&self, id: &str, value: f32) {
-        self.0.param_value_changed(id, value);
-    }
-
-    fn param_modulation_changed(&self, id: &str, offset: f32) {
-        self.0.param_modulation_changed(id, offset);
     }
 }
 
