@@ -9,11 +9,30 @@ permissions:
 
 jobs:
   test:
-    runs-on: ubuntu-24.04
-    timeout-minutes: 60
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 90
+    defaults:
+      run:
+        shell: bash
     steps:
+      # Tests compare text files byte for byte.
+      - run: git config --global core.autocrlf false
       - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
       - run: rustup toolchain install 1.95 --component clippy,rustfmt && rustup default 1.95
+      # On Linux the test command installs these itself.
+      - if: runner.os == 'macOS'
+        run: brew install ffmpeg
+      - if: runner.os == 'Windows'
+        run: choco install --no-progress ffmpeg
+      # The test command runs the validator when it is on PATH.
+      - run: cargo install --locked --git https://github.com/free-audio/clap-validator clap-validator
       - run: bash .ci/run
 
   package:

@@ -7,7 +7,7 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 
 use crate::shell::{Run, built, cargo, remove, target};
-use crate::system;
+use crate::{mend, system};
 
 pub const PLUGINS: [&str; 3] = ["eigentone-analyzer", "eigentone-synth", "eigentone-resonator"];
 const NAMES: [&str; 3] = ["Eigentone Analyzer", "Eigentone Synth", "Eigentone Resonator"];
@@ -28,12 +28,34 @@ pub fn workspace(targets: &[&str]) -> Result<()> {
 /// Builds the bundles, the command, the demo and the measures.
 pub fn bundles() -> Result<()> {
     workspace(&["--bin", "eigentone", "--bin", "eigentone-demo", "--bin", "eigentone-hosts"])?;
+    bundle(false)
+}
+
+/// Like [`bundles`], but on macOS the plugins and the command run on both kinds of processor.
+pub fn for_others() -> Result<()> {
+    if !cfg!(target_os = "macos") {
+        return bundles();
+    }
+    let mut lipo = Command::new("lipo");
+    for kind in ["aarch64-apple-darwin", "x86_64-apple-darwin"] {
+        Command::new("rustup").args(["target", "add", kind]).run()?;
+        cargo("build")
+            .args(["--workspace", "--lib", "--bin", "eigentone", "--target", kind])
+            .run()?;
+        lipo.arg(target().join(kind).join("release/eigentone"));
+    }
+    lipo.args(["-create", "-output"]).arg(built("eigentone")).run()?;
+    bundle(true)
+}
+
+fn bundle(is_universal: bool) -> Result<()> {
     // A host that has the old files loaded would crash if they were overwritten in place.
     ["clap", "vst3"].into_iter().flat_map(bundles_of).try_for_each(|old| remove(&old))?;
     let flags = ["--release".to_owned()];
-    PLUGINS
-        .iter()
-        .try_for_each(|package| nice_plug_xtask::bundle(&target(), package, &flags, false))
+    for package in PLUGINS {
+        nice_plug_xtask::bundle(&target(), package, &flags, is_universal)?;
+    }
+    ["clap", "vst3"].into_iter().flat_map(bundles_of).try_for_each(|new| mend::bundle(&new))
 }
 
 /// Runs one of the chores that need the plugins in a host.

@@ -5,6 +5,7 @@ mod check;
 mod imports;
 mod install;
 mod licences;
+mod mend;
 mod package;
 mod shell;
 mod system;
@@ -25,7 +26,7 @@ cargo xtask standalone PLUGIN …   Run `analyzer` or `synth` without a DAW; `--
 cargo xtask package               Make an archive to give to others, in target/package
 cargo xtask bench …               Measure speed and memory against their targets
 cargo xtask soak [MINUTES [SEED]] Torture the plugins with an hour of audio
-cargo xtask validate              Run clap-validator on both plugins
+cargo xtask validate              Run clap-validator on the plugins
 cargo xtask imports               Look for files of a crate that import each other in a circle
 cargo xtask pictures              Remake the pictures of the editors
 cargo xtask promise               Record this version's ids, states and files for later ones to honour";
@@ -59,7 +60,7 @@ fn run(chore: &str, mut args: Vec<OsString>) -> Result<()> {
         ("bundle-all", flags) if flags.iter().all(|flag| flag == "--release") => build::bundles()?,
         ("install", []) => install::plugins()?,
         ("standalone", [plugin, flags @ ..]) => build::standalone(plugin, flags)?,
-        ("package", []) => drop(build::bundles().and_then(|()| package::archive())?),
+        ("package", []) => drop(build::for_others().and_then(|()| package::archive())?),
         ("bench", flags) => bench(flags)?,
         ("imports", []) => imports::check()?,
         ("validate", []) => check::validate()?,

@@ -19,7 +19,8 @@ const COMPLETIONS: [(&str, &str); 4] = [
 ];
 
 fn name() -> String {
-    format!("eigentone-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"))
+    let processors = if cfg!(target_os = "macos") { "universal" } else { ARCH };
+    format!("eigentone-{}-{OS}-{processors}", env!("CARGO_PKG_VERSION"))
 }
 
 /// Packs what was last built.

@@ -19,6 +19,8 @@ pub const SCREEN: &[Package] = &[
     ("xvfb", Some("Xvfb")),
     ("xdotool", Some("xdotool")),
     ("imagemagick", Some("import")),
+    ("fonts-dejavu-core", None),
+    ("fonts-droid-fallback", None),
     ("libgl1", None),
     ("libgl1-mesa-dri", None),
     ("libegl1", None),
