@@ -4,14 +4,15 @@
 use std::fs;
 use std::path::PathBuf;
 
+use eigentone_dsp::{Preset, Route};
 use eigentone_files::instrument;
-use eigentone_hosts::{Event, Instance, Kind, Plugin, signals};
+use eigentone_hosts::{Event, Instance, Kind, Plugin, captures, signals, wait_for_capture};
+use eigentone_signals::cymbal::cymbal;
 use serde_json::{Value, json};
 
 use crate::studio::*;
 
-const KINDS: [Kind; 2] = [Kind::Analyzer, Kind::Synth];
-const ENGINES: [&str; 2] = ["modal", "cycle"];
+const KINDS: [Kind; 3] = [Kind::Analyzer, Kind::Synth, Kind::Resonator];
 /// What rounding on another processor, or a better kernel, may change of a level.
 const TOLERANCE_DB: f64 = 0.5;
 
@@ -76,6 +77,10 @@ fn ids_and_ranges_stay() {
         versions().into_iter().flat_map(|version| KINDS.map(|kind| (version.clone(), kind)))
     {
         let promised = &read_json(version.join("ids.json"))[format!("{kind:?}")];
+        if promised.is_null() {
+            assert!(kind == Kind::Resonator && version.ends_with("0.1.0"), "it was released later");
+            continue;
+        }
         let mut instance = Instance::new(kind, studio.library());
         assert_eq!(promised["clap_id"], kind.id().to_str().unwrap());
         let now = parameters(&mut instance);
@@ -90,16 +95,58 @@ fn old_files_and_projects_open_and_sound_the_same() {
     let studio = Studio::new();
     for version in versions() {
         let levels = read_json(version.join("levels.json"));
-        for engine in ENGINES {
-            let (file, project) = (format!("{engine}.eigentone"), format!("synth-{engine}.json"));
-            let instrument = instrument::read(&version.join(&file)).unwrap();
-            assert_sounds_like(&levels[&file], &mut studio.synth_with(&instrument), &file);
+        let files = levels.as_object().unwrap().keys();
+        for name in files.filter_map(|file| file.strip_suffix(".eigentone")) {
+            let (file, project) = (format!("{name}.eigentone"), format!("synth-{name}.json"));
+            let preset = instrument::read_preset(&version.join(&file)).unwrap();
+            assert_sounds_like(&levels[&file], &mut synth_with(&studio, &preset), &file);
             let mut synth = studio.synth();
             assert_restores(&mut synth.main, &read_json(version.join(&project)));
             assert_sounds_like(&levels[&project], &mut synth, &project);
         }
         assert_restores(&mut studio.analyzer().main, &read_json(version.join("analyzer.json")));
+        if version.join("resonator.json").exists() {
+            let mut resonator = Instance::new(Kind::Resonator, studio.library());
+            assert_restores(&mut resonator, &read_json(version.join("resonator.json")));
+        }
     }
+}
+
+fn synth_with(studio: &Studio, preset: &Preset) -> Plugin {
+    let mut synth = studio.synth();
+    synth.main.load_preset(preset);
+    synth
+}
+
+/// Instruments that between them use all of the format.
+fn instruments(studio: &Studio) -> [(&'static str, Preset); 4] {
+    let (mut analyzer, mut count) = (studio.analyzer(), 0);
+    let mut capture = |sides: [Vec<f32>; 2]| {
+        let before = captures(studio.library());
+        let sides = sides.map(|side| signals::framed(RATE_HZ, &side));
+        ["Off", "On"].into_iter().for_each(|text| analyzer.set("Capture", text));
+        analyzer.player().run(sides[0].len(), &[&sides[0], &sides[1]], &[], 256);
+        count += 1;
+        wait_for_capture(studio.library(), count);
+        let new = captures(studio.library()).into_iter().find(|it| !before.contains(it));
+        instrument::read_preset(&new.unwrap()).unwrap()
+    };
+    let mut mono = |sound: Vec<f32>| capture([sound.clone(), sound]);
+    let (modal, cycle) =
+        (mono(signals::plate(RATE_HZ, 1.5)), mono(signals::phrase(RATE_HZ, &[55, 62, 59])));
+    let strike = |strength| cymbal(strength, 25.0, RATE_HZ, 3.0).into_iter().map(|x| x as f32);
+    let crash = mono([0.15, 1.0].into_iter().flat_map(strike).collect());
+    assert!(crash.middle().response.cascade.is_some());
+
+    let left: Vec<_> =
+        [0.5, 1.2].into_iter().flat_map(|pitch| signals::strike(RATE_HZ, pitch)).collect();
+    let right = [0.0; 9].iter().chain(&left).take(left.len()).map(|x| 0.6 * x).collect();
+    let mut whole = capture([left, right]);
+    assert!(whole.zones.len() == 2 && whole.middle().stereo.is_some());
+    whole.morph_to(cycle.clone());
+    whole.routes =
+        vec![Route::new("lfo1", "brightness", 3.0), Route::new("velocity", "morph", 0.4)];
+    [("modal", modal), ("cycle", cycle), ("cymbal", crash), ("whole", whole)]
 }
 
 fn assert_restores(instance: &mut Instance, project: &Value) {
@@ -118,17 +165,19 @@ fn record() {
     let write =
         |name: &str, value: &Value| fs::write(version.join(name), format!("{value:#}\n")).unwrap();
     let (mut analyzer, mut levels) = (studio.analyzer(), json!({}));
-    let sounds = [signals::plate(RATE_HZ, 1.5), signals::phrase(RATE_HZ, &[55, 62, 59])];
-    for (engine, sound) in ENGINES.into_iter().zip(sounds) {
-        let (file, project) = (format!("{engine}.eigentone"), format!("synth-{engine}.json"));
-        let instrument = studio.capture(&mut analyzer, &sound);
-        instrument::write(&version.join(&file), &instrument).unwrap();
-        levels[&file] = fingerprint(&mut studio.synth_with(&instrument)).into();
+    for (name, preset) in instruments(&studio) {
+        let (file, project) = (format!("{name}.eigentone"), format!("synth-{name}.json"));
+        instrument::write_preset(&version.join(&file), &preset).unwrap();
+        levels[&file] = fingerprint(&mut synth_with(&studio, &preset)).into();
 
-        let mut synth = studio.synth_with(&instrument);
-        for (name, text) in
-            [("Decay", "2"), ("Brightness", "-2"), ("Release", "0.5"), ("Level", "-3")]
-        {
+        let mut synth = synth_with(&studio, &preset);
+        for (name, text) in [
+            ("Decay", "2"),
+            ("Brightness", "-2"),
+            ("Release", "0.5"),
+            ("Level", "-3"),
+            ("Room", "30%"),
+        ] {
             synth.set(name, text);
         }
         let mut state = synth.main.save_json();
@@ -144,6 +193,10 @@ fn record() {
         analyzer.set(name, text);
     }
     write("analyzer.json", &analyzer.main.save_json());
+    let mut resonator = Plugin::new(Kind::Resonator, studio.library(), RATE_HZ);
+    resonator.main.load_instrument(&tuning_fork(2.0));
+    resonator.set("Mix", "60%");
+    write("resonator.json", &resonator.main.save_json());
     let ids = KINDS.map(|kind| {
         let parameters = parameters(&mut Instance::new(kind, studio.library()));
         (

@@ -28,7 +28,7 @@ cargo xtask bench …               Measure speed and memory against their targe
 cargo xtask soak [MINUTES [SEED]] Torture the plugins with an hour of audio
 cargo xtask validate              Run clap-validator on the plugins
 cargo xtask imports               Look for files of a crate that import each other in a circle
-cargo xtask pictures              Remake the pictures of the editors
+cargo xtask pictures              Remake the pictures of the editors, and the sound clips
 cargo xtask promise               Record this version's ids, states and files for later ones to honour";
 
 fn main() -> ExitCode {
@@ -65,13 +65,27 @@ fn run(chore: &str, mut args: Vec<OsString>) -> Result<()> {
         ("imports", []) => imports::check()?,
         ("validate", []) => check::validate()?,
         ("pictures", []) => {
-            system::need(&[system::SCREEN])?;
+            system::need(&[system::SCREEN, system::JUDGES])?;
             build::in_host(chore, &[])?;
+            clips()?;
         }
         ("promise", []) => check::promise()?,
         _ => bail!("that is not one of the chores, which are:\n{HELP}"),
     }
     Ok(())
+}
+
+/// Puts what the demo plays among the docs.
+fn clips() -> Result<()> {
+    build::in_host("demo", &[])?;
+    std::fs::create_dir_all("docs/sounds")?;
+    ["keys", "roll", "morph"].into_iter().try_for_each(|name| {
+        let mut ffmpeg = Command::new("ffmpeg");
+        ffmpeg
+            .args(["-v", "error", "-y", "-i"])
+            .arg(shell::target().join(format!("demo/{name}.wav")));
+        ffmpeg.args(["-q:a", "4", "-bitexact"]).arg(format!("docs/sounds/{name}.mp3")).run()
+    })
 }
 
 /// Runs every benchmark, also after one has missed a target, or else only the groups named.

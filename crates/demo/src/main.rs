@@ -3,6 +3,8 @@
 mod demo;
 #[cfg(target_os = "linux")]
 mod pictures;
+mod studio;
+mod tour;
 
 use std::path::PathBuf;
 

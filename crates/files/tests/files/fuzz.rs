@@ -6,9 +6,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
 
-use eigentone_dsp::play::{Controls, Engine, Event, Prepared};
+use eigentone_dsp::play::{Controls, Engine, Event, Prepared, Routes};
 use eigentone_files::scala::Scala;
-use eigentone_files::{audio, factory, instrument, midi, table};
+use eigentone_files::{audio, instrument, midi, samples, table};
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
@@ -89,8 +89,9 @@ fn fuzz(seeds: &[Vec<u8>], cases: u64, check: impl Fn(&Path) -> bool) {
 fn audio_files() {
     let (folder, mut short) = (tempfile::tempdir().unwrap(), crate::audio::tones(2));
     short.channels.iter_mut().for_each(|channel| channel.truncate(600));
-    let paths =
-        crate::audio::convert(&short, folder.path(), crate::audio::FORMATS.iter().map(|it| it.0));
+    let opus = ["ogg -c:a libopus -application voip -b:a 16k", "webm -c:a libopus"];
+    let formats = crate::audio::FORMATS.iter().map(|it| it.0).chain(opus);
+    let paths = crate::audio::convert(&short, folder.path(), formats);
     let seeds: Vec<_> = paths.iter().map(|path| std::fs::read(path).unwrap()).collect();
     fuzz(&seeds, 3000, |path| {
         let Ok(sound) = audio::read(path) else { return false };
@@ -105,24 +106,45 @@ fn audio_files() {
     });
 }
 
+/// The released fixtures, which between them use every part of each version.
+fn promised_instruments() -> Vec<Vec<u8>> {
+    let promises = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/promises");
+    let children = |folder: &Path| folder.read_dir().unwrap().map(|child| child.unwrap().path());
+    let mut files: Vec<_> = children(&promises).flat_map(|version| children(&version)).collect();
+    files.retain(|path| path.extension().is_some_and(|it| it == instrument::EXTENSION));
+    files.sort();
+    files.iter().map(|path| std::fs::read(path).unwrap()).collect()
+}
+
 #[test]
 fn instrument_files() {
-    let seeds: Vec<_> = factory::all()
-        .iter()
-        .map(|it| instrument::to_bytes(&it.load().unwrap()).unwrap())
-        .collect();
-    fuzz(&seeds, 400, |path| {
-        let Ok(instrument) = instrument::read(path) else { return false };
+    fuzz(&promised_instruments(), 400, |path| {
+        let Ok(preset) = instrument::read_preset(path) else { return false };
         let (mut engine, mut controls) =
-            (Engine::new(16_000.0, Arc::new(Prepared::new(&instrument))), Controls::default());
-        controls.load_preset(&instrument.settings);
+            (Engine::new(16_000.0, Arc::new(Prepared::of_preset(&preset))), Controls::default());
+        controls.load_preset(&preset.settings);
         engine.set_controls(&controls);
-        engine.handle(Event::NoteOn { channel: 0, key: 60, id: None, velocity: 1.0 });
+        engine.set_routes(&Routes::new(&preset.routes).0);
+        engine.handle(Event::NoteOn { channel: 0, key: 60, id: None, velocity: 0.4 });
         let [mut left, mut right] = [[0.0; 1000]; 2];
         engine.process(None, &mut left, &mut right);
         assert!(left.iter().chain(&right).all(|sample| sample.abs() <= 1.0));
         true
     });
+}
+
+#[test]
+fn sfz_files() {
+    let folder = tempfile::tempdir().unwrap();
+    audio::write_wav(&folder.path().join("a c4.wav"), &crate::audio::tones(1)).unwrap();
+    let text = format!(
+        "#define $TOP 127\n<control> default_path={}/ octave_offset=0\n<global> volume=-3 // soft\n\
+        <group> lovel=1 hivel=$TOP seq_length=2 group=1 off_by=1 amp_velcurve_64=0.5\n\
+        <region> sample=a c4.wav key=c#4 tune=-12 offset=10 end=9000 /* long */ seq_position=1\n\
+        <region> lokey=62 hikey=70 pitch_keycenter=64 transpose=2 sample=A C4.wav trigger=attack\n",
+        folder.path().display()
+    );
+    fuzz(&[text.into()], 2000, |path| samples::read(path).is_ok());
 }
 
 #[test]

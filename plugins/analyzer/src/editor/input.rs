@@ -18,6 +18,8 @@ const PEAK_FALL_DB: f32 = 0.25;
 const STOPPED_AFTER_S: f64 = 1.0;
 /// The first frames rise from silence, whatever the input is.
 const WARM_UP_FRAMES: usize = 20;
+/// A noisier sound is shown with no pitch. The follower finds one in the hum of a cymbal's tail.
+const NOISIEST_PITCH: f32 = 0.3;
 /// A sample this large has likely been clipped.
 const FULL_SCALE: f32 = 0.999;
 
@@ -69,7 +71,11 @@ impl InputHistory {
         for frame in self.snapshot.frames.since(&mut self.frames_seen) {
             self.frames_received += 1;
             self.frames.pop_front();
-            self.frames.push_back(*frame);
+            let mut frame = *frame;
+            if frame.gesture.noisiness > NOISIEST_PITCH {
+                frame.gesture.pitch_hz = 0.0;
+            }
+            self.frames.push_back(frame);
         }
         for spectrum in self.snapshot.spectra.since(&mut self.spectra_seen) {
             self.waterfall.push(spectrum);

@@ -227,6 +227,16 @@ fn neither_an_idle_room_nor_a_loud_sounds_tail_is_too_quiet() {
 }
 
 #[test]
+fn a_hum_under_a_wash_is_given_no_pitch() {
+    let mut studio = Studio::new();
+    let hum = sines(&[116.5], 0.1);
+    studio.play(1.0, &hum);
+    assert!(studio.shows("A#2"));
+    studio.play(1.5, |t| hum(t) + sines(&[307.0, 431.0, 587.0, 811.0], 0.045)(t));
+    assert!(!studio.shows("A#2"));
+}
+
+#[test]
 fn each_view_shows_what_is_played() {
     let mut studio = Studio::new();
     studio.click("Tuner");
