@@ -22,7 +22,7 @@ use super::object::Object;
 use super::takes::Take;
 use super::{linear, render};
 use crate::levels::mismatch_db;
-use crate::{Error, Progress};
+use crate::{Error, Progress, fourier};
 use evidence::{Evidence, decibels, nonlinearity};
 
 /// How much further from the recording the finished instrument may be than the linear one: a part
@@ -33,8 +33,13 @@ const SLACK_SHARE: f64 = 0.1;
 /// recording, but no further than one real strike is from the next.
 const STRONG_E_DELTA_DB: f64 = 1.0;
 const ANOTHER_STRIKE_DB: f64 = 2.2;
-/// Predictions within this share of each other are a tie. Band levels cannot see a slight glide.
+/// Predictions within this share of each other are a tie, and so are those within [`SLACK_DB`].
+/// Band levels cannot see a slight glide, so the spectral lines then decide.
 const TIE: f32 = 0.02;
+/// The lines are compared over this much of a take.
+const LINES_S: f64 = 1.0;
+/// A term that misses them by more than twice the linear model's power is wrong.
+const LINES_TIE_DB: f64 = 3.0;
 /// `Φ` is measured over this much of the start of the strike.
 const INDEX_SPAN_S: f64 = 0.002;
 
@@ -103,8 +108,9 @@ pub fn improve(
 
     let as_close_db = (1.0 + SLACK_SHARE) * linear.mismatch_db + SLACK_DB;
     let proven_db = (2.0 * linear.mismatch_db + SLACK_DB).min(ANOTHER_STRIKE_DB);
-    let mut verdict = "Nothing nonlinear was found, so the instrument is linear.".to_owned();
+    let mut verdicts = Vec::new();
     for Candidate { name, term, e_delta_db, phi_db } in found {
+        let mut verdict = None;
         for mut model in complete(term, object, &progress.part(0.5, 1.0))? {
             let rate_hz = object.hardest().rate_hz;
             let phi_db = phi_db.unwrap_or_else(|| index_db(&model.clone().into(), rate_hz));
@@ -114,7 +120,19 @@ pub fn improve(
             let gain = prediction.map(|gaps| 1.0 - gaps.nonlinear_db / gaps.linear_db.max(0.01));
             let is_proven = gain.map_or(e_delta_db >= STRONG_E_DELTA_DB, |gain| gain > TIE);
             let most_db = if is_proven { as_close_db.max(proven_db) } else { as_close_db };
+            let is_tie = prediction.is_some_and(|gaps| {
+                (gaps.nonlinear_db - gaps.linear_db).abs()
+                    < (TIE * gaps.linear_db).max(SLACK_DB as f32)
+            });
+            let lines_db = held_out
+                .filter(|_| is_tie)
+                .map(|take| [&fitted.model, &linear.model].map(|model| lines_gap_db(take, model)));
             let (with_db, without_db) = match prediction {
+                _ if let Some([with_db, without_db]) =
+                    lines_db.filter(|[with, without]| *with > without + LINES_TIE_DB) =>
+                {
+                    (with_db, without_db)
+                }
                 Some(gaps) if gain < Some(-TIE) => {
                     (gaps.nonlinear_db.into(), gaps.linear_db.into())
                 }
@@ -125,12 +143,18 @@ pub fn improve(
                     return Ok(draft);
                 }
             };
-            verdict = format!(
-                "{name} did not bring it closer ({with_db:.2} dB against {without_db:.2}), so the instrument is linear."
-            );
+            verdict = Some(format!(
+                "{name} did not bring it closer ({with_db:.2} dB against {without_db:.2})"
+            ));
         }
+        verdicts.extend(verdict);
     }
-    notes.push(verdict);
+    let verdict = if verdicts.is_empty() {
+        "Nothing nonlinear was found".into()
+    } else {
+        verdicts.join(". ")
+    };
+    notes.push(format!("{verdict}, so the instrument is linear."));
     Ok(linear.model.into())
 }
 
@@ -145,6 +169,17 @@ fn predict(
         mismatch_db(&take.samples, &rendered, take.rate_hz)
     });
     Prediction::new(nonlinear_db, linear_db)
+}
+
+/// The power by which a model's fine spectrum misses a take's, in dB against the take's own.
+fn lines_gap_db((take, strength): (&Take, f64), model: &ModalModel) -> f64 {
+    let frames = take.samples.len().min((LINES_S * take.rate_hz) as usize);
+    let rendered = render::strike(model, strength, take.rate_hz, frames);
+    let [real, played] = [&take.samples[..frames], &rendered]
+        .map(|samples| fourier::spectrum(samples.iter().copied(), fourier::fast_size(2 * frames)));
+    let missed =
+        real.iter().zip(played).map(|(real, played)| (real.norm() - played.norm()).powi(2));
+    decibels(missed.sum(), real.iter().map(|bin| bin.norm_sqr()).sum())
 }
 
 /// Models with the term and linear modes for everything else, the one with the most terms first.
