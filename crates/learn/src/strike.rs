@@ -39,7 +39,7 @@ use takes::Take;
 
 /// The most that a model with a cascade may be off its hardest take. Two strikes of one cymbal are
 /// about 2 dB apart, so a model that is much further has failed.
-const MAX_CASCADE_MISMATCH_DB: f32 = 4.0;
+const MAX_CASCADE_MISMATCH_DB: f32 = 3.3;
 
 /// One object as a zone, and what the user should know of how it was made.
 pub struct LearnedZone {

@@ -40,7 +40,7 @@ pub fn fit(
 ) -> Result<(), Error> {
     let hardest = Contour::new(object.hardest());
     let has_cascade = draft.response.cascade.is_some();
-    let guess = Guess::new(&hardest, has_cascade);
+    let guess = Guess::new(&hardest, object.is_dense, has_cascade);
     // A plate's balance of lines and wash changes with the strength, so each take's is measured.
     let is_plate = has_cascade || (object.is_dense && object.softer().count() > 0);
     let target = |draft: &Draft, (take, strength)| match is_plate {
