@@ -50,16 +50,20 @@ mod tests {
         let context = egui::Context::default();
         super::install(&context);
         let mut output = context.run_ui(RawInput::default(), |ui| {
-            for name in ["太鼓", "عود", "תוף"] {
+            let pictures = |text: &str| {
                 let galley = ui.painter().layout_no_wrap(
-                    name.into(),
+                    text.into(),
                     FontId::default(),
-                    ui.visuals().text_color(),
+                    egui::Color32::WHITE,
                 );
-                let pictures: Vec<_> =
-                    galley.rows[0].glyphs.iter().map(|it| it.uv_rect.min).collect();
-                // Every box would be the same picture.
-                assert!(pictures.windows(2).all(|pair| pair[0] != pair[1]), "{name}");
+                galley.rows[0].glyphs.iter().map(|glyph| glyph.uv_rect.size).collect::<Vec<_>>()
+            };
+            // No font has this private letter.
+            let a_box = pictures("\u{10fffd}")[0];
+            for name in ["太鼓", "عود", "תוף"] {
+                let mut drawn = pictures(name);
+                drawn.retain(|&size| size != egui::Vec2::ZERO);
+                assert!(drawn.len() >= 2 && !drawn.contains(&a_box), "{name}: {drawn:?}");
             }
         });
         output.textures_delta.clear();

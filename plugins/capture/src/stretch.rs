@@ -37,10 +37,12 @@ impl Outline {
         }
         let column_s = self.seconds / self.peaks.len() as f64;
         let energy = |peaks: &[f32]| peaks.iter().map(|peak| peak * peak).sum::<f32>();
-        let windows = self.peaks.windows((STRETCH_S[1] / column_s) as usize).enumerate();
-        let loudest = windows.max_by(|a, b| energy(a.1).total_cmp(&energy(b.1)));
-        // A little early, so that the first sound keeps its onset.
-        let start_s = loudest.map_or(0, |it| it.0.saturating_sub(2)) as f64 * column_s;
+        let energies: Vec<_> =
+            self.peaks.windows((STRETCH_S[1] / column_s) as usize).map(energy).collect();
+        // The last of those that are as good keeps the sound's tail, and a step back its onset.
+        let enough = 0.999 * energies.iter().copied().fold(0.0, f32::max);
+        let last = energies.iter().rposition(|&energy| energy >= enough);
+        let start_s = last.map_or(0, |column| column.saturating_sub(2)) as f64 * column_s;
         [start_s, start_s + STRETCH_S[1]]
     }
 }

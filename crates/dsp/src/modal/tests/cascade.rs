@@ -159,7 +159,9 @@ fn the_bow_and_the_sidechain_raise_a_wash_that_stays_bounded_and_ends() {
     for (bow, drive) in [(1.0, None), (0.0, Some(&input[..]))] {
         let [mut with, mut without] =
             [1.0, 0.0].map(|coupling| player(Shape { bow, ..coupled(coupling) }).struck(0.0));
-        let [bright, dull] = [&mut with, &mut without].map(|p| mono(&p.stereo(48_000, drive)));
+        // The plate takes a second to fill with energy.
+        let second = |p: &mut Player| [(); 2].map(|()| mono(&p.stereo(48_000, drive)));
+        let [[_, bright], [_, dull]] = [&mut with, &mut without].map(second);
         let [bright_db, dull_db] = [bright, dull].map(|sound| share_db(&sound, |hz| hz > 1e3));
         assert!(bright_db > dull_db + 6.0, "{bright_db} and {dull_db} dB");
 

@@ -12,11 +12,13 @@ const SECONDS: f64 = 2.0;
 
 /// The bar on the left, and on the right with each of its modes scaled and turned.
 fn channels(on_the_right: [(f64, f64); 3]) -> [Vec<f64>; 2] {
-    let mut right = bar(1.0);
+    // A first sample of exactly 0 would be cut off as silence, and shift all that follows.
+    let left = bar(1.0).map(|tone| Tone { phase: tone.phase + 0.05, ..tone });
+    let mut right = left;
     for (tone, (gain, turn)) in right.iter_mut().zip(on_the_right) {
         (tone.amplitude, tone.phase) = (gain * tone.amplitude, tone.phase + turn);
     }
-    [bar(1.0), right].map(|tones| sum(&tones, RATE_HZ, SECONDS))
+    [left, right].map(|tones| sum(&tones, RATE_HZ, SECONDS))
 }
 
 fn learned(channels: &[Vec<f64>; 2]) -> Zone {
