@@ -5,10 +5,10 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use anyhow::Result;
-use eigentone_dsp::{Instrument, Recording};
-use eigentone_learn::{Options, Progress, learn};
+use eigentone_dsp::{Preset, Recording};
+use eigentone_learn::{PresetOptions, Progress, learn_preset};
 
-use crate::modal::{RATE_HZ, load, playing};
+use crate::modal::{RATE_HZ, load, playing_preset};
 use crate::report::{Report, Target};
 
 const VOICES: u8 = 16;
@@ -17,23 +17,24 @@ const SMALL_BLOCK: usize = 64;
 pub fn rows(report: &mut Report) -> Result<()> {
     let (pool, takes) = (rayon::ThreadPoolBuilder::new().num_threads(2).build()?, [phrase()]);
     let start = Instant::now();
-    let learned = pool.install(|| learn(&takes, Options::default(), &Progress::default()))?;
+    let learned =
+        pool.install(|| learn_preset(&takes, &PresetOptions::default(), &Progress::default()))?;
     let took_s = start.elapsed().as_secs_f64();
     report.row("Learning a 10-second phrase", took_s, "s", Target::AtMost(2.0));
 
-    let share = load(&mut playing(&learned.instrument, VOICES), 200);
+    let share = load(&mut playing_preset(&learned.preset, VOICES), 200);
     let name = "16 cycle voices from E2 up, with noise and vibrato";
     report.row(name, 100.0 * share, "% of a core", Target::AtMost(5.0));
     let name = "Their 99.9th-percentile block of 64 samples";
-    report.row(name, unevenness(&learned.instrument), "× the median", Target::AtMost(3.0));
+    report.row(name, unevenness(&learned.preset), "× the median", Target::AtMost(3.0));
     Ok(())
 }
 
 /// Each block counts with its least time in five runs, which leaves out interruptions.
-fn unevenness(instrument: &Instrument) -> f64 {
+fn unevenness(preset: &Preset) -> f64 {
     let mut times = vec![f64::MAX; 4000];
     for _ in 0..5 {
-        let mut engine = playing(instrument, VOICES);
+        let mut engine = playing_preset(preset, VOICES);
         let (mut left, mut right) = ([0.0; SMALL_BLOCK], [0.0; SMALL_BLOCK]);
         for time in &mut times {
             let start = Instant::now();

@@ -58,7 +58,12 @@ pub fn gong(count: usize, decay_per_s: f32, noisy: bool, coupled: bool) -> Instr
 
 /// An engine that holds `voices` notes of `instrument`.
 pub fn playing(instrument: &Instrument, voices: u8) -> Engine {
-    let mut engine = Engine::new(RATE_HZ, Arc::new(Prepared::new(instrument)));
+    playing_preset(&instrument.clone().into(), voices)
+}
+
+/// The same for a whole `preset`.
+pub fn playing_preset(preset: &eigentone_dsp::Preset, voices: u8) -> Engine {
+    let mut engine = Engine::new(RATE_HZ, Arc::new(Prepared::of_preset(preset)));
     let mut controls = Controls::default();
     controls.set(Control::Voices, 64.0);
     engine.set_controls(&controls);

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::math::note_number;
 use crate::base::validate::{InvalidModel, ROOT_HZ, is_default};
+use crate::cycle::Habits;
 use crate::instrument::Model;
 use crate::modal::{Response, StereoImage};
 
@@ -44,6 +45,9 @@ pub struct Zone {
     /// A modal model's two sides, if it was learned in stereo.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stereo: Option<StereoImage>,
+    /// What else was learned of a cycle model's player.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub habits: Habits,
 }
 
 impl Zone {
@@ -62,6 +66,7 @@ impl Zone {
             model,
             response: Response::default(),
             stereo: None,
+            habits: Habits::default(),
         }
     }
 
@@ -78,6 +83,7 @@ impl Zone {
             && [self.tune_cents, self.level_db, self.pan] == [0.0; 3]
             && is_default(&self.response)
             && self.stereo.is_none()
+            && is_default(&self.habits)
     }
 
     /// Checks every size and value.
@@ -89,7 +95,12 @@ impl Zone {
         InvalidModel::check("pan", self.pan, -1.0..=1.0)?;
         InvalidModel::check("mismatch_db", self.mismatch_db.unwrap_or(0.0), 0.0..=200.0)?;
         self.model.validate()?;
-        let Model::Modal(model) = &self.model else { return Ok(()) };
+        let model = match &self.model {
+            Model::Modal(model) => model,
+            Model::Cycle(model) => {
+                return self.habits.validate(model).map_err(|e| e.within("the habits"));
+            }
+        };
         self.response.validate(model).map_err(|e| e.within("the response"))?;
         let image = self.stereo.iter().try_for_each(|image| image.validate(model.modes.len()));
         image.map_err(|e| e.within("the stereo image"))

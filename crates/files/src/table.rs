@@ -5,5 +5,5 @@ mod number;
 mod series;
 mod sheet;
 
-pub use gestures::{GestureRow, GestureWriter, read_gestures};
+pub use gestures::{GestureRow, GestureWriter, read_gestures, read_gestures_and_formants};
 pub use series::{Series, read_series};

@@ -15,10 +15,15 @@ pub fn learn(takes: &[Recording], options: Options, progress: &Progress) -> Resu
         }
         engine => engine == Engine::Cycle,
     };
-    let mut learned = match is_phrase {
+    let learned = match is_phrase {
         true => cycles::learn(takes, progress)?,
         false => strike::learn(takes, options.linear, progress)?,
     };
+    judged(learned, progress)
+}
+
+/// Measures the mismatch of what was learned, and checks that it can be played.
+pub(crate) fn judged(mut learned: Learned, progress: &Progress) -> Result<Learned, Error> {
     let [heard, rendered] = [&learned.heard, &learned.rendered].map(mixdown::mixdown);
     let mismatch_db = levels::mismatch_db(&heard, &rendered, learned.heard.rate_hz);
     learned.instrument.mismatch_db = Some((100.0 * mismatch_db).round() as f32 / 100.0);

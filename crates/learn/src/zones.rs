@@ -10,6 +10,7 @@ mod keys;
 mod layers;
 mod learner;
 mod library;
+mod player;
 mod report;
 mod roots;
 mod series;

@@ -70,7 +70,8 @@ pub struct Args {
     #[arg(long, value_name = "N", requires = "strike", value_parser = clap::value_parser!(u8).range(0..=127))]
     #[arg(conflicts_with_all = ["midi", "note", "gestures", "from"])]
     key: Option<u8>,
-    /// Play a cycle instrument from a gesture table, such as `follow` writes
+    /// Play a cycle instrument from a gesture table, such as `follow` writes. Formant columns give
+    /// the vowels
     #[arg(long, value_name = "FILE.csv", group = "what")]
     #[arg(conflicts_with_all = ["midi", "note", "velocity", "hold", "from"])]
     gestures: Option<PathBuf>,
@@ -269,7 +270,7 @@ impl Args {
             (Some(path), ..) => Score::of_midi(self.parts(path, engine.controls(), instrument)?),
             (_, Some(path), _) => {
                 let lag_s = engine.gesture_lag_frames() as f64 / rate_hz;
-                Score::of_gestures(table::read_gestures(path)?, lag_s)
+                Score::of_gestures(table::read_gestures_and_formants(path)?, lag_s)
             }
             (.., Some(strength)) => Score::of_strike(zone, strength as f32),
             _ => Score::of_notes(&self.note, self.velocity, self.hold),

@@ -65,6 +65,7 @@ impl<'a> Blender<'a> {
             model: Model::Modal(model),
             response: near.response.clone(),
             stereo,
+            habits: Default::default(),
             ..*near
         })
     }

@@ -171,6 +171,11 @@ impl Advisor {
         self.loud_db + Self::DB_PER_DECADE * (velocity / Self::LOUD_VELOCITY).log10()
     }
 
+    /// The velocity that plays `softer_db` below a loud note.
+    pub fn velocity(&self, softer_db: f32) -> f32 {
+        Self::LOUD_VELOCITY * 10f32.powf(-softer_db / Self::DB_PER_DECADE)
+    }
+
     /// How this player would play a note. It does not allocate.
     pub fn manner(&self, pitch_hz: f32, loudness_db: f32) -> Manner {
         let weight = |manner: &Manner| (manner.distance(pitch_hz, loudness_db) + 1e-3).powi(-2);

@@ -6,6 +6,7 @@
 //! `α + (1 − α) · UᵀV / ‖V‖²`. The thesis's consecutive lags do not hold a pitch, so these are spread
 //! over a period, and the phase is tied to a clock.
 
+use super::habits::Jitter;
 use super::table::Table;
 use crate::base::math::lerp;
 use crate::base::random::Random;
@@ -29,11 +30,14 @@ pub(super) struct Feedback {
     jitter: f32,
     /// The most that the cycle's size departs from 1.
     widest: f32,
+    /// The pushes that were learned from the player, which act at any setting.
+    learned: Jitter,
 }
 
 impl Feedback {
-    /// From `feedback` 0, which is steady and has the learned `alpha`, to 1, which is unruly.
-    pub fn new(feedback: f32, alpha: f32) -> Self {
+    /// From `feedback` 0, which is steady and has the learned `alpha` and pushes, to 1, which is
+    /// unruly.
+    pub fn new(feedback: f32, alpha: f32, learned: Jitter) -> Self {
         let wild = (2.0 * feedback - 0.6).max(0.0) / 1.4;
         Self {
             phase_gain: lerp(0.1, 1.0, feedback) + 12.0 * wild * wild,
@@ -41,6 +45,7 @@ impl Feedback {
             persistence: lerp(1.0 - alpha, 0.97, (feedback / 0.3).min(1.0)) - 14.0 * wild,
             jitter: 0.2 * feedback,
             widest: lerp(0.25, 0.9, feedback),
+            learned,
         }
     }
 }
@@ -133,13 +138,15 @@ impl LagState {
         let read = read.max(-longest).min(longest);
         let periods = 1.0 / (LAGS * stride) as f32;
         let push = feedback.jitter * periods.sqrt();
+        let (learned, root) = (feedback.learned, cycles.sqrt());
+        let pushes = (push * longest + root * learned.timing, push + root * learned.size);
 
         let drift = periods * (feedback.phase_gain * read - feedback.clock_pull * self.lead);
         let most = Self::MOST_BEND * cycles;
-        let advance = (drift + push * longest * self.random.unit()).max(-most).min(most);
+        let advance = (drift + pushes.0 * self.random.unit()).max(-most).min(most);
         self.lead += advance;
         let wanted = (feedback.persistence * excess).max(-feedback.widest).min(feedback.widest);
-        let size = lerp(self.size, 1.0 + wanted, 2.0 * periods) + push * self.random.unit();
+        let size = lerp(self.size, 1.0 + wanted, 2.0 * periods) + pushes.1 * self.random.unit();
         self.size = size.max(1.0 - feedback.widest).min(1.0 + feedback.widest);
         advance
     }

@@ -51,6 +51,12 @@ pub fn band_of(hz: f32) -> f32 {
     BANDS_PER_OCTAVE * math::log2(1.0 + hz * (1.0 / KNEE_HZ))
 }
 
+/// The square of a band's frequency, quickly.
+#[inline(always)]
+pub(super) fn squared_hz_of(band: usize) -> f32 {
+    (KNEE_HZ * (math::exp2(band as i32 as f32 / BANDS_PER_OCTAVE) - 1.0)).powi(2)
+}
+
 /// The inverse of [`band_of`].
 pub fn hz_of(band: f32) -> f32 {
     KNEE_HZ * ((band / BANDS_PER_OCTAVE).exp2() - 1.0)

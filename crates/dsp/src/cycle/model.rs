@@ -106,6 +106,6 @@ impl Cluster {
     }
 }
 
-fn check_length(what: &str, length: usize, wanted: usize) -> Result<(), InvalidModel> {
+pub(super) fn check_length(what: &str, length: usize, wanted: usize) -> Result<(), InvalidModel> {
     InvalidModel::check(format_args!("the length of {what}"), length, wanted..=wanted)
 }

@@ -3,7 +3,9 @@
 use std::f32::consts::TAU;
 
 use super::advisor::{END_DB, FADE_DB_PER_S, LAST_POINT_S};
+use super::habits::Slur;
 use super::patch::{CyclePatch, Morph};
+use super::repertoire::Course;
 use super::shape::Shape;
 use super::space::{PITCH_HZ, SILENCE_DB, Space};
 use super::style::Style;
@@ -41,6 +43,9 @@ struct Held {
     noisiness_db: f32,
     brightness_octaves: f32,
     vibrato_cents: f32,
+    /// For the notes that were heard: how far below a loud one it should sound, and what CC 74 adds.
+    softer_db: f32,
+    timbre_octaves: f32,
     /// How much of the advisor's own pitch and loudness is left, as the user takes them over.
     own_pitch: f32,
     own_loudness: f32,
@@ -72,6 +77,9 @@ pub(super) struct Note {
     release_s: f32,
     vibrato_s: f32,
     vibrato_turns: f32,
+    /// The time that a slur still takes.
+    slur_s: f32,
+    pub course: Course,
     /// The release's curves now, which ease back to 0 if the note is taken up again.
     released: [f32; 4],
     /// The key's pitch at the last tick, glide included, in octaves.
@@ -96,7 +104,13 @@ impl Note {
         (self.style, self.own, self.other, self.velocity) =
             (next.style, next.style, None, velocity);
         self.glide = (self.sounding - next.sounding, 1.0);
+        self.slur_s = self.slur_left(patch);
         self.vibrato_s = self.vibrato_s.min(0.5 * self.style.manner.vibrato.onset_s);
+    }
+
+    /// A slur that interrupts another one begins at the depth which that has reached.
+    fn slur_left(&self, patch: &CyclePatch) -> f32 {
+        self.slur_s.max(patch.slur.seconds - self.slur_s)
     }
 
     /// Plays on in a style between its own player's and another's.
@@ -123,16 +137,29 @@ impl Note {
         let held = self.follow_controllers(patch, shape, expression, elapsed_s);
         let attack = self.advance_attack(elapsed_s / shape.attack);
         self.advance_release(expression.held, elapsed_s / shape.decay);
-        let life = self.advance_life(shape, &held, elapsed_s);
+        let (life, vibrato_cents) = self.advance_life(shape, &held, elapsed_s);
+        let slur = self.advance_slur(patch, elapsed_s);
         let [cents, loudness_db, noisiness_db, brightness] = std::array::from_fn(|axis| {
             let own = if axis == Space::LOUDNESS { held.own_loudness } else { 1.0 };
-            own * attack[axis] + self.released[axis] + life[axis]
+            own * (attack[axis] + slur[axis]) + self.released[axis] + life[axis]
         });
 
         self.glide.1 = (self.glide.1 - elapsed_s / shape.glide_s.max(SHORTEST_GLIDE_S)).max(0.0);
         let eased = self.glide.1 * self.glide.1 * (3.0 - 2.0 * self.glide.1);
         self.sounding = key_hz(patch, expression).log2() + self.glide.0 * eased;
         let scoop_cents = (held.own_pitch - 1.0) * attack[Space::PITCH];
+        let curves = |axis: usize| attack[axis] + slur[axis] + self.released[axis];
+        self.course = Course {
+            octaves: self.sounding,
+            softer_db: held.softer_db,
+            time_s: (self.course.time_s + elapsed_s / shape.attack).min(60.0),
+            brighter_octaves: held.timbre_octaves + curves(Space::BRIGHTNESS),
+            noisier_db: curves(Space::NOISINESS),
+            vibrato_cents,
+            depth: shape.variation.sqrt(),
+            own_pitch: held.own_pitch,
+            own_loudness: held.own_loudness,
+        };
         patch.space.gesture(&[
             self.sounding + (cents + scoop_cents) / 1200.0,
             if self.is_over() { SILENCE_DB } else { held.loudness_db + loudness_db },
@@ -160,9 +187,9 @@ impl Note {
             }
             (None, None) => manner.loudness_db,
         };
+        let louder_db = shape.softening * (loudness_db - advisor.loud_db).max(-40.0);
         // The manner already holds the whole change from a loud note to its own loudness.
-        let colour_db = shape.softening * (loudness_db - advisor.loud_db).max(-40.0)
-            - (manner.loudness_db - advisor.loud_db);
+        let colour_db = louder_db - (manner.loudness_db - advisor.loud_db);
         let timbre =
             sent(expression.timbre).map_or(0.0, |timbre| (2.0 * timbre - 1.0) * TIMBRE_OCTAVES);
         let own_cents = shape.vibrato * manner.vibrato.depth_cents;
@@ -178,6 +205,8 @@ impl Note {
                 WHEEL_CENTS.max(own_cents),
                 sent(expression.mod_wheel).unwrap_or(0.0),
             ),
+            softer_db: -louder_db,
+            timbre_octaves: timbre,
             own_pitch: if expression.bent { 0.0 } else { 1.0 },
             own_loudness: if expression.breath.is_some() { 0.0 } else { 1.0 },
         };
@@ -189,6 +218,8 @@ impl Note {
             noisiness_db: lerp(from.noisiness_db, target.noisiness_db, slow),
             brightness_octaves: lerp(from.brightness_octaves, target.brightness_octaves, quick),
             vibrato_cents: lerp(from.vibrato_cents, target.vibrato_cents, slow),
+            softer_db: lerp(from.softer_db, target.softer_db, quick),
+            timbre_octaves: lerp(from.timbre_octaves, target.timbre_octaves, quick),
             own_pitch: lerp(from.own_pitch, target.own_pitch, slow),
             own_loudness: lerp(from.own_loudness, target.own_loudness, slow),
         })
@@ -214,8 +245,18 @@ impl Note {
         }
     }
 
-    /// Vibrato and drift.
-    fn advance_life(&mut self, shape: &Shape, held: &Held, elapsed_s: f32) -> [f32; 4] {
+    fn advance_slur(&mut self, patch: &CyclePatch, elapsed_s: f32) -> [f32; 4] {
+        self.slur_s = (self.slur_s - elapsed_s).max(0.0);
+        if self.slur_s == 0.0 {
+            return [0.0; 4];
+        }
+        let Slur { seconds, loudness_db, noisiness_db, brightness_octaves } = patch.slur;
+        let depth = 0.5 - 0.5 * (TAU * self.slur_s / seconds).cos();
+        [0.0, loudness_db, noisiness_db, brightness_octaves].map(|deepest| depth * deepest)
+    }
+
+    /// Vibrato and drift, and the vibrato's pitch alone.
+    fn advance_life(&mut self, shape: &Shape, held: &Held, elapsed_s: f32) -> ([f32; 4], f32) {
         let (vibrato, wander) = (&self.style.manner.vibrato, &self.style.wander);
         let share = settled_share(elapsed_s, WANDER_S);
         let [pitch, loudness, brightness, rate, depth] = self
@@ -230,14 +271,15 @@ impl Note {
         // What moves with the player's vibrato grows no further than to twice its own size.
         let swing = cents / vibrato.depth_cents.max(0.5 * depth_cents).max(1.0);
         let drift_db = held.own_loudness * wander.loudness_db * loudness;
-        [
+        let life = [
             cents + held.own_pitch * wander.pitch_cents * pitch,
             swing * vibrato.loudness_db + drift_db,
             0.0,
             swing * vibrato.brightness_octaves
                 + wander.brightness_octaves * brightness
                 + self.style.brightness_octaves_per_db * drift_db,
-        ]
+        ];
+        (life, cents)
     }
 }
 

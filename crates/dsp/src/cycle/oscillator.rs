@@ -3,32 +3,21 @@
 //! It runs on three clocks. Each tick blends a new table, which fades in until the next. Each step
 //! reads the lag state. Each sample reads the tables and adds the noise.
 
-use super::colour::{Blending, Colour};
 use super::lag_state::{CYCLE, Feedback, LagState};
-use super::layout::{NOISE, VARIANCES};
+use super::layout::VARIANCES;
 use super::noise::Noise;
+use super::palette::{Palette, Request};
 use super::patch::{CyclePatch, Morph};
-use super::shape::Shape;
-use super::space::{Locator, SILENCE_DB, Space};
 use super::table::{BATCH, Table, TableMaker, fraction};
 use super::timbre::Phases;
-use crate::base::math::{self, lerp};
+use crate::base::math::lerp;
 use crate::base::random::Random;
 use crate::base::slices::NARROW;
-use crate::base::smoothing::settled_share;
-use crate::gesture::Gesture;
 
 /// Steps a second: eight to the period at 750 Hz.
 const STEP_HZ: f32 = 6000.0;
 /// Sound is made a span at a time, about 1.3 ms.
 pub(super) const STEPS_PER_SPAN: usize = 8;
-/// A follower's noisiness misses some noise, but never leaves out more than this factor.
-const MOST_NOISE_PER_NOISINESS: f32 = 30.0;
-/// A sound with a pitch keeps some tone.
-const MOST_NOISE: f32 = 0.95;
-/// Only noise above this multiple of the pitch pulses with the cycle. Lower noise would be shifted
-/// down to a rumble.
-const PULSED_ABOVE: f32 = 2.5;
 /// After a change of pitch by this ratio within one tick, the lag state belongs to another note.
 const LEAP: f32 = 1.06;
 
@@ -60,9 +49,7 @@ pub(super) struct Oscillator {
     rate_hz: f32,
     /// Samples in a step.
     pub step: usize,
-    locator: Locator,
-    /// Its own instrument's, and that of the one that it morphs to.
-    colours: [Colour; 2],
+    palette: Palette,
     maker: TableMaker,
     /// The table that fades out and the one that fades in, and the phase of each. The phases part
     /// only in a leap, where one of the two could not follow the pitch without aliasing.
@@ -90,8 +77,7 @@ impl Oscillator {
             rate_hz,
             step,
             path: Path { phases: [vec![0; room], vec![0; room]], sizes: vec![0.0; room] },
-            locator: Locator::default(),
-            colours: [Colour::new(), Colour::new()],
+            palette: Palette::new(),
             maker: TableMaker::new(),
             tables: Default::default(),
             phases: [0; 2],
@@ -108,11 +94,11 @@ impl Oscillator {
 
     /// Falls silent and forgets the past.
     pub fn reset(&mut self, random: &mut Random) {
-        self.locator = Locator::default();
         self.phases = [random.bits() as u32; 2];
         (self.tone_rms, self.noise_rms) = Default::default();
         self.lag_state.reset(Random(random.bits()));
         self.noise.reset(Random(random.bits()));
+        self.palette.reset(Random(random.bits()));
     }
 
     /// The RMS that it is heading for.
@@ -130,70 +116,25 @@ impl Oscillator {
         self.tone_rms.1 * self.tables[1].value(phase)
     }
 
-    /// Heads for a sanitised `gesture`, to reach it after `tick_s`.
+    /// Heads for a sanitised gesture, to reach it after `tick_s`.
     #[inline(always)]
-    pub fn tick(
-        &mut self,
-        (patch, morph): (&CyclePatch, Option<Morph>),
-        shape: &Shape,
-        gesture: Gesture,
-        blending: Blending,
-        tick_s: f32,
-    ) {
-        let point = self.locator.locate(&patch.space, gesture, tick_s);
-        let pitched = gesture.pitch_hz > 0.0;
-        let blender = patch.blender(pitched);
-        let Some(blender) = blender.filter(|_| gesture.loudness_db > SILENCE_DB) else {
-            self.noise_rms.head_for(0.0);
-            return self.fade_tone();
-        };
-        if self.noise_rms.0 + self.noise_rms.1 == 0.0 {
+    pub fn tick(&mut self, patches: (&CyclePatch, Option<Morph>), request: &Request, tick_s: f32) {
+        if self.noise_rms.0 + self.noise_rms.1 == 0.0 && request.is_audible() {
             self.noise.resume();
         }
-        let (mut timbre, mut phases) = blender.blend(&point, blending.blur);
-        // The second player is asked for the same point, at a loudness that is as loud for them.
-        let second = morph.and_then(|morph| {
-            let mut point = point;
-            point[Space::LOUDNESS] += morph.patch.advisor.loud_db - patch.advisor.loud_db;
-            Some((morph, morph.patch.blender(pitched)?.blend(&point, blending.blur)))
-        });
-        let rms = math::amplitude(gesture.loudness_db);
-        if !pitched {
-            second.iter().for_each(|(morph, (other, _))| timbre.blend_noise(other, morph.share));
-            self.noise.colour(&timbre.levels[NOISE]);
-            self.deviation = [1.0; _];
-            self.noise_rms.head_for(rms * shape.noise);
+        let sounding = self.tone_rms.1 > 0.0;
+        let (tone_rms, noise_rms, tone) =
+            self.palette.mix(patches, request, &mut self.noise, sounding, tick_s);
+        self.noise_rms.head_for(noise_rms);
+        let Some(tone) = tone else {
+            if request.is_audible() {
+                self.deviation = [1.0; _];
+            }
             return self.fade_tone();
-        }
-        let settling = (self.tone_rms.1 > 0.0).then(|| settled_share(tick_s, blending.settle_s));
-        let [own, other] = &mut self.colours;
-        own.follow(timbre, settling);
-        let (mut tilt, mut timbre) =
-            (own.shape_spectrum(patch, shape, gesture), own.timbre.clone());
-        if let Some((Morph { patch, share }, (other_timbre, other_phases))) = second {
-            let gesture = Gesture { brightness: patch.space.gesture(&point).brightness, ..gesture };
-            other.follow(other_timbre, settling);
-            tilt = lerp(tilt, other.shape_spectrum(patch, shape, gesture), share);
-            own.spectrum.blend(&other.spectrum, share);
-            timbre.blend_noise(&other.timbre, share);
-            phases = if share > 0.5 { other_phases } else { phases };
-        }
-        self.make_table(phases, gesture.pitch_hz, tick_s);
-
-        let (levels, octaves) = (&timbre.levels[NOISE], point[Space::PITCH] - timbre.noise_pitch);
-        let learned =
-            self.noise.colour_for_note(levels, gesture.pitch_hz, octaves, tilt, blending.rumble);
-        // Past the noisiness that was heard, the noise keeps its colour and only changes its level.
-        let beyond_db = point[Space::NOISINESS] - blender.inside(&point)[Space::NOISINESS];
-        // The clusters and the gesture each give the noise's share, and neither is sure of it.
-        let share = (learned * gesture.noisiness).sqrt() * math::amplitude(beyond_db);
-        let share = share.min(MOST_NOISE).min(MOST_NOISE_PER_NOISINESS * gesture.noisiness);
-        self.noise_rms.head_for(rms * share.sqrt() * shape.noise);
-        self.tone_rms.head_for(rms * (1.0 - share).sqrt());
-        let depth = self.noise.share_above(PULSED_ABOVE * gesture.pitch_hz).powi(2);
-        self.deviation =
-            std::array::from_fn(|at| lerp(1.0, timbre.deviation[at % VARIANCES], depth));
-        self.feedback = Feedback::new(shape.feedback, timbre.alpha);
+        };
+        self.make_table(tone.phases, tone.pitch_hz, tick_s);
+        self.tone_rms.head_for(tone_rms);
+        (self.deviation, self.feedback) = (tone.deviation, tone.feedback);
     }
 
     fn fade_tone(&mut self) {
@@ -221,12 +162,7 @@ impl Oscillator {
             self.lag_state.forget();
         }
         self.swap_tables();
-        self.maker.make(
-            self.colours[0].spectrum.amplitudes(),
-            pitch_hz,
-            self.rate_hz,
-            &mut self.tables[1],
-        );
+        self.maker.make(self.palette.amplitudes(), pitch_hz, self.rate_hz, &mut self.tables[1]);
     }
 
     /// Fills `out`, one span, with the stretch of this tick between two shares of it.

@@ -2,7 +2,9 @@
 
 use super::advisor::{Advisor, Curves, END_DB, FADE_DB_PER_S, LAST_POINT_S};
 use super::blend::Blender;
+use super::habits::{Habits, Slur};
 use super::model::{Cluster, CycleModel};
+use super::repertoire::Repertoire;
 use super::shape::Shape;
 use super::space::{PITCH_HZ, SILENCE_DB, Space};
 use crate::base::math::{self, limit};
@@ -15,6 +17,9 @@ pub struct CyclePatch {
     pub(super) pitched: Option<Blender>,
     pub(super) unpitched: Option<Blender>,
     pub(super) advisor: Advisor,
+    /// What keys play in place of the clusters.
+    pub(super) repertoire: Option<Repertoire>,
+    pub(super) slur: Slur,
     /// The pitch played for each hertz asked: 1 unless the user has moved the root.
     pub(super) tuning: f32,
     /// The standard deviation of the brightness that was heard.
@@ -41,6 +46,16 @@ pub struct ClusterView {
 impl CyclePatch {
     /// Prepares a valid model. This allocates.
     pub fn new(model: &CycleModel, root_hz: f32) -> Self {
+        Self::with_habits(model, root_hz, &Habits::default())
+    }
+
+    /// The same, with its player's valid `habits`.
+    pub fn with_habits(model: &CycleModel, root_hz: f32, habits: &Habits) -> Self {
+        let pitched = Blender::new(
+            &model.pitched,
+            habits.vowels.as_ref().map_or(&[], |vowels| &vowels.clusters),
+        );
+        let repertoire = |clusters| Repertoire::new(&habits.notes, clusters, &model.advisor);
         let (space, clusters) = (Space::of(model), &model.pitched.clusters);
         let mean = |value: &dyn Fn(f32) -> f32| {
             let total: f32 = clusters.iter().map(|c| c.weight).sum();
@@ -55,8 +70,10 @@ impl CyclePatch {
         Self {
             views: clusters.iter().map(view).collect(),
             space,
-            pitched: Blender::new(&model.pitched),
-            unpitched: Blender::new(&model.unpitched),
+            repertoire: pitched.as_ref().and_then(repertoire),
+            slur: habits.slur,
+            pitched,
+            unpitched: Blender::new(&model.unpitched, &[]),
             advisor: model.advisor.clone(),
             tuning: model.pitch_hz / root_hz,
             brightness_spread_octaves: mean(&|octaves| (octaves - middle).powi(2)).sqrt(),
@@ -66,6 +83,11 @@ impl CyclePatch {
     /// The clusters for a sound with or without a pitch.
     pub(super) fn blender(&self, pitched: bool) -> Option<&Blender> {
         self.unpitched.as_ref().filter(|_| !pitched).or(self.pitched.as_ref())
+    }
+
+    /// Whether it knows the vowels of its clusters.
+    pub(crate) fn has_vowels(&self) -> bool {
+        self.pitched.as_ref().is_some_and(Blender::has_vowels)
     }
 
     /// The RMS of a held note of velocity 100.

@@ -15,6 +15,8 @@ const CLOSE_ENOUGH: f32 = 0.004;
 const TOP_FADE: f32 = 0.1;
 /// At a pitch far from any recorded, the spectrum's peaks and dips lose this share of their depth.
 const UNSURE_FLATTENING: f32 = 0.14;
+/// The most that a held note's motion moves a harmonic.
+const WIDEST_SWAY_DB: f32 = 18.0;
 
 /// The levels that all of an instrument's cycles share: by frequency, and by harmonic number.
 #[derive(Clone, Debug)]
@@ -118,6 +120,19 @@ impl Spectrum {
         for (amplitude, octaves) in self.amplitudes[..self.count].iter_mut().zip(&self.octaves) {
             *amplitude *= math::exp2(power * octaves);
         }
+    }
+
+    /// Changes each harmonic of a normalised spectrum by its entry in `gains_db`. Higher harmonics
+    /// take the upper half of the entries again and again. Returns the RMS that this leaves.
+    #[inline(always)]
+    pub fn sway(&mut self, gains_db: &[f32; DETAILS]) -> f32 {
+        let gains = gains_db.map(|db| math::amplitude(db.clamp(-WIDEST_SWAY_DB, WIDEST_SWAY_DB)));
+        let amplitudes = &mut self.amplitudes[..self.count];
+        for (n, chunk) in amplitudes.chunks_mut(DETAILS / 2).enumerate() {
+            let gains = &gains[n.min(1) * DETAILS / 2..];
+            chunk.iter_mut().zip(gains).for_each(|(amplitude, gain)| *amplitude *= gain);
+        }
+        (0.5 * sum_of::<NARROW>(amplitudes, amplitudes, |a, _| a * a)).sqrt()
     }
 
     /// Moves each harmonic `share` of the way to that of `other`, which has the same pitch. Their

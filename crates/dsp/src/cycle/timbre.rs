@@ -1,6 +1,6 @@
 //! The sound of one cycle: its levels, its noise and its phases.
 
-use super::layout::{LEVELS, NOISE, PHASES, PITCH_AXIS, VARIANCES};
+use super::layout::{BANDS, ENVELOPE, LEVELS, NOISE, PHASES, PITCH_AXIS, VARIANCES};
 use super::model::Cluster;
 use crate::base::math::{self, filled};
 
@@ -16,6 +16,8 @@ pub(super) struct Timbre {
     pub remoteness: f32,
     /// The pitch at which the noise was heard, in octaves.
     pub noise_pitch: f32,
+    /// The [curve](super::VowelCurve) of the vowel that the levels hold.
+    pub vowel: [f32; BANDS],
 }
 
 /// The phases of the lowest harmonics, as unit vectors.
@@ -33,6 +35,7 @@ impl Timbre {
         haze_octaves: 0.0,
         remoteness: 0.0,
         noise_pitch: 0.0,
+        vowel: [0.0; _],
     };
 
     /// Moves all that describes the noise `share` of the way to `other`.
@@ -47,6 +50,15 @@ impl Timbre {
         }
     }
 
+    /// Moves its vowel `share` of the way to `vowel`, where a curve counts `depth` times.
+    #[inline(always)]
+    pub fn sing(&mut self, vowel: &[f32; BANDS], share: f32, depth: f32) {
+        for ((db, own), asked) in self.levels[ENVELOPE].iter_mut().zip(&mut self.vowel).zip(vowel) {
+            let step = share * (asked - *own);
+            (*db, *own) = (*db + depth * step, *own + step);
+        }
+    }
+
     pub fn of(cluster: &Cluster) -> Self {
         let deviation: [f32; VARIANCES] = filled(cluster.variance.db().map(math::amplitude));
         let rms = (deviation.iter().map(|x| x * x).sum::<f32>() / VARIANCES as f32).sqrt();
@@ -57,6 +69,7 @@ impl Timbre {
             haze_octaves: cluster.haze_octaves,
             remoteness: 0.0,
             noise_pitch: cluster.centre[PITCH_AXIS],
+            ..Self::ZERO
         }
     }
 }

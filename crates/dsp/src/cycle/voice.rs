@@ -2,12 +2,14 @@
 
 use std::f32::consts::{FRAC_PI_4, SQRT_2};
 
-use super::colour::Blending;
+use super::input::Input;
 use super::note::Note;
 use super::oscillator::{Oscillator, STEPS_PER_SPAN};
+use super::palette::Request;
 use super::patch::{CyclePatch, Morph};
 use super::shape::Shape;
 use super::space::{SILENCE_DB, sanitised};
+use super::vowel::Vowel;
 use crate::base::math::{self, lerp, limit};
 use crate::base::random::Random;
 use crate::base::slices::add_scaled;
@@ -40,6 +42,8 @@ pub struct CycleVoice {
     shape: Shape,
     /// The smoothed share of the second instrument.
     morph: f32,
+    /// The smoothed vowel control.
+    vowel: f32,
     gesture: Gesture,
     /// Whether no span has been made since the start.
     fresh: bool,
@@ -72,6 +76,7 @@ impl CycleVoice {
             note: Note::default(),
             shape: Shape::default(),
             morph: 0.0,
+            vowel: 0.0,
             gesture: Gesture::SILENT,
             fresh: true,
             ended: false,
@@ -129,7 +134,7 @@ impl CycleVoice {
         left: &mut [f32],
         right: &mut [f32],
     ) {
-        self.add(&Input { patch, shape, expression, gesture: None, morph: None }, left, right);
+        self.add(&Input::new(patch, shape, expression, None), left, right);
     }
 
     /// Adds the sound of `gesture`, at the loudness that it states. Of `expression`, only the gain,
@@ -143,11 +148,7 @@ impl CycleVoice {
         left: &mut [f32],
         right: &mut [f32],
     ) {
-        self.add(
-            &Input { patch, shape, expression, gesture: Some(gesture), morph: None },
-            left,
-            right,
-        );
+        self.add(&Input::new(patch, shape, expression, Some(gesture)), left, right);
     }
 
     /// After a [`reset`](Self::reset), a gesture is read every so many frames, and reached at the
@@ -225,23 +226,33 @@ impl CycleVoice {
     }
 
     #[inline(always)]
-    fn tick(&mut self, &Input { patch, shape, expression, gesture, morph }: &Input) {
+    fn tick(&mut self, input: &Input) {
+        let &Input { patch, shape, expression, gesture, morph, stated, .. } = input;
         (self.spans_made, self.spans, self.next_spans) = (0, self.next_spans, SPANS_PER_TICK);
         let tick_s = self.span_s * self.spans as f32;
         if self.fresh {
             self.shape = Shape::default();
         }
-        self.shape.follow(shape, if self.fresh { 1.0 } else { settled_share(tick_s, SHAPE_S) });
-        let blending = if gesture.is_some() { Blending::MEASURED } else { Blending::ADVISED };
+        let share = if self.fresh { 1.0 } else { settled_share(tick_s, SHAPE_S) };
+        self.shape.follow(shape, share);
+        let vowel = limit(input.vowel, 0.0, Vowel::LAST);
+        self.vowel =
+            if (self.vowel - vowel).abs() < 1e-3 { vowel } else { lerp(self.vowel, vowel, share) };
         let morph = morph.map(|morph| {
-            let share = if self.fresh { 1.0 } else { settled_share(tick_s, SHAPE_S) };
             self.morph = lerp(self.morph, morph.share, share);
             Morph { share: self.morph, ..morph }
         });
         morph.filter(|_| gesture.is_none()).into_iter().for_each(|morph| self.note.morph(morph));
         let advised = || self.note.advance(patch, &self.shape, expression, tick_s);
         self.gesture = sanitised(gesture.unwrap_or_else(advised));
-        self.oscillator.tick((patch, morph), &self.shape, self.gesture, blending, tick_s);
+        let request = Request {
+            shape: &self.shape,
+            gesture: self.gesture,
+            course: gesture.is_none().then_some(&self.note.course),
+            stated,
+            chosen: Vowel::of_control(self.vowel),
+        };
+        self.oscillator.tick((patch, morph), &request, tick_s);
     }
 
     /// Turns the mono span into two sides.
@@ -274,16 +285,6 @@ impl CycleVoice {
         }
         self.side = sides.1;
     }
-}
-
-/// What one call gives the voice to read.
-pub(crate) struct Input<'a> {
-    pub patch: &'a CyclePatch,
-    pub shape: &'a Shape,
-    pub expression: &'a Expression,
-    /// Without one, the advisor gives the gestures.
-    pub gesture: Option<Gesture>,
-    pub morph: Option<Morph<'a>>,
 }
 
 /// The making of one span, compiled for each instruction set.

@@ -265,6 +265,7 @@ impl Engine {
             }
             Event::StrikeZone { zone, strength } => voices.strike(context, zone, strength),
             Event::Gesture(Some(gesture)) => voices.point(context, Source::Point, gesture),
+            Event::Formants(formants) => voices.set_formants(formants),
             Event::Gesture(None) => voices.let_go(Source::Point),
         }
     }

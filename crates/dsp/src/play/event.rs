@@ -1,6 +1,7 @@
 //! What a player, a host or a MIDI file tells the engine.
 
 use super::controls::Control;
+use crate::follow::Formants;
 use crate::gesture::Gesture;
 
 /// One thing that happens. Channels count from 0, and values run from 0 to 1 unless stated.
@@ -68,6 +69,8 @@ pub enum Event {
     },
     /// Plays a cycle instrument at this point of gesture space until the next one. `None` ends it.
     Gesture(Option<Gesture>),
+    /// Gives the gestures that are being played a vowel, until the next one. All zeros are none.
+    Formants(Formants),
 }
 
 /// The notes that an event is meant for. `None` matches every note.

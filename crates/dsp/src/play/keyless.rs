@@ -6,6 +6,7 @@ use super::note::{Note, Source};
 use super::sound::Attack;
 use super::voices::Voices;
 use crate::base::math::limit_or_zero;
+use crate::follow::Formants;
 use crate::gesture::Gesture;
 
 /// Far past what a fit can vouch for, and still finite.
@@ -29,6 +30,13 @@ impl Voices {
             self.find(|note| note.source == source)
                 .into_iter()
                 .for_each(|voice| voice.point = gesture);
+        }
+    }
+
+    /// Gives the voice that plays points in gesture space its vowel.
+    pub fn set_formants(&mut self, formants: Formants) {
+        if let Some(voice) = self.find(|note| note.source == Source::Point) {
+            voice.formants = formants;
         }
     }
 

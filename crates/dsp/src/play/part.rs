@@ -40,7 +40,9 @@ impl Part {
             Model::Modal(model) => Patch::Modal(
                 ModalPatch::with_details(model, root_hz, &zone.response, stereo).into(),
             ),
-            Model::Cycle(model) => Patch::Cycle(CyclePatch::new(model, root_hz).into()),
+            Model::Cycle(model) => {
+                Patch::Cycle(CyclePatch::with_habits(model, root_hz, &zone.habits).into())
+            }
         };
         let partials = if let Model::Modal(model) = &zone.model {
             partials(&model.modes, root_hz)

@@ -11,7 +11,7 @@ use crate::base::TICK;
 use crate::base::math::{gain_of_db, limit_or_zero};
 use crate::base::smoothing::SmoothedGain;
 use crate::cycle::{CyclePatch, Transfer};
-use crate::follow::{Follower, HOP_S, PitchRange};
+use crate::follow::{Follower, FormantFollower, Formants, HOP_S, PitchRange};
 use crate::gesture::Gesture;
 
 /// Input is clipped at +6 dBFS, so that a burst cannot keep the limiter down for long.
@@ -26,7 +26,7 @@ const MIN_INPUT: f32 = 1e-8;
 const REST_S: f32 = 0.3;
 
 impl Breath {
-    const NONE: Self = Self { breath: 0.0, timbre: 0.5 };
+    const NONE: Self = Self { breath: 0.0, timbre: 0.5, formants: [0.0; 3] };
 
     /// Full breath is 6 dB above a loud note and follows 40·log10; CC 74 spans three octaves.
     fn of(patch: &CyclePatch, gesture: Gesture, last: Self) -> Self {
@@ -38,6 +38,7 @@ impl Breath {
         Self {
             breath: limit_or_zero((0.5 * above_loud).sqrt(), 0.0, 1.0),
             timbre: limit_or_zero(timbre, 0.0, 1.0),
+            ..last
         }
     }
 }
@@ -58,6 +59,9 @@ pub(super) struct Sidechain {
     follower: Follower,
     /// The latest frame, until a tick passes it on.
     followed: Option<Gesture>,
+    formant_follower: FormantFollower,
+    /// Its last three frames.
+    formants: [Formants; 3],
     transfer: Transfer,
     breath: Breath,
     /// The highest input since the meters were read.
@@ -79,6 +83,8 @@ impl Sidechain {
             mute_frames: (MUTE_S * rate_hz) as usize,
             follower: Follower::new(rate_hz.into(), PitchRange::FULL),
             followed: None,
+            formant_follower: FormantFollower::new(rate_hz.into()),
+            formants: Default::default(),
             transfer: Transfer::default(),
             breath: Breath::NONE,
             peak: 0.0,
@@ -88,6 +94,8 @@ impl Sidechain {
     pub fn reset(&mut self) {
         self.arrive();
         self.follower.reset();
+        self.formant_follower.reset();
+        self.formants = Default::default();
         (self.silent_frames, self.muted_frames, self.followed) = (self.rest_frames, 0, None);
         (self.transfer, self.breath) = (Transfer::default(), Breath::NONE);
     }
@@ -156,8 +164,23 @@ impl Sidechain {
             let followed = &mut self.followed;
             self.follower
                 .process(&self.drive[..self.frames], |_, frame| *followed = Some(frame.gesture));
+            self.follow_vowel(context);
         }
         self.frames
+    }
+
+    /// Each formant is the median of three frames, which drops one that was missed or made up.
+    fn follow_vowel(&mut self, context: &Context) {
+        let middle = &context.instrument.parts[context.instrument.middle_zone];
+        if !matches!(&middle.patch, Patch::Cycle(patch) if patch.has_vowels()) {
+            return;
+        }
+        self.formant_follower.process(&self.drive[..self.frames], |_, formants| {
+            self.formants = [self.formants[1], self.formants[2], formants];
+            let [a, b, c] = self.formants;
+            self.breath.formants =
+                std::array::from_fn(|n| a[n].min(b[n]).max(a[n].max(b[n]).min(c[n])));
+        });
     }
 
     /// Fills `dry` with what is fit to be played.

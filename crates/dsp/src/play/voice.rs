@@ -12,6 +12,7 @@ use super::prepared::{Layers, Prepared};
 use super::snapshot::Snapshot;
 use super::sound::{Attack, Body, Cue, Role, Sound, SoundPool, Span};
 use crate::base::math::gain_of_db;
+use crate::follow::Formants;
 use crate::gesture::Gesture;
 use crate::preset::Preset;
 
@@ -53,6 +54,7 @@ pub(super) struct Voice {
     pub was_silent: bool,
     /// The point in gesture space that a note without a key plays.
     pub point: Gesture,
+    pub formants: Formants,
     /// The controls and routes from when its instrument was replaced, so that it rings out unchanged.
     frozen: Option<(Controls, Routes)>,
     /// The time since it was last struck, or since it began to fade.
@@ -79,6 +81,7 @@ impl Voice {
             is_undriven: false,
             was_silent: false,
             point: Gesture::SILENT,
+            formants: Formants::default(),
             frozen: None,
             age_s: 0.0,
             fade_s: None,
@@ -132,8 +135,8 @@ impl Voice {
                 self.layers.second.and_then(|second| instrument.morphs.get(&[index, second]));
             roles([first, other], tables, controls, !note.follows_key(base))
         });
-        let (damper_lift, fade_s, point) =
-            (note.damper_lift(&context.channels), self.fade_s, self.point);
+        let (damper_lift, fade_s, point, formants) =
+            (note.damper_lift(&context.channels), self.fade_s, self.point, self.formants);
         // A player must come before the body that it drives.
         let start = if roles[1].body == Body::Drives { SECOND } else { 0 };
         for slot in (start..start + SOUNDS).map(|slot| slot % SOUNDS) {
@@ -156,7 +159,17 @@ impl Voice {
             let patch = &part.patch;
             act(
                 &mut **sound,
-                &Cue { patch, controls, note, role, expression, damper_lift, fade_s, point },
+                &Cue {
+                    patch,
+                    controls,
+                    note,
+                    role,
+                    expression,
+                    damper_lift,
+                    fade_s,
+                    point,
+                    formants,
+                },
             );
         }
     }

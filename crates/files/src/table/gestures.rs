@@ -1,11 +1,11 @@
-//! The gesture table: a time and four gestures in each row.
+//! The gesture table: a time and four gestures in each row, and perhaps three formants.
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use eigentone_dsp::follow::Gesture;
+use eigentone_dsp::follow::{Formants, Gesture};
 
 use super::number::is_number;
 use super::sheet::{MAX_BYTES, Row, Sheet, plain_name};
@@ -29,6 +29,8 @@ struct Column {
     units: &'static [(&'static str, f64)],
 }
 
+const HERTZ: &[(&str, f64)] = &[("hz", 1.0), ("hertz", 1.0), ("khz", 1e3)];
+
 const COLUMNS: [Column; 5] = [
     Column {
         name: "time",
@@ -40,7 +42,7 @@ const COLUMNS: [Column; 5] = [
         name: "pitch_hz",
         known_as: &["pitchhz", "pitch"],
         range: 0.0..=20_000.0,
-        units: &[("hz", 1.0), ("hertz", 1.0), ("khz", 1e3)],
+        units: HERTZ,
     },
     Column {
         name: "loudness_db",
@@ -52,7 +54,24 @@ const COLUMNS: [Column; 5] = [
     Column { name: "brightness", known_as: &["brightness"], range: 0.0..=100_000.0, units: &[] },
 ];
 
+/// These may be left out, and so may their cells.
+const FORMANTS: [Column; 3] = [
+    formant("formant_1_hz", &["formant1hz", "formant1"]),
+    formant("formant_2_hz", &["formant2hz", "formant2"]),
+    formant("formant_3_hz", &["formant3hz", "formant3"]),
+];
+
+const fn formant(name: &'static str, known_as: &'static [&'static str]) -> Column {
+    Column { name, known_as, range: 0.0..=20_000.0, units: HERTZ }
+}
+
 impl Column {
+    /// Where `row` names it.
+    fn places(&self, row: &Row) -> Vec<usize> {
+        let names_it = |&at: &usize| self.known_as.contains(&&*plain_name(row.cell(at)));
+        (0..row.width()).filter(names_it).collect()
+    }
+
     /// The factor that the unit in `cell` stands for. A cell such as `-` names none.
     fn factor(&self, cell: &str) -> Result<f64, String> {
         let mut words = cell.split(|c: char| !c.is_alphanumeric()).map(plain_name);
@@ -77,13 +96,29 @@ const HEADER_ROWS: usize = 100;
 ///
 /// Columns are found by name, in any order, and others are left aside.
 pub fn read_gestures(path: &Path) -> Result<Vec<GestureRow>, Error> {
-    parse(text::read(path, MAX_BYTES, "a gesture table")?)
+    Ok(read(path, &[])?.into_iter().map(|row| row.0).collect())
+}
+
+/// The same, with each row's formants. One that the table does not give is 0.
+pub fn read_gestures_and_formants(path: &Path) -> Result<Vec<(GestureRow, Formants)>, Error> {
+    read(path, &FORMANTS)
+}
+
+fn read(path: &Path, formants: &[Column]) -> Result<Vec<(GestureRow, Formants)>, Error> {
+    parse(text::read(path, MAX_BYTES, "a gesture table")?, formants)
         .map_err(|problem| Error::new(path, problem))
 }
 
-fn parse(text: String) -> Result<Vec<GestureRow>, String> {
+fn parse(text: String, formants: &[Column]) -> Result<Vec<(GestureRow, Formants)>, String> {
     let sheet = Sheet::new(text);
-    let (header, places) = find_header(&sheet)?;
+    let (header, mut places) = find_header(&sheet)?;
+    let mut columns: Vec<&Column> = COLUMNS.iter().collect();
+    for column in formants {
+        if let Some(&at) = column.places(&header).first() {
+            columns.push(column);
+            places.push(at);
+        }
+    }
     let body = || sheet.rows().filter(|r| r.number > header.number && !r.is_aside(Some(&header)));
     // The unit of a pure number may be written as 1, so only the other columns tell.
     let is_units = |row: &Row| {
@@ -92,20 +127,23 @@ fn parse(text: String) -> Result<Vec<GestureRow>, String> {
         cells.clone().any(|cell| !cell.is_empty()) && !cells.any(is_number)
     };
     let marks = sheet.marks(body().filter(|row| !is_units(row)), &places);
-    let (mut rows, mut factors) = (Vec::new(), [1.0; 5]);
+    let (mut rows, mut factors) = (Vec::new(), [1.0; 8]);
     for row in body() {
         if is_units(&row) {
-            for ((factor, column), &at) in factors.iter_mut().zip(&COLUMNS).zip(&places) {
+            for ((factor, column), &at) in factors.iter_mut().zip(&columns).zip(&places) {
                 let placed = |problem| format!("{}: {problem}", row.place(at, column.name));
                 *factor = column.factor(row.cell(at)).map_err(placed)?;
             }
             continue;
         }
         row.check_width(header.width())?;
-        let mut values = [0.0; 5];
-        for (i, Column { name, range, .. }) in COLUMNS.iter().enumerate() {
+        let mut values = [0.0; 8];
+        for (i, Column { name, range, .. }) in columns.iter().enumerate() {
             let at = |problem| format!("{}: {problem}", row.place(places[i], name));
             let cell = row.cell(places[i]);
+            if i >= COLUMNS.len() && cell.is_empty() {
+                continue;
+            }
             let factor = if cell.ends_with('%') { 1.0 } else { factors[i] };
             values[i] = factor * marks[i].read(cell).map_err(at)?;
             if !range.contains(&values[i]) {
@@ -113,9 +151,10 @@ fn parse(text: String) -> Result<Vec<GestureRow>, String> {
                 return Err(at(format!("{value} is out of range; keep it from {low} to {high}")));
             }
         }
-        let [_, pitch_hz, loudness_db, noisiness, brightness] = values.map(|value| value as f32);
+        let [_, pitch_hz, loudness_db, noisiness, brightness, formants @ ..] =
+            values.map(|value| value as f32);
         let gesture = Gesture { pitch_hz, loudness_db, noisiness, brightness };
-        rows.push((row.number, GestureRow { time_s: values[0], gesture }));
+        rows.push((row.number, (GestureRow { time_s: values[0], gesture }, formants)));
     }
     in_time_order(rows)
 }
@@ -123,16 +162,12 @@ fn parse(text: String) -> Result<Vec<GestureRow>, String> {
 /// The row that names most of the columns, and where each of them stands.
 fn find_header(sheet: &Sheet) -> Result<(Row, Vec<usize>), String> {
     const WANTED: &str = "time, pitch_hz, loudness_db, noisiness and brightness";
-    let places = |row: &Row, column: &Column| -> Vec<usize> {
-        let names_it = |&at: &usize| column.known_as.contains(&&*plain_name(row.cell(at)));
-        (0..row.width()).filter(names_it).collect()
-    };
-    let missing = |row: &Row| COLUMNS.iter().filter(|c| places(row, c).is_empty()).count();
+    let missing = |row: &Row| COLUMNS.iter().filter(|c| c.places(row).is_empty()).count();
     let header = sheet.rows().take(HEADER_ROWS).min_by_key(missing);
     let header = header.filter(|row| missing(row) < COLUMNS.len()).ok_or_else(|| {
         format!("it has no header; begin the table with a row that names the columns {WANTED}")
     })?;
-    let place = |column: &Column| match (&places(&header, column)[..], column.name) {
+    let place = |column: &Column| match (&column.places(&header)[..], column.name) {
         (&[at], _) => Ok(at),
         ([], name) => {
             Err(format!("row {} has no column {name}; a table needs {WANTED}", header.number))
@@ -144,13 +179,15 @@ fn find_header(sheet: &Sheet) -> Result<(Row, Vec<usize>), String> {
 }
 
 /// Undoes a spreadsheet's sorting.
-fn in_time_order(mut rows: Vec<(u64, GestureRow)>) -> Result<Vec<GestureRow>, String> {
-    rows.sort_by(|a, b| a.1.time_s.total_cmp(&b.1.time_s));
-    rows.dedup_by_key(|row| row.1);
-    if let Some([a, b]) = rows.array_windows().find(|[a, b]| a.1.time_s == b.1.time_s) {
+fn in_time_order(
+    mut rows: Vec<(u64, (GestureRow, Formants))>,
+) -> Result<Vec<(GestureRow, Formants)>, String> {
+    rows.sort_by(|a, b| a.1.0.time_s.total_cmp(&b.1.0.time_s));
+    rows.dedup_by_key(|row| row.1.0);
+    if let Some([a, b]) = rows.array_windows().find(|[a, b]| a.1.0.time_s == b.1.0.time_s) {
         return Err(format!(
             "rows {} and {} both have the time {}; give each row its own, with enough decimals",
-            a.0, b.0, a.1.time_s
+            a.0, b.0, a.1.0.time_s
         ));
     }
     if rows.is_empty() {
@@ -198,72 +235,4 @@ impl<W: Write> GestureWriter<W> {
 }
 
 #[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-
-    const CLEAN: &str = "time,pitch_hz,loudness_db,noisiness,brightness\n\
-                         0.00,1046.5000,-20.50,0.12500,3.0000\n\
-                         0.01,0.0000,-120.00,1.00000,1.5000\n";
-
-    #[test]
-    fn what_is_read_is_written_back() {
-        let mut bytes = Vec::new();
-        let mut writer = GestureWriter::new(&mut bytes, &[""; 0]).unwrap();
-        let rows = parse(CLEAN.into()).unwrap();
-        assert_eq!((rows[1].time_s, rows[0].gesture.pitch_hz), (0.01, 1046.5));
-        rows.iter().for_each(|row| writer.write(row.time_s, row.gesture, &[0; 0]).unwrap());
-        writer.finish().unwrap();
-        assert_eq!(String::from_utf8(bytes).unwrap(), CLEAN);
-    }
-
-    #[test]
-    fn an_edited_table_gives_the_same_gestures() {
-        let edited = "sep=;\nTake 2, bar 4;;\n\n;Brightness;Time (s);note;Pitch [Hz];NOISINESS;loudness_db\n\
-                      ;1,5;0,01;\"rest; long\";0;100%;-120\n;;;\n;3;0;C;1.046,5;0,125; \u{2212}20,5 ;\n";
-        for text in [
-            edited.to_owned(),
-            CLEAN.replace(',', "\t"),
-            format!("# {}", CLEAN.replace(',', "   ").replace('.', ",")),
-            CLEAN.replace(',', ", "),
-            CLEAN.replacen('\n', "\ns,Hz,dBFS,0-1,1\n", 1),
-            CLEAN.replacen('\n', "\n[seconds],(Hz),dB,,-\n", 1).repeat(2),
-            "time,pitch,loudness,noisiness,brightness\nms,kHz,dB,%,\n0,1.0465,-20.5,12.5,3\n10,0,-120,100%,1.5\n".into(),
-            format!("{CLEAN}# again\n{CLEAN}"),
-        ] {
-            assert_eq!(parse(text.clone()), parse(CLEAN.into()), "{text}");
-        }
-    }
-
-    #[test]
-    fn a_fault_is_named_by_row_and_column() {
-        for (from, to, message) in [
-            ("\n0.01,0.0000", "\n\n0.01,high", "row 4, column B (pitch_hz): \"high\" is not a"),
-            ("-20.50", "", "row 2, column C (loudness_db): the cell is empty"),
-            ("0.12500", "12.5", "row 2, column D (noisiness): 12.5 is out of range"),
-            ("0.01,", "#REF!,", "row 3, column A (time)"),
-            ("0.01,", "0.00,", "rows 2 and 3 both have the time 0"),
-            (".", ",", "row 2 has 10 cells"),
-            ("ness\n", "ness\ns,MIDI,dB,,\n", "row 2, column B (pitch_hz): \"MIDI\" is neither"),
-            ("noisiness", "noise", "row 1 has no column noisiness"),
-        ] {
-            let problem = parse(CLEAN.replace(from, to)).unwrap_err();
-            assert!(problem.starts_with(message), "{problem}");
-        }
-    }
-
-    proptest! {
-        #![proptest_config(ProptestConfig {
-            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
-            ..ProptestConfig::default()
-        })]
-        #[test]
-        fn a_damaged_table_is_refused_or_finite(at in 0..CLEAN.len(), junk in "[-0-9e.,;\"#%é \t\n]{1,6}") {
-            let text = format!("{}{junk}{}", &CLEAN[..at], &CLEAN[at..]);
-            for row in parse(text).unwrap_or_default() {
-                prop_assert!(row.time_s.is_finite() && row.gesture.pitch_hz.is_finite());
-            }
-        }
-    }
-}
+mod tests;

@@ -40,11 +40,26 @@ const NO_VIBRATO: Vibrato = Vibrato {
     brightness_octaves: 0.0,
 };
 
+/// The notes of `takes` in order, without their echoes.
+pub fn played_notes<'a>(takes: &'a [Take], paths: &'a [Vec<Point>]) -> Vec<Note<'a>> {
+    let floor_db = loud_db(takes) - SOFTEST_DB;
+    takes.iter().zip(paths).flat_map(|(take, path)| notes(take, path, floor_db)).collect()
+}
+
+/// `manner` with its curves and its vibrato short enough for a file.
+pub fn rounded_manner(mut manner: Manner) -> Manner {
+    let Vibrato { rate_hz, depth_cents, onset_s, loudness_db, brightness_octaves } =
+        &mut manner.vibrato;
+    let curves = manner.attack.all_mut().into_iter().chain(manner.release.all_mut()).flatten();
+    for value in curves.chain([rate_hz, depth_cents, onset_s, loudness_db, brightness_octaves]) {
+        *value = rounded(*value, 2);
+    }
+    manner
+}
+
 /// The advisor for `takes`, whose points are `paths`.
 pub fn advise(takes: &[Take], paths: &[Vec<Point>]) -> Advisor {
-    let floor_db = loud_db(takes) - SOFTEST_DB;
-    let mut notes: Vec<Note> =
-        takes.iter().zip(paths).flat_map(|(take, path)| notes(take, path, floor_db)).collect();
+    let (floor_db, mut notes) = (loud_db(takes) - SOFTEST_DB, played_notes(takes, paths));
     notes.sort_by_key(|note| std::cmp::Reverse(note.held.len()));
     let pitched = takes.iter().zip(paths).flat_map(|(take, path)| take.gestures().zip(path));
     let pitched = pitched.filter(|(g, _)| g.pitch_hz > 0.0 && g.loudness_db > floor_db);
@@ -172,6 +187,11 @@ fn attack(note: &Note) -> Option<Curves> {
     }
     let rise_db = note.loudness_db(start + 1) - note.loudness_db(start);
     let start = start as f32 + ((below_db - START_DB) / rise_db.max(1e-3)).clamp(0.0, 1.0);
+    Some(attack_from(note, start))
+}
+
+/// The attack of a note that begins at `start`, a fractional row.
+pub fn attack_from(note: &Note, start: f32) -> Curves {
     let mut curves = trace(note, start, note.held.end, &note.centre);
     // The second half of a note is on its way out, and tells nothing of the attack.
     let length_s = (note.held.end as f32 - start) * HOP;
@@ -185,10 +205,11 @@ fn attack(note: &Note) -> Option<Curves> {
             );
         }
     }
-    Some(curves)
+    curves
 }
 
-fn release(note: &Note) -> Option<Curves> {
+/// How a note ends, if it falls silent.
+pub fn release(note: &Note) -> Option<Curves> {
     let start = note.held.end - 1;
     let mut end = start + 1;
     let mut lowest_db = note.loudness_db(start);
@@ -235,7 +256,8 @@ fn quick_and_slow(note: &Note, axis: usize) -> (Vec<f32>, Vec<f32>) {
     (values.iter().zip(&slow).map(|(value, slow)| value - slow).collect(), slow)
 }
 
-fn vibrato(note: &Note) -> Option<Vibrato> {
+/// The vibrato of a note, if it is long enough to tell.
+pub fn vibrato(note: &Note) -> Option<Vibrato> {
     let (swing, _) = quick_and_slow(note, Space::PITCH);
     if swing.len() < 3 * VIBRATO_ROWS.start() {
         return None;

@@ -57,16 +57,20 @@ impl Body {
         Self { body_db: body.db().collect(), series_db: series.db().collect(), body, series }
     }
 
+    /// How far each of a frame's harmonics lies above the mean spectrum.
+    pub fn rest(&self, levels: &Levels, pitch_hz: f32) -> Vec<f32> {
+        let mean = |k: usize| {
+            read(&self.body_db, body_place(k, pitch_hz)) + self.series_db.get(k).unwrap_or(&0.0)
+        };
+        levels.harmonics_db.iter().enumerate().map(|(k, db)| db - mean(k)).collect()
+    }
+
     /// A frame's levels as a cluster holds them: its departure from the mean spectrum as an
     /// envelope over the bands and the detail that this leaves, then its noise.
     pub fn split(&self, levels: &Levels, pitch_hz: f32) -> [f32; LEVELS] {
         let mut split = [0.0; LEVELS];
         split[NOISE].copy_from_slice(&levels.noise_db);
-        let mean = |k: usize| {
-            read(&self.body_db, body_place(k, pitch_hz)) + self.series_db.get(k).unwrap_or(&0.0)
-        };
-        let rest: Vec<f32> =
-            levels.harmonics_db.iter().enumerate().map(|(k, db)| db - mean(k)).collect();
+        let rest = self.rest(levels, pitch_hz);
         if rest.is_empty() {
             return split;
         }

@@ -29,8 +29,18 @@ const CORRECTION_SHARE: f32 = 0.4;
 /// A larger miss comes from a frame that no blend could play.
 const LARGEST_MISS_DB: f32 = 8.0;
 
+/// A model, and what was found on the way to it.
+pub struct Fit {
+    pub model: CycleModel,
+    pub body: Body,
+    /// The points of each take.
+    pub paths: Vec<Vec<Point>>,
+    /// The frames of each cluster with a pitch.
+    pub groups: Vec<Group>,
+}
+
 /// The model that plays `frames` of `takes`.
-pub fn fit(takes: &[Take], frames: &[Frame], progress: &Progress) -> Result<CycleModel, Error> {
+pub fn fit(takes: &[Take], frames: &[Frame], progress: &Progress) -> Result<Fit, Error> {
     let clean = frames.iter().filter(|frame| frame.gesture.pitch_hz > 0.0);
     let clean: Vec<_> = clean
         .map(|frame| (frame, frame.weight * (1.0 - frame.gesture.noisiness).powi(4)))
@@ -78,7 +88,8 @@ pub fn fit(takes: &[Take], frames: &[Frame], progress: &Progress) -> Result<Cycl
         parts.iter_mut().for_each(|part| part.correct(&misses));
         (model.pitched, model.unpitched) = (parts[0].mixture.clone(), parts[1].mixture.clone());
     }
-    Ok(model)
+    let [pitched, _] = parts;
+    Ok(Fit { model, body, paths, groups: pitched.groups })
 }
 
 /// The model at its own pitch.
@@ -86,7 +97,8 @@ pub fn patch(model: &CycleModel) -> Patch {
     Patch::new(model, model.pitch_hz)
 }
 
-fn path(take: &Take, space: &Space) -> Vec<Point> {
+/// The point of each of a take's rows.
+pub fn path(take: &Take, space: &Space) -> Vec<Point> {
     let mut locator = Locator::default();
     take.gestures().map(|gesture| locator.locate(space, gesture, HOP_S as f32)).collect()
 }

@@ -46,6 +46,8 @@ pub struct Frame {
 
 /// Powers against that of the whole frame.
 pub struct Levels {
+    /// The whole frame's, in dBFS.
+    pub total_db: f32,
     /// Empty without a pitch.
     pub harmonics_db: Vec<f32>,
     pub noise_db: [f32; BANDS],
@@ -101,6 +103,12 @@ pub fn levels_in(
     in_batches(frames, progress, |meter, f| meter.levels(&takes[f.take], &sounds[f.take], f.row))
 }
 
+/// The levels of some `rows` of one take.
+pub fn levels_of(take: &Take, rows: std::ops::Range<usize>) -> Vec<Levels> {
+    let mut meter = Meter::default();
+    rows.map(|row| meter.levels(take, &take.samples, row)).collect()
+}
+
 fn in_batches<T: Sync, U: Send>(
     items: &[T],
     progress: &Progress,
@@ -141,7 +149,7 @@ impl Meter {
             2 * smooth_above((0.5 * take.rate_hz / f64::from(cycle_hz)).ceil() as usize);
         self.warped.resize(self.cycles * per_cycle, 0.0);
         track.resample(samples, take.rate_hz, per_cycle, &mut self.warped);
-        self.transform();
+        let total_db = self.transform();
 
         let bin_hz = cycle_hz / self.cycles as f32;
         let top_hz = TOP_HZ.min(0.5 * take.rate_hz as f32);
@@ -149,10 +157,11 @@ impl Meter {
         let mut power: Vec<f32> = self.spectrum[..bins].iter().map(Complex32::norm_sqr).collect();
         let harmonics_db =
             if pitch_hz > 0.0 { take_harmonics(&mut power, self.cycles) } else { Vec::new() };
-        Levels { harmonics_db, noise_db: band_levels(&power, bin_hz) }
+        Levels { total_db, harmonics_db, noise_db: band_levels(&power, bin_hz) }
     }
 
-    fn transform(&mut self) {
+    /// Returns the level that the spectrum had before it was scaled.
+    fn transform(&mut self) -> f32 {
         let length = self.warped.len();
         if self.window.len() != length {
             self.window =
@@ -167,6 +176,8 @@ impl Meter {
         let scale =
             self.spectrum.iter().map(Complex32::norm_sqr).sum::<f32>().max(1e-30).sqrt().recip();
         self.spectrum.iter_mut().for_each(|bin| *bin *= scale);
+        // Half of the bins are left out, and the window keeps 3/8 of the power.
+        decibels(16.0 / 3.0 / (scale * length as f32).powi(2))
     }
 
     /// The waveform of the frame whose levels were measured last.

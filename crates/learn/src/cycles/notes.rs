@@ -56,7 +56,8 @@ fn moves_on(path: &[Point], start: usize, row: usize) -> bool {
 }
 
 impl<'a> Note<'a> {
-    fn new(take: &'a Take, path: &'a [Point], rows: Range<usize>) -> Option<Self> {
+    /// The note in `rows`, unless they are too few.
+    pub fn new(take: &'a Take, path: &'a [Point], rows: Range<usize>) -> Option<Self> {
         let loudness = |row: usize| path[row][Space::LOUDNESS];
         let loud_db =
             quantile(rows.clone().map(loudness), 0.75).filter(|_| rows.len() >= FEWEST_ROWS)?;

@@ -9,10 +9,10 @@ use rand_distr::StandardNormal;
 
 use super::*;
 
-const RATE: f32 = 32_000.0;
+pub const RATE: f32 = 32_000.0;
 
 /// A tone whose pitch, and the amplitude of each of whose 24 harmonics, are functions of time.
-fn tone(
+pub fn tone(
     seconds: f32,
     pitch_hz: impl Fn(f32) -> f32,
     amplitude: impl Fn(f32, f32) -> f32,
@@ -27,20 +27,20 @@ fn tone(
     (0..(seconds * RATE) as usize).map(sample).collect()
 }
 
-fn sawtooth(seconds: f32, pitch_hz: f32) -> Vec<f32> {
+pub fn sawtooth(seconds: f32, pitch_hz: f32) -> Vec<f32> {
     tone(seconds, |_| pitch_hz, |_, k| 0.1 / k)
 }
 
-fn noise(seconds: f32, rms: f32) -> Vec<f32> {
+pub fn noise(seconds: f32, rms: f32) -> Vec<f32> {
     let draws = SmallRng::seed_from_u64(1).sample_iter::<f32, _>(StandardNormal);
     draws.take((seconds * RATE) as usize).map(|x| rms * x).collect()
 }
 
-fn mix(sounds: &[Vec<f32>]) -> Vec<f32> {
+pub fn mix(sounds: &[Vec<f32>]) -> Vec<f32> {
     (0..sounds[0].len()).map(|n| sounds.iter().map(|sound| sound[n]).sum()).collect()
 }
 
-fn recording(sound: &[f32]) -> Recording {
+pub fn recording(sound: &[f32]) -> Recording {
     Recording::mono(RATE.into(), sound.to_vec())
 }
 
@@ -62,7 +62,7 @@ fn held(model: &CycleModel, pitch_hz: f32) -> Vec<f32> {
     perform(&patch, &[gesture], HOP_S, RATE, 2 * RATE as usize).split_off(RATE as usize)
 }
 
-fn level_db_at(sound: &[f32], hz: f32) -> f32 {
+pub fn level_db_at(sound: &[f32], hz: f32) -> f32 {
     let term = |(n, &x): (usize, &f32)| {
         let window = 1.0 - (TAU * n as f32 / sound.len() as f32).cos();
         Complex64::cis(f64::from(TAU * hz / RATE) * n as f64) * f64::from(x * window)

@@ -10,12 +10,13 @@ use rayon::prelude::*;
 use super::fingerprint::Fingerprint;
 use super::fit::Fit;
 use super::keys::{self, MAX_OBJECTS};
+use super::player;
 use super::report::{LearnedPreset, LeftOut, PresetOptions, Strike};
 use super::series::is_played;
 use super::sort::sort;
-use crate::instrument::{Engine, Options};
+use crate::instrument::Engine;
 use crate::strike::takes::{self, SHORTEST_SHARE, Take};
-use crate::{Error, Progress, single};
+use crate::{Error, Progress};
 
 /// An object that never comes within this of its recording's loudest strike is a stray noise.
 const STRAY_DB: f32 = 26.0;
@@ -72,8 +73,7 @@ impl Learner {
             engine => engine == Engine::Cycle,
         };
         if is_phrase {
-            let options = Options { engine: Engine::Cycle, linear: options.linear };
-            return single::learn(recordings, options, progress).map(LearnedPreset::of_phrase);
+            return player::learn(recordings, progress);
         }
         let mut found = Found::new(recordings, &options.skip, &progress.part(0.0, 0.04))?;
         let objects = found.objects(options.kit);

@@ -9,13 +9,14 @@ use super::fingerprint::Fingerprint;
 use super::fit::Fit;
 use super::keys::{self, MAX_OBJECTS, key_hz};
 use super::layers::{self, LibrarySample, spread};
+use super::player;
 use super::report::{LearnedPreset, PresetOptions, Strike};
 use super::roots;
 use super::series::is_played;
 use super::sort::sort;
-use crate::instrument::{Engine, Options};
+use crate::instrument::Engine;
 use crate::strike::takes::{self, Take};
-use crate::{Error, Progress, single};
+use crate::{Error, Progress};
 
 /// So much of a struck sample is fitted. Its decays carry it on.
 const STRUCK_S: f64 = 12.0;
@@ -83,8 +84,7 @@ impl Library<'_> {
         if recordings.is_empty() {
             return Err(nothing_usable(&notes));
         }
-        let options = Options { engine: Engine::Cycle, linear: self.options.linear };
-        let mut learned = LearnedPreset::of_phrase(single::learn(&recordings, options, progress)?);
+        let mut learned = player::learn(&recordings, progress)?;
         let (used, all) = (recordings.len(), by_key.len());
         notes.push(format!(
             "The notes are sustained. {used} of the {all} samples were learned as one player."

@@ -3,7 +3,7 @@
 use std::iter::Peekable;
 
 use eigentone_dsp::cycle::between;
-use eigentone_dsp::follow::{Gesture, HOP_S};
+use eigentone_dsp::follow::{Formants, Gesture, HOP_S};
 use eigentone_dsp::play::Event;
 use eigentone_files::midi::Message;
 use eigentone_files::table::GestureRow;
@@ -40,27 +40,35 @@ impl Score {
 
     /// The voice reads a gesture every `lag_s` and reaches it at the next reading, so each is sent
     /// that much early.
-    pub fn of_gestures(rows: Vec<GestureRow>, lag_s: f64) -> Self {
-        let readings = (rows.last().map_or(0.0, |row| row.time_s + HOP_S) / lag_s).ceil() as u64;
-        let event = move |reading: u64| {
+    pub fn of_gestures(rows: Vec<(GestureRow, Formants)>, lag_s: f64) -> Self {
+        let readings = (rows.last().map_or(0.0, |row| row.0.time_s + HOP_S) / lag_s).ceil() as u64;
+        let events = move |reading: u64| {
             let time_s = reading as f64 * lag_s;
-            (
-                time_s,
-                Event::Gesture((reading < readings).then(|| gesture_at(&rows, time_s + lag_s))),
-            )
+            let (gesture, formants) = played_at(&rows, time_s + lag_s);
+            [Event::Gesture((reading < readings).then_some(gesture)), Event::Formants(formants)]
+                .map(|event| (time_s, event))
         };
-        Self::new((0..=readings).map(event), readings as f64 * lag_s)
+        Self::new((0..=readings).flat_map(events), readings as f64 * lag_s)
     }
 }
 
-fn gesture_at(rows: &[GestureRow], time_s: f64) -> Gesture {
-    let passed = rows.partition_point(|row| row.time_s <= time_s);
+fn played_at(rows: &[(GestureRow, Formants)], time_s: f64) -> (Gesture, Formants) {
+    let passed = rows.partition_point(|row| row.0.time_s <= time_s);
     match (rows[..passed].last(), rows.get(passed)) {
-        (Some(from), Some(to)) => {
-            let share = (time_s - from.time_s) / (to.time_s - from.time_s);
-            between(from.gesture, to.gesture, share as f32)
+        (Some((from, first)), Some((to, second))) => {
+            let share = ((time_s - from.time_s) / (to.time_s - from.time_s)) as f32;
+            (between(from.gesture, to.gesture, share), formants_between(*first, *second, share))
         }
-        (Some(last), None) => last.gesture,
-        (None, _) => Gesture::SILENT,
+        (Some((last, formants)), None) => (last.gesture, *formants),
+        (None, _) => (Gesture::SILENT, [0.0; 3]),
+    }
+}
+
+/// Formants glide, unless one comes or goes and the others may have changed their numbers.
+fn formants_between(from: Formants, to: Formants, share: f32) -> Formants {
+    match from.map(|hz| hz > 0.0) == to.map(|hz| hz > 0.0) {
+        true => std::array::from_fn(|n| from[n] + share * (to[n] - from[n])),
+        false if share < 0.5 => from,
+        false => to,
     }
 }

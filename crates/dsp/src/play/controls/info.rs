@@ -52,6 +52,8 @@ pub enum Unit {
     Hz,
     /// A number of things, or the index of a choice.
     Count,
+    /// A place in a row of vowels.
+    Vowel,
 }
 
 /// How values are spread over a knob's travel.

@@ -79,6 +79,8 @@ controls! {
         "The level of the noise layer: the knock and wash of a strike, or breath and bow noise.";
     Formant, "formant", "Formant", Tone, Cycle, -12.0..=12.0, 0.0, Semitones, Linear,
         "Moves the resonances and leaves the pitch: a larger or a smaller body.";
+    Vowel, "vowel", "Vowel", Tone, Cycle, 0.0..=5.0, 0.0, Vowel, Linear,
+        "Sings u, o, a, e and i at 1 to 5, and glides between them. At 0 the instrument keeps its own sound.";
     Vibrato, "vibrato", "Vibrato", Tone, Cycle, 0.0..=2.0, 1.0, Share, Linear,
         "The depth of the vibrato that was learned from the player.";
 
@@ -127,6 +129,8 @@ controls! {
         "How hard the sidechain drives the instrument.";
     InputOctave, "input_octave", "Octave", Sidechain, Both, -3.0..=3.0, 0.0, Octaves, Whole,
         "Shifts what the sidechain plays freely by octaves.";
+    InputVowels, "input_vowels", "Vowels", Sidechain, Cycle, 0.0..=1.0, 1.0, Share, Linear,
+        "How much of the sidechain's vowels the instrument sings. One from a file of version 1 sings none.";
     Mix, "mix", "Mix", Sidechain, Both, 0.0..=1.0, 1.0, Share, Linear,
         "From the dry sidechain alone to the instrument alone. It acts while the sidechain is on.";
 

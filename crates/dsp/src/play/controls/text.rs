@@ -3,12 +3,13 @@
 use super::info::{ControlInfo, Taper, Unit};
 
 const RING: &str = "Ring on";
+const VOWELS: [&str; 6] = ["own", "u", "o", "a", "e", "i"];
 
 impl Unit {
     /// The symbol of the plain value. A share and a count have none.
     pub const fn symbol(self) -> &'static str {
         match self {
-            Self::Share | Self::Count => "",
+            Self::Share | Self::Count | Self::Vowel => "",
             Self::Times => "×",
             Self::Seconds | Self::SecondsOrRing => "s",
             Self::Db => "dB",
@@ -38,6 +39,11 @@ impl ControlInfo {
         match self.unit {
             Unit::Share => format!("{}%", number(100.0 * value, 0)),
             Unit::Times => format!("{}×", number(value, 2)),
+            Unit::Vowel => {
+                let value = (100.0 * value).round() / 100.0;
+                let nearest = VOWELS.get(value.round() as usize).copied().unwrap_or_default();
+                format!("{} {nearest}", number(value, 2))
+            }
             Unit::Count => number(value, 0),
             Unit::SecondsOrRing if value == self.max => RING.to_owned(),
             Unit::Seconds | Unit::SecondsOrRing if value < 0.9995 => {
@@ -76,6 +82,7 @@ impl ControlInfo {
         let is = |name: &&str| name.eq_ignore_ascii_case(text.trim());
         match self.taper {
             Taper::Choice(names) => names.iter().position(is).map(|index| index as f32),
+            _ if self.unit == Unit::Vowel => VOWELS.iter().position(is).map(|index| index as f32),
             _ => (self.unit == Unit::SecondsOrRing && is(&RING)).then_some(self.max),
         }
     }

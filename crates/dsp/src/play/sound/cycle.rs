@@ -3,8 +3,9 @@
 use super::interface::{Attack, Body, Breath, Cue, Sound, Span};
 use crate::base::TICK;
 use crate::base::slices::add_scaled;
-use crate::cycle::{CycleVoice, Input};
+use crate::cycle::{CycleVoice, Input, Vowel};
 use crate::expression::Expression;
+use crate::play::controls::Control;
 use crate::play::part::Patch;
 use crate::play::snapshot::Snapshot;
 
@@ -57,10 +58,19 @@ impl Sound for CycleSound {
         let (shape, mut expression) = (&cue.controls.cycle_shape(), self.played(cue));
         let gesture = cue.note.key().is_none().then_some(cue.point);
         if gesture.is_none() && cue.hears_sidechain() {
-            let Breath { breath, timbre } = span.breath;
+            let Breath { breath, timbre, .. } = span.breath;
             (expression.breath, expression.timbre) = (Some(breath), Some(timbre));
         }
-        let input = Input { patch, shape, expression: &expression, gesture, morph: cue.role.blend };
+        let (formants, share) = match cue.hears_sidechain() {
+            true => (span.breath.formants, cue.controls[Control::InputVowels]),
+            false => (cue.formants, 1.0),
+        };
+        let input = Input {
+            morph: cue.role.blend,
+            stated: Vowel { formants, share: if patch.has_vowels() { share } else { 0.0 } },
+            vowel: cue.controls[Control::Vowel],
+            ..Input::new(patch, shape, &expression, gesture)
+        };
         if cue.role.body != Body::Drives {
             return self.voice.add(&input, span.left, span.right);
         }

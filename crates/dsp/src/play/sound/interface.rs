@@ -4,6 +4,7 @@ use crate::base::TICK;
 use crate::base::math::FALL_60_DB;
 use crate::cycle::Morph;
 use crate::expression::Expression;
+use crate::follow::Formants;
 use crate::gesture::Gesture;
 use crate::modal::{Bus, MorphTable};
 use crate::play::controls::{Controls, InputMode};
@@ -96,6 +97,7 @@ pub struct Cue<'a> {
     pub fade_s: Option<f32>,
     /// The point in gesture space that a note without a key plays.
     pub point: Gesture,
+    pub formants: Formants,
 }
 
 impl Cue<'_> {
@@ -117,11 +119,13 @@ impl Cue<'_> {
     }
 }
 
-/// The sidechain as a breath controller and CC 74 for the held notes of a cycle instrument.
+/// The sidechain as a breath controller and CC 74 for the held notes of a cycle instrument, and
+/// its vowel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Breath {
     pub breath: f32,
     pub timbre: f32,
+    pub formants: Formants,
 }
 
 /// One span: what drives the sounds, and where they add their sound.
