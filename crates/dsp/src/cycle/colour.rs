@@ -97,7 +97,8 @@ impl Colour {
         if shape.formant_semitones != 0.0 || vowels.chosen.is_some() {
             let mut timbre = timbre.clone();
             if let Some((vowel, share)) = &vowels.chosen {
-                timbre.sing(&vowel.0, *share, VOWEL_DEPTH);
+                // A chosen vowel is no guess, so it is carved in full.
+                timbre.sing(&vowel.0.map(|db| db / VOWEL_DEPTH), *share, VOWEL_DEPTH);
             }
             let formant = math::exp2(shape.formant_semitones / 12.0);
             spectrum.lay_out(&patch.space.mean, &timbre, gesture.pitch_hz, formant);

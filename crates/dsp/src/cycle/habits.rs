@@ -99,18 +99,14 @@ impl Jitter {
     pub const MOST: Self = Self { timing: 0.02, size: 0.2 };
 }
 
-/// What a legato note passes through on its way from the last one. It is deepest halfway.
+/// The dip that a legato note passes through on its way from the last one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Slur {
     /// How long it lasts, up to 1.
     pub seconds: f32,
-    /// Within ±24.
+    /// The change in loudness halfway, within ±24. The colour follows it.
     pub loudness_db: f32,
-    /// Within ±24.
-    pub noisiness_db: f32,
-    /// Within ±2.
-    pub brightness_octaves: f32,
 }
 
 /// The formant axes of a model.
@@ -128,11 +124,9 @@ impl Habits {
     pub(crate) fn validate(&self, model: &CycleModel) -> Result<(), InvalidModel> {
         InvalidModel::check("the number of notes", self.notes.len(), 0..=Self::MAX_NOTES)?;
         self.notes.iter().try_for_each(HeardNote::validate)?;
-        let Slur { seconds, loudness_db, noisiness_db, brightness_octaves } = self.slur;
+        let Slur { seconds, loudness_db } = self.slur;
         InvalidModel::check("the slur's seconds", seconds, 0.0..=1.0)?;
         InvalidModel::check("the slur's loudness_db", loudness_db, -24.0..=24.0)?;
-        InvalidModel::check("the slur's noisiness_db", noisiness_db, -24.0..=24.0)?;
-        InvalidModel::check("the slur's brightness_octaves", brightness_octaves, -2.0..=2.0)?;
         let Some(Vowels { clusters }) = &self.vowels else { return Ok(()) };
         check_length("the vowels", clusters.len(), model.pitched.clusters.len())?;
         check_all("a formant", clusters.as_flattened(), 0.0, 20_000.0)

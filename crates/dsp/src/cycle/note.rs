@@ -250,9 +250,11 @@ impl Note {
         if self.slur_s == 0.0 {
             return [0.0; 4];
         }
-        let Slur { seconds, loudness_db, noisiness_db, brightness_octaves } = patch.slur;
+        let Slur { seconds, loudness_db } = patch.slur;
         let depth = 0.5 - 0.5 * (TAU * self.slur_s / seconds).cos();
-        [0.0, loudness_db, noisiness_db, brightness_octaves].map(|deepest| depth * deepest)
+        let Style { noisiness_db_per_db, brightness_octaves_per_db, .. } = self.style;
+        [0.0, 1.0, noisiness_db_per_db, brightness_octaves_per_db]
+            .map(|per_db| per_db * depth * loudness_db)
     }
 
     /// Vibrato and drift, and the vibrato's pitch alone.

@@ -21,9 +21,11 @@ use crate::{Error, Progress};
 const UNEVEN_DB_PER_OCTAVE: f32 = 18.0;
 /// Notes that are nearer than this in octaves, and in dB, are the same.
 const SAME_NOTE: (f32, f32) = (0.5 / 12.0, 3.0);
-/// The most rows of a note that are learned from, and the rows that its attack takes.
+/// The most rows of a note that are learned from, and the rows that its attack and the start of its
+/// ending take.
 const MOST_ROWS: usize = 400;
 const ATTACK_ROWS: usize = 30;
+const ENDING_ROWS: usize = 12;
 /// An attack begins this far down. Its next few points are quicker than the follower.
 const ONSET_DB: f32 = -20.0;
 const QUICK_POINTS: usize = 3;
@@ -49,7 +51,8 @@ pub fn learn(
 
     let fit = |(note, softer_db): &(Note, f32)| {
         progress.report(0.0)?;
-        let (pitch_hz, rows) = (note.centre[Space::PITCH].exp2(), note.held.end.min(MOST_ROWS));
+        let pitch_hz = note.centre[Space::PITCH].exp2();
+        let rows = (note.held.end - ENDING_ROWS.min(note.held.end / 4)).min(MOST_ROWS);
         let settled = ATTACK_ROWS.min(rows / 2);
         let trace = Trace::new(note.take, 0..rows, settled, pitch_hz).without_rumble();
         let series = Series::new(&trace, body);

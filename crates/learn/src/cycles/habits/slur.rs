@@ -17,11 +17,11 @@ const FEWEST: usize = 2;
 /// A glide spends this share of its time between a tenth and nine tenths of its way.
 const MIDDLE_OF_GLIDE: f32 = 0.61;
 
-/// One join: the time that its pitch took, the time of its dip, and each gesture's departure there.
+/// One join: the time that its pitch took, and the time and depth of its dip.
 struct Join {
     glide_s: f32,
     seconds: f32,
-    departures: [f32; 4],
+    dip_db: f32,
 }
 
 /// The usual join among `notes`, which are in order, and the time that its pitch takes.
@@ -32,16 +32,12 @@ pub fn slur(notes: &[Note]) -> Option<(Slur, f32)> {
         return None;
     }
     // The deeper half were tongued, or had a consonant or a change of bow.
-    joins.sort_by(|a, b| b.departures[Space::LOUDNESS].total_cmp(&a.departures[Space::LOUDNESS]));
+    joins.sort_by(|a, b| b.dip_db.total_cmp(&a.dip_db));
     joins.truncate(joins.len().div_ceil(2));
-    let usual = |value: &dyn Fn(&Join) -> f32| rounded(median(joins.iter().map(value)), 3);
+    let usual = |value: fn(&Join) -> f32| rounded(median(joins.iter().map(value)), 3);
     let mut slur = Slur::default();
-    slur.seconds = usual(&|join| join.seconds);
-    slur.loudness_db = usual(&|join| join.departures[Space::LOUDNESS]);
-    // A follower takes a changing pitch for noise, so about half of this is not the player's.
-    slur.noisiness_db = usual(&|join| 0.5 * join.departures[Space::NOISINESS]).clamp(0.0, 12.0);
-    slur.brightness_octaves = usual(&|join| join.departures[Space::BRIGHTNESS]).clamp(-1.0, 1.0);
-    Some((slur, usual(&|join| join.glide_s)))
+    (slur.seconds, slur.loudness_db) = (usual(|join| join.seconds), usual(|join| join.dip_db));
+    Some((slur, usual(|join| join.glide_s)))
 }
 
 fn join(from: &Note, to: &Note) -> Option<Join> {
@@ -50,20 +46,23 @@ fn join(from: &Note, to: &Note) -> Option<Join> {
     if !is_joined || !INTERVALS.contains(&interval.abs()) {
         return None;
     }
-    let points = from.path.get(from.rows.end.checked_sub(REACH)?..=to.rows.start + REACH)?;
-    let departure = |row: usize, axis: usize| {
-        let (first, last) = (points[0][axis], points[points.len() - 1][axis]);
-        points[row][axis] - first - (last - first) * row as f32 / (points.len() - 1) as f32
-    };
-    let dip_db = |row: usize| departure(row, Space::LOUDNESS);
-    let deepest = (0..points.len()).min_by(|&a, &b| dip_db(a).total_cmp(&dip_db(b)))?;
-    let in_dip = (0..points.len()).filter(|&row| dip_db(row) <= 0.5 * dip_db(deepest)).count();
-    let way =
-        points.iter().map(|point| (point[Space::PITCH] - from.centre[Space::PITCH]) / interval);
-    let gliding = way.filter(|share| (0.1..0.9).contains(share)).count();
-    (dip_db(deepest) > -APART.1).then(|| Join {
+    let way = |row: usize| (from.path[row][Space::PITCH] - from.centre[Space::PITCH]) / interval;
+    // An onset may cut the notes some rows away from where the pitch is halfway.
+    let middle = (from.rows.start..to.rows.end)
+        .filter(|&row| row > 0 && way(row - 1) < 0.5 && way(row) >= 0.5)
+        .min_by_key(|row| row.abs_diff(from.rows.end))?;
+    let rows = middle.checked_sub(REACH)?..=middle + REACH;
+    let points = from.path.get(rows.clone())?;
+    let (first_db, last_db) = (points[0][Space::LOUDNESS], points[2 * REACH][Space::LOUDNESS]);
+    let dips_db = points.iter().enumerate().map(|(n, point)| {
+        point[Space::LOUDNESS] - first_db - (last_db - first_db) * n as f32 / (2 * REACH) as f32
+    });
+    let dip_db = dips_db.clone().fold(0.0, f32::min);
+    let in_dip = dips_db.filter(|&db| db <= 0.5 * dip_db).count();
+    let gliding = rows.filter(|&row| (0.1..0.9).contains(&way(row))).count();
+    (dip_db > -APART.1).then(|| Join {
         glide_s: gliding.max(1) as f32 * HOP_S as f32 / MIDDLE_OF_GLIDE,
         seconds: (2 * in_dip).min(points.len()) as f32 * HOP_S as f32,
-        departures: std::array::from_fn(|axis| departure(deepest, axis)),
+        dip_db,
     })
 }

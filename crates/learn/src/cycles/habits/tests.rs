@@ -5,7 +5,7 @@ use std::sync::Arc;
 use eigentone_dsp::Preset;
 use eigentone_dsp::follow::{self, Formants, Gesture, PitchRange};
 use eigentone_dsp::play::{Control, Controls, Engine, Event, Prepared};
-use eigentone_signals::measure::share_db;
+use eigentone_signals::measure::spectrum;
 
 use super::jitter::unevenness;
 use crate::cycles::listen::Take;
@@ -59,6 +59,13 @@ fn held(preset: &Preset, note: Event, seconds: f32) -> Vec<f32> {
 
 fn during(sound: &[f32], seconds: Range<f32>) -> &[f32] {
     &sound[(seconds.start * RATE) as usize..(seconds.end * RATE) as usize]
+}
+
+/// The share of the power that lies in `band`.
+fn share_db(sound: &[f32], band: Range<f64>) -> f64 {
+    let bins = spectrum(sound, RATE);
+    let inside: f64 = bins.iter().filter(|bin| band.contains(&bin.0)).map(|bin| bin.1).sum();
+    10.0 * (inside / bins.iter().map(|bin| bin.1).sum::<f64>()).log10()
 }
 
 /// The level of harmonic `k` against the first.
@@ -132,7 +139,7 @@ fn a_soft_note_is_as_airy_as_it_was_played() {
     for (note, velocity) in notes.iter().zip([100.0, 32.0]) {
         let sound = held(&preset, key(A3, velocity), 1.4);
         let [wanted, got] =
-            [note, &sound].map(|it| share_db(during(it, 0.4..1.4), RATE, |hz| hz > 6000.0));
+            [note, &sound].map(|it| share_db(during(it, 0.4..1.4), 6000.0..16_000.0));
         assert!((got - wanted).abs() < 2.0, "velocity {velocity}: {got} for {wanted}");
     }
 }
@@ -195,7 +202,7 @@ fn sung(formants: Formants, pitch_hz: f32) -> Vec<f32> {
 
 /// How much more of a sound lies where an a is strong than where an i is.
 fn openness_db(sound: &[f32]) -> f64 {
-    let share = |band: Range<f64>| share_db(during(sound, 0.4..0.9), RATE, |hz| band.contains(&hz));
+    let share = |band: Range<f64>| share_db(during(sound, 0.4..0.9), band);
     share(600.0..1300.0) - 0.5 * (share(200.0..400.0) + share(2000.0..3200.0))
 }
 
