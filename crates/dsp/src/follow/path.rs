@@ -17,9 +17,9 @@ const UNPITCHED_COST: f32 = 0.43;
 /// Doubt about the octave is no reason to give no pitch, so this share of its cost is added to that.
 const AMBIGUITY_SHARE: f32 = 0.6;
 /// The cost of gaining or losing a pitch: three clear steps pay for it.
-const SWITCH_COST: f32 = 1.2;
+const SWITCH_COST: f32 = 1.0;
 /// The cost of gliding, for each octave.
-const GLIDE_COST: f32 = 2.8;
+const GLIDE_COST: f32 = 1.7;
 /// The cost of leaping instead: once, and for each octave.
 const LEAP_COST: [f32; 2] = [0.5, 0.25];
 /// The cost of each octave below 125 Hz, which favours a note over what it shares with an echo.
@@ -37,8 +37,9 @@ const KNOWN_STEPS: f32 = 20.0;
 const SLUR_SHARE: f32 = 0.4;
 /// If they were this strong, the echo is allowed for as after any other note.
 const STRONG_ODD: f32 = 0.4;
-/// How much of that recent strength each step renews.
-const RENEWAL: f32 = 0.05;
+/// How much of that recent strength each step renews. A slur takes a few steps, and a fade in a
+/// room's echoes many more.
+const RENEWAL: f32 = 0.25;
 /// Only sound this periodic counts as playing.
 const CLEARLY_PITCHED: f32 = 0.2;
 /// A rise in power by this factor within three steps is the entry of a new sound.

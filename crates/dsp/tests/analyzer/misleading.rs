@@ -24,6 +24,15 @@ fn a_note_keeps_its_octave_while_its_odd_harmonics_fade() {
 }
 
 #[test]
+fn a_flute_keeps_its_octave_while_the_room_cancels_its_fundamental() {
+    let dip = |t: f64| 1.0 - 0.88 * (ramp(t, 0.5, 0.6) - ramp(t, 0.75, 0.85));
+    for note in [72.0, 84.0] {
+        let sound = second_apart(1.2, hz(note), |t| [1.0, 0.8 * dip(t)]);
+        assert_eq!(share_right(&sound, 0.1..1.1, |_| hz(note)), 1.0, "note {note}");
+    }
+}
+
+#[test]
 fn a_slur_is_heard_over_the_echo_of_the_note_before() {
     for (from, step) in [(50.0, 12.0), (62.0, 12.0), (57.0, 7.0), (69.0, 5.0), (64.0, -5.0)] {
         let ringing = |t: f64| (1.0 - 0.8 * ramp(t, 0.5, 0.51)) * (-7.0 * (t - 0.5).max(0.0)).exp();
