@@ -87,13 +87,26 @@ fn the_table_has_a_row_every_10_ms_with_its_chord_on_time() {
 #[test]
 fn a_midi_file_has_the_notes_on_time() {
     let folder = Folder::with(&[&[57], &[64], &[], &[62]]);
-    for (mode, within_s) in [("mono", 0.021), ("mpe", 0.021), ("poly", 0.07)] {
+    for (mode, within_s) in
+        [("mono", 0.021), ("mono --live", 0.021), ("mpe", 0.021), ("poly", 0.07)]
+    {
         folder.run(&format!("follow -o a.MID --midi {mode}"));
         let notes = folder.notes("a.MID");
         assert_eq!(notes.len(), 3, "{mode}: {notes:?}");
         for (found, (note, time_s)) in notes.iter().zip([(57, 0.0), (64, 0.5), (62, 1.5)]) {
             assert!(found.0 == note && (found.1 - time_s).abs() < within_s, "{mode}: {notes:?}");
         }
+    }
+}
+
+#[test]
+fn a_key_moves_the_notes_of_a_midi_file() {
+    let folder = Folder::with(&[&[63], &[], &[65]]);
+    for (words, moved) in [("--key Bb", [63, 65]), ("--key f# --scale major-pentatonic", [63, 66])]
+    {
+        folder.run(&format!("follow -o a.mid {words}"));
+        let notes: Vec<u8> = folder.notes("a.mid").iter().map(|note| note.0).collect();
+        assert_eq!(notes, moved);
     }
 }
 
@@ -157,6 +170,9 @@ fn a_mistake_is_named_and_leaves_no_file() {
         ("follow -o nowhere/a.csv", 1, "folder does not exist"),
         ("follow --lowest 900 --highest 300", 2, "below --highest"),
         ("follow --midi mpe", 2, "FILE.mid"),
+        ("follow --live", 2, "FILE.mid"),
+        ("follow -o a.mid --key H", 2, "A to G"),
+        ("follow -o a.mid --harmony --scale minor", 2, "mono or mpe"),
     ];
     for (words, status, message) in mistakes {
         let output = folder.command(words).env("PATH", folder.0.path()).output().unwrap();

@@ -1,12 +1,21 @@
 //! All the live analysis in one place: sound in, MIDI and snapshots out.
 
 mod attacks;
+mod hindsight;
 mod melody;
 mod midi;
+mod scale;
 mod snapshot;
+mod surroundings;
+mod take;
 
+use std::sync::Arc;
+
+pub use hindsight::range_above_rumble;
 pub use midi::{MidiMessage, MidiMode, MidiOut, MidiSettings};
+pub use scale::{Key, Scale};
 pub use snapshot::{Recent, Snapshot};
+pub use take::Takes;
 
 use crate::base::math::usable_rate;
 use crate::follow::{
@@ -67,6 +76,7 @@ pub struct Analyzer {
     spectrum: SpectrumFollower,
     scope: Scope,
     midi: MidiOut,
+    takes: Option<Arc<Takes>>,
     readings: Box<Readings>,
     samples_since_snapshot: usize,
 }
@@ -93,6 +103,7 @@ impl Analyzer {
             spectrum: SpectrumFollower::new(rate_hz),
             scope: Scope::new(rate_hz, settings.delays, settings.axes),
             midi: MidiOut::new(settings.midi),
+            takes: None,
             readings: Box::default(),
             samples_since_snapshot: 0,
             settings,
@@ -120,13 +131,26 @@ impl Analyzer {
         self.midi.set(settings.midi, send);
     }
 
+    /// Moves the melody's notes into `key`, from the next one on.
+    pub fn set_key(&mut self, key: Option<Key>) {
+        self.midi.set_key(key);
+    }
+
+    /// Keeps the melody in `takes` whenever it is followed: while it is shown or sent as MIDI.
+    /// Call it off the audio thread.
+    pub fn keep_in(&mut self, takes: Arc<Takes>) {
+        self.takes = Some(takes);
+    }
+
     /// Listens to one channel, and calls `send` with each MIDI message and the index of its sample.
     pub fn process(&mut self, samples: &[f32], mut send: impl FnMut(usize, MidiMessage)) {
-        let Self { midi, readings, .. } = self;
+        let Self { midi, readings, takes, .. } = self;
+        let gate_db = self.settings.midi.gate_db;
         if self.settings.needs_gestures() {
             self.gestures.process(samples, |index, frame| {
                 midi.follow(&frame, |message| send(index, message));
                 readings.frames.push(frame);
+                takes.iter().for_each(|takes| takes.push(&frame, gate_db));
             });
         }
         if self.settings.needs_harmony() {
@@ -156,6 +180,7 @@ impl Analyzer {
     pub fn reset(&mut self) {
         self.gestures.reset();
         self.harmony.reset();
+        self.midi.forget_surroundings();
         self.reset_pictures();
     }
 

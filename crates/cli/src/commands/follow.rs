@@ -1,11 +1,12 @@
 //! `eigentone follow`.
 
 mod columns;
+mod key;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use eigentone_dsp::analyzer::{MidiMode, MidiOut, MidiSettings};
+use eigentone_dsp::analyzer::{MidiMode, MidiOut, MidiSettings, range_above_rumble};
 use eigentone_dsp::follow::{Follower, Frame, HarmonyFollower, PitchRange};
 use eigentone_files::audio::Reader;
 use eigentone_files::midi::{self, Message};
@@ -26,6 +27,7 @@ const NOTE_LATENESS_S: f64 = 0.02;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   eigentone follow voice.wav -o voice.csv --plot voice.png
+  eigentone follow hummed.wav -o tune.mid --key Bb --scale minor
   eigentone follow sax.wav -o sax.mid --midi mpe
   eigentone follow guitar.wav --harmony")]
 pub struct Args {
@@ -60,6 +62,11 @@ pub struct Args {
     #[arg(long, value_name = "DBFS", default_value_t = MidiSettings::default().gate_db)]
     #[arg(allow_negative_numbers = true, value_parser = level, help_heading = "MIDI files")]
     gate: f32,
+    /// Write the notes that the Analyzer would have sent, and do not choose them in hindsight
+    #[arg(long, help_heading = "MIDI files")]
+    live: bool,
+    #[command(flatten)]
+    snap: key::Args,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -70,6 +77,20 @@ enum Mode {
     Mpe,
     /// The notes of chords
     Poly,
+}
+
+impl Args {
+    fn range(&self) -> PitchRange {
+        PitchRange::new(self.lowest, self.highest)
+    }
+
+    fn mode(&self) -> MidiMode {
+        match self.midi.unwrap_or(if self.harmony { Mode::Poly } else { Mode::Mono }) {
+            Mode::Mono => MidiMode::Mono,
+            Mode::Mpe => MidiMode::Mpe,
+            Mode::Poly => MidiMode::Poly,
+        }
+    }
 }
 
 fn pitch(text: &str) -> Result<f32, String> {
@@ -107,6 +128,11 @@ fn check(args: &Args, writes_midi: bool) -> anyhow::Result<()> {
     let mistakes = [
         (args.lowest >= args.highest, "--lowest must lie below --highest"),
         (args.midi.is_some() && !writes_midi, "--midi needs a MIDI file; add -o FILE.mid"),
+        (args.live && !writes_midi, "--live needs a MIDI file; add -o FILE.mid"),
+        (
+            args.snap.key().is_some() && (!writes_midi || args.mode() == MidiMode::Poly),
+            "--key and --scale move a melody's notes; use -o FILE.mid, in mono or mpe",
+        ),
         (
             args.output.as_deref().is_some_and(|path| extension(path) == "png"),
             "-o writes a table or MIDI; for a picture use --plot",
@@ -128,12 +154,12 @@ fn check(args: &Args, writes_midi: bool) -> anyhow::Result<()> {
 
 /// Calls `take` with each block of sound and the frames that it completed, then with the last frames.
 fn follow(
-    args: &Args,
+    range: PitchRange,
     reader: &mut Reader,
     plot: &mut GesturePlot,
     mut take: impl FnMut(&[f32], &[Frame]) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
-    let mut follower = Follower::new(reader.rate_hz(), PitchRange::new(args.lowest, args.highest));
+    let mut follower = Follower::new(reader.rate_hz(), range);
     let (mut frames, mut last) = (Vec::new(), 0.0);
     let tail = (listen::TAIL_S * reader.rate_hz()) as usize;
     let mut hand_on = |block: &[f32], frames: &mut Vec<Frame>| {
@@ -156,7 +182,7 @@ fn write_table(
 ) -> anyhow::Result<()> {
     let mut columns = Columns::new(reader.rate_hz(), args.harmony, args.formants);
     let mut table = GestureWriter::new(out, &columns.names())?;
-    follow(args, reader, plot, |block, frames| {
+    follow(args.range(), reader, plot, |block, frames| {
         columns.listen(block, frames);
         while let Some((frame, cells)) = columns.next_row() {
             table.write(frame.time_s, frame.gesture, &cells)?;
@@ -172,17 +198,60 @@ fn write_midi(
     plot: &mut GesturePlot,
     path: &Path,
 ) -> anyhow::Result<()> {
-    let mode = match args.midi.unwrap_or(if args.harmony { Mode::Poly } else { Mode::Mono }) {
-        Mode::Mono => MidiMode::Mono,
-        Mode::Mpe => MidiMode::Mpe,
-        Mode::Poly => MidiMode::Poly,
-    };
-    let mut out =
-        MidiOut::new(MidiSettings { mode, bend_range: args.bend_range, gate_db: args.gate });
-    let mut chords = (mode == MidiMode::Poly).then(|| HarmonyFollower::new(reader.rate_hz()));
+    let (mode, bend_range) = (args.mode(), args.bend_range);
+    let mut out = MidiOut::new(MidiSettings { mode, bend_range, gate_db: args.gate });
+    out.set_key(args.snap.key());
     let mut file = midi::Writer::create(path)?;
+    if args.live || mode == MidiMode::Poly {
+        send_live(args, reader, plot, out, &mut file)?;
+    } else {
+        let mut written = Ok(());
+        out.transcribe(&melody(args, reader, plot)?, |time_s, bytes| {
+            if written.is_ok() {
+                written = file.push(Message { time_s, bytes });
+            }
+        });
+        written?;
+    }
+    Ok(file.finish()?)
+}
+
+/// All the frames. Unless the lowest pitch was given, a rumbling room is heard a second time, with
+/// the range that its singer needs.
+fn melody(args: &Args, reader: &mut Reader, plot: &mut GesturePlot) -> anyhow::Result<Vec<Frame>> {
+    let hear = |range, reader: &mut Reader, plot: &mut GesturePlot| {
+        let mut all = Vec::new();
+        follow(range, reader, plot, |_, frames| {
+            all.extend_from_slice(frames);
+            Ok(())
+        })?;
+        anyhow::Ok(all)
+    };
+    let frames = hear(args.range(), reader, plot)?;
+    let may_narrow = args.lowest == PitchRange::FULL.lowest_hz() && args.input.is_file();
+    let Some(range) = range_above_rumble(&frames, args.range()).filter(|_| may_narrow) else {
+        return Ok(frames);
+    };
+    eprintln!(
+        "note: the room is noisy, so no pitch below {:.0} Hz was sought; --lowest sets that",
+        range.lowest_hz()
+    );
+    drop(frames);
+    *plot = GesturePlot::new();
+    hear(range, &mut Reader::open(&args.input)?, plot)
+}
+
+fn send_live(
+    args: &Args,
+    reader: &mut Reader,
+    plot: &mut GesturePlot,
+    mut out: MidiOut,
+    file: &mut midi::Writer,
+) -> anyhow::Result<()> {
+    let mut chords =
+        (args.mode() == MidiMode::Poly).then(|| HarmonyFollower::new(reader.rate_hz()));
     let (mut messages, mut end_s) = (Vec::new(), 0.0);
-    follow(args, reader, plot, |block, frames| {
+    follow(args.range(), reader, plot, |block, frames| {
         for frame in frames {
             let time_s = frame.time_s - NOTE_LATENESS_S;
             out.follow(frame, |bytes| messages.push(Message { time_s, bytes }));
@@ -196,6 +265,5 @@ fn write_midi(
         Ok(messages.drain(..).try_for_each(|message| file.push(message))?)
     })?;
     out.release(|bytes| messages.push(Message { time_s: end_s, bytes }));
-    messages.into_iter().try_for_each(|message| file.push(message))?;
-    Ok(file.finish()?)
+    Ok(messages.into_iter().try_for_each(|message| file.push(message))?)
 }

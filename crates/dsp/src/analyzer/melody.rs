@@ -14,8 +14,10 @@ const CYCLE: usize = 17;
 const STEADY: usize = 3;
 /// The frames of a level stretch that is longer than any crest of a vibrato.
 const PLATEAU: usize = 7;
-/// A note begins once its pitch moves by less than this many semitones over [`STEADY`] frames.
+/// A pitch has settled once it moves by less than this many semitones over [`STEADY`] frames.
 const SETTLED: f32 = 0.3;
+/// After a rest, where a singer scoops, a note begins once it moves by less than this.
+const ARRIVED: f32 = 0.1;
 /// And lies no further than this from a key.
 const BETWEEN_KEYS: f32 = 0.3;
 /// Or, as in a scoop or a slide, after this many frames.
@@ -27,7 +29,7 @@ const MISNAMED: f32 = 0.85;
 /// No vibrato swings this many semitones.
 const LEAP: f32 = 2.6;
 /// A change by more semitones than this may be a slip to another harmonic.
-const SLIP: f32 = 11.0;
+pub(super) const SLIP: f32 = 11.0;
 /// The frames without a pitch that end a note.
 const GAP: usize = 3;
 /// After this many, no tail comes back.
@@ -41,9 +43,9 @@ const HYSTERESIS_DB: f32 = 6.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Change {
     None,
-    /// A note begins, slurred from the one that sounds, if any.
-    Begin(u8),
-    /// The note goes on, at this pitch in semitones.
+    /// A note begins about this pitch in semitones, slurred from the one that sounds, if any.
+    Begin(f32),
+    /// The note goes on, about this pitch.
     Hold(f32),
     End,
 }
@@ -111,7 +113,7 @@ impl Melody {
         let number = pitch.round().clamp(0.0, 127.0) as u8;
         self.note = Some(Note { number, centre: pitch, age: 0 });
         self.attacks.begin_note();
-        Change::Begin(number)
+        Change::Begin(pitch)
     }
 
     fn go_on(&mut self, mut note: Note, reach: f32) -> Change {
@@ -127,17 +129,20 @@ impl Melody {
             Some(pitch) if self.is_ghost(pitch, note.number) => Change::None,
             Some(pitch) => self.begin(pitch),
             None if is_leaping => Change::None,
-            None => Change::Hold(self.pitches[0]),
+            None => Change::Hold(note.centre),
         }
     }
 
     /// The pitch of a note after a rest, once its attack has shown which it is and how loud.
     fn first_pitch(&self) -> Option<f32> {
         let pitch = self.pitches[0];
+        // A scoop that is heading for the next key gets a moment more, to show whether it arrives.
+        let heading = pitch + (pitch - self.pitches[STEADY - 1]) / 2.0;
+        let patience = PATIENCE + if heading.round() == pitch.round() { 0 } else { STEADY };
         let is_between_keys = (pitch - pitch.round()).abs() > BETWEEN_KEYS;
         let is_settled =
-            self.pitched >= STEADY && self.spread(0..STEADY) < SETTLED && !is_between_keys;
-        let is_overdue = self.pitched >= PATIENCE && self.spread(0..STEADY) < LEAP;
+            self.pitched >= STEADY && self.spread(0..STEADY) < ARRIVED && !is_between_keys;
+        let is_overdue = self.pitched >= patience && self.spread(0..STEADY) < LEAP;
         let is_new = self
             .fading
             .is_none_or(|note| f32::from(note) != pitch.round() && !self.is_ghost(pitch, note));

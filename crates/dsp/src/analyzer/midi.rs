@@ -1,7 +1,10 @@
 //! Turns gestures and chords into MIDI channel messages.
 
-use super::melody::{Change, Melody};
-use crate::follow::{Frame, Gesture, Harmony, note_number};
+use super::hindsight;
+use super::melody::{Change, Melody, SLIP};
+use super::scale::{Key, nearest_note};
+use super::surroundings::Surroundings;
+use crate::follow::{Frame, Gesture, HOP_S, Harmony, note_number};
 
 const NOTE_OFF: u8 = 0x80;
 const NOTE_ON: u8 = 0x90;
@@ -67,7 +70,9 @@ struct Swell {
 /// Keeps track of the notes that it has sent, and ends every one.
 pub struct MidiOut {
     settings: MidiSettings,
+    key: Option<Key>,
     announced: bool,
+    surroundings: Surroundings,
     melody: Melody,
     /// The melody's channel, which stays after its note has ended.
     channel: u8,
@@ -82,7 +87,9 @@ impl MidiOut {
     pub fn new(settings: MidiSettings) -> Self {
         Self {
             settings,
+            key: None,
             announced: false,
+            surroundings: Surroundings::default(),
             melody: Melody::default(),
             channel: 0,
             note: None,
@@ -103,6 +110,12 @@ impl MidiOut {
         self.settings = settings;
     }
 
+    /// Moves the melody's notes into `key`, from the next one on. The bend then keeps the scoops and
+    /// the vibrato, but no longer how far a whole note is off.
+    pub fn set_key(&mut self, key: Option<Key>) {
+        self.key = key;
+    }
+
     /// Ends every note, and leaves channel 1 unbent.
     pub fn release(&mut self, mut send: impl FnMut(MidiMessage)) {
         if let Some(note) = self.note {
@@ -114,7 +127,12 @@ impl MidiOut {
         if self.channel == 0 && self.sent[0].is_some_and(|bend| bend != bend_message(0, UNBENT)) {
             send(bend_message(0, UNBENT));
         }
-        *self = Self::new(self.settings);
+        let surroundings = self.surroundings.clone();
+        *self = Self { key: self.key, surroundings, ..Self::new(self.settings) };
+    }
+
+    pub(super) fn forget_surroundings(&mut self) {
+        self.surroundings = Surroundings::default();
     }
 
     /// The melody's note, or the notes of the chord.
@@ -128,23 +146,71 @@ impl MidiOut {
             return;
         }
         let gesture = &frame.gesture;
-        let old = self.note.map(|note| [NOTE_OFF | self.channel, note, 64]);
-        match self.melody.step(frame, self.settings.gate_db, f32::from(self.bend_range())) {
-            Change::None => return,
-            Change::Hold(pitch) => return self.express(pitch, gesture, &mut send),
-            Change::End => self.note = None,
-            Change::Begin(note) => {
-                self.announce(&mut send);
-                if self.settings.mode == MidiMode::Mpe {
-                    (self.channel, self.sent) = (self.channel % MPE_MEMBERS + 1, [None; 4]);
+        let gate_db =
+            if self.surroundings.hear(gesture) { self.settings.gate_db } else { f32::MAX };
+        match self.melody.step(frame, gate_db, f32::from(self.bend_range())) {
+            Change::None => {}
+            Change::Hold(centre) => self.express(centre, gesture, &mut send),
+            Change::End => self.end(send),
+            // Two pitches between the notes of a scale may come to the same one.
+            Change::Begin(centre) if self.note == Some(nearest_note(centre, self.key)) => {
+                self.express(centre, gesture, &mut send);
+            }
+            Change::Begin(centre) => self.begin(centre, gesture, gesture.loudness_db, send),
+        }
+    }
+
+    /// Sends a whole melody, whose notes it chooses in hindsight. Each message comes with its time
+    /// in seconds. It allocates, and does nothing unless the mode is mono or MPE.
+    pub fn transcribe(&mut self, frames: &[Frame], mut send: impl FnMut(f64, MidiMessage)) {
+        if !matches!(self.settings.mode, MidiMode::Mono | MidiMode::Mpe) {
+            return;
+        }
+        let end_s = frames.last().map_or(0.0, |frame| frame.time_s + HOP_S);
+        let mut notes = hindsight::notes(frames, self.settings.gate_db).into_iter().peekable();
+        while let Some(note) = notes.next() {
+            for (age, frame) in frames[note.frames.clone()].iter().enumerate() {
+                let (gesture, mut send) = (&frame.gesture, |message| send(frame.time_s, message));
+                if age == 0 {
+                    self.begin(note.pitch, gesture, note.attack_db, send);
+                } else {
+                    self.express(note.pitch, gesture, &mut send);
                 }
-                self.note = Some(note);
-                self.express(note_number(gesture.pitch_hz), gesture, &mut send);
-                send([NOTE_ON | self.channel, note, dynamic(gesture.loudness_db).max(1)]);
+            }
+            let is_slurred = notes.peek().is_some_and(|next| {
+                next.frames.start == note.frames.end
+                    && self.note != Some(nearest_note(next.pitch, self.key))
+            });
+            if !is_slurred {
+                let off_s = frames.get(note.frames.end).map_or(end_s, |frame| frame.time_s);
+                self.end(|message| send(off_s, message));
             }
         }
+        self.release(|message| send(end_s, message));
+    }
+
+    /// Begins the note whose pitch lies about `centre`.
+    fn begin(
+        &mut self,
+        centre: f32,
+        gesture: &Gesture,
+        db: f32,
+        mut send: impl FnMut(MidiMessage),
+    ) {
+        let note = nearest_note(centre, self.key);
+        let old = self.note.replace(note).map(|old| [NOTE_OFF | self.channel, old, 64]);
+        self.announce(&mut send);
+        if self.settings.mode == MidiMode::Mpe {
+            (self.channel, self.sent) = (self.channel % MPE_MEMBERS + 1, [None; 4]);
+        }
+        self.express(centre, gesture, &mut send);
+        send([NOTE_ON | self.channel, note, dynamic(db).max(1)]);
         // The old note ends after the new one has begun, which a synthesiser plays as a slur.
         old.into_iter().for_each(send);
+    }
+
+    fn end(&mut self, send: impl FnMut(MidiMessage)) {
+        self.note.take().map(|note| [NOTE_OFF | self.channel, note, 64]).into_iter().for_each(send);
     }
 
     /// Takes the next frame of harmony. It does nothing unless the mode is polyphonic.
@@ -189,11 +255,15 @@ impl MidiOut {
         }
     }
 
-    /// Sends whichever controllers have changed.
-    fn express(&mut self, pitch: f32, gesture: &Gesture, send: &mut impl FnMut(MidiMessage)) {
+    /// Sends whichever controllers have changed, for a note whose pitch lies about `centre`.
+    fn express(&mut self, centre: f32, gesture: &Gesture, send: &mut impl FnMut(MidiMessage)) {
         let (channel, range) = (self.channel, f32::from(self.bend_range()));
+        let pitch = note_number(gesture.pitch_hz.max(1.0));
+        // A frame that has lost its pitch, or has slipped to another harmonic, stays on the note.
+        let pitch = if (pitch - centre).abs() < SLIP { pitch } else { centre };
         let bend = self.note.filter(|_| range > 0.0).map(|note| {
-            let steps = f32::from(UNBENT) * (1.0 + (pitch - f32::from(note)) / range);
+            let unbent = if self.key.is_some() { centre } else { f32::from(note) };
+            let steps = f32::from(UNBENT) * (1.0 + (pitch - unbent) / range);
             bend_message(channel, steps.round().clamp(0.0, 16_383.0) as u16)
         });
         let brightness = seven_bits(gesture.brightness.log2() / BRIGHTNESS_OCTAVES);

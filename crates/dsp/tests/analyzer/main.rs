@@ -4,4 +4,5 @@ mod gestures;
 mod harmony;
 mod midi;
 mod misleading;
+mod notes;
 mod pictures;
