@@ -1,6 +1,7 @@
 //! All that the editor may see and do. No call waits for the disk, a fit or the audio thread.
 
 use std::any::Any;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -14,6 +15,7 @@ use nice_plug::context::gui::GuiContext;
 
 use crate::channels::EditorEnds;
 use crate::params::AnalyzerParams;
+use crate::take;
 
 /// The parts of an Analyzer that every editor of it gets.
 #[derive(Clone)]
@@ -21,6 +23,7 @@ pub(crate) struct Parts {
     pub params: Arc<AnalyzerParams>,
     pub capture: Capture,
     pub channels: Arc<EditorEnds>,
+    pub takes_folder: PathBuf,
 }
 
 type Analysis = Box<dyn FnOnce() + Send>;
@@ -50,6 +53,7 @@ pub struct EditorApi {
     pub capture: Capture,
     params: Arc<AnalyzerParams>,
     channels: Arc<EditorEnds>,
+    takes_folder: PathBuf,
     host: GuiContext,
     analyses: Worker<Analysis>,
     /// Where the calls of the first release keep what they gave last.
@@ -58,11 +62,23 @@ pub struct EditorApi {
 }
 
 impl EditorApi {
-    pub(crate) fn new(Parts { params, capture, channels }: Parts, host: GuiContext) -> Self {
+    pub(crate) fn new(
+        Parts { params, capture, channels, takes_folder }: Parts,
+        host: GuiContext,
+    ) -> Self {
         let job = AnalysisJob(params.frontend.window.clone());
         let (analyses, open) =
             (Worker::spawn("eigentone-analyses", job), params.frontend.open_editor());
-        Self { capture, params, channels, host, analyses, released: Lock::default(), _open: open }
+        Self {
+            capture,
+            params,
+            channels,
+            takes_folder,
+            host,
+            analyses,
+            released: Lock::default(),
+            _open: open,
+        }
     }
 
     /// The parameters. Set them through [`host`](Self::host).
@@ -89,6 +105,18 @@ impl EditorApi {
     /// Runs a short analysis on another thread, and repaints after it.
     pub fn run_in_background(&self, analysis: impl FnOnce() + Send + 'static) {
         self.analyses.sender()(Box::new(analysis));
+    }
+
+    /// Whether any pitch has been heard.
+    pub(crate) fn has_take(&self) -> bool {
+        !self.channels.takes.is_empty()
+    }
+
+    /// Saves the last take's notes on another thread, which then leaves a notice.
+    pub(crate) fn save_take(&self) {
+        let (takes, params) = (self.channels.takes.clone(), self.params.clone());
+        let folder = self.takes_folder.clone();
+        self.run_in_background(move || take::save(&takes, &params, &folder));
     }
 
     /// The editor's own settings, as the host's project has them.

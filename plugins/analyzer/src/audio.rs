@@ -69,6 +69,7 @@ impl Audio {
         {
             old.release(|message| self.unsent.push(message));
         }
+        self.analyzer.iter_mut().for_each(|analyzer| analyzer.keep_in(self.ends.takes.clone()));
     }
 
     pub fn stop(&mut self) {
@@ -103,6 +104,7 @@ impl Audio {
             analyzer.release(|message| send(0, message));
         }
         analyzer.set(&self.settings, |message| send(0, message));
+        analyzer.set_key(self.params.key());
         let sends_midi = self.settings.midi.mode != MidiMode::Off;
         if self.settings.shown || sends_midi {
             analyse(analyzer, &mut self.polarity, &channels[..inputs], send);

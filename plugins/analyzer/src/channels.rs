@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eigentone_dsp::analyzer::Snapshot;
+use eigentone_dsp::analyzer::{Snapshot, Takes};
 use eigentone_dsp::subspace::Delays;
 use eigentone_plugin::{Collector, Lock, Poster, mailbox};
 use triple_buffer::{Input, Output, TripleBuffer};
@@ -11,15 +11,22 @@ pub(crate) struct EditorEnds {
     /// The scope's delays and its number of axes.
     pub embeddings: Poster<(Delays, usize)>,
     pub snapshots: Lock<Output<Snapshot>>,
+    pub takes: Arc<Takes>,
 }
 
 pub(crate) struct AudioEnds {
     pub embeddings: Collector<(Delays, usize)>,
     pub snapshots: Input<Snapshot>,
+    pub takes: Arc<Takes>,
 }
 
 pub(crate) fn new() -> (Arc<EditorEnds>, AudioEnds) {
     let (embeddings, snapshots) = (mailbox(), TripleBuffer::default().split());
-    let editor = EditorEnds { embeddings: embeddings.0, snapshots: Lock::new(snapshots.1) };
-    (Arc::new(editor), AudioEnds { embeddings: embeddings.1, snapshots: snapshots.0 })
+    let takes = Arc::<Takes>::default();
+    let editor = EditorEnds {
+        embeddings: embeddings.0,
+        snapshots: Lock::new(snapshots.1),
+        takes: takes.clone(),
+    };
+    (Arc::new(editor), AudioEnds { embeddings: embeddings.1, snapshots: snapshots.0, takes })
 }

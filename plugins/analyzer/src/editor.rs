@@ -5,6 +5,7 @@ mod capture;
 mod controls;
 mod input;
 mod input_warning;
+mod notes;
 mod readouts;
 mod settings;
 mod spectrogram;

@@ -7,8 +7,10 @@ mod api;
 mod audio;
 mod channels;
 pub mod editor;
+mod key;
 mod params;
 mod released;
+mod take;
 #[cfg(test)]
 mod tests;
 
@@ -52,12 +54,12 @@ impl Analyzer {
     pub fn with_library(library: Library) -> Self {
         let (frontend, switch) = (Frontend::new::<Self>(editor::WINDOW), Arc::<Switch>::default());
         let params = Arc::new(AnalyzerParams::new(frontend.clone(), switch.clone()));
-        let source = params.clone();
+        let (source, takes_folder) = (params.clone(), library.folder().join(take::FOLDER));
         let (capture, capture_audio, worker) =
             eigentone_capture::start(library, frontend, switch, move || source.capture_settings());
         let (channels, audio_ends) = channels::new();
         let audio = Audio::new(params.clone(), capture_audio, audio_ends);
-        let parts = Parts { params, capture, channels };
+        let parts = Parts { params, capture, channels, takes_folder };
         Self { parts, audio, _worker: worker, tasks: TaskQueue::default() }
     }
 

@@ -6,11 +6,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use eigentone_capture::{CaptureSettings, Switch};
-use eigentone_dsp::analyzer::{MidiMode, MidiSettings};
+use eigentone_dsp::analyzer::{Key, MidiMode, MidiSettings};
 use eigentone_dsp::follow::PitchRange;
 use eigentone_learn::Engine;
 use eigentone_plugin::{Frontend, Lock, state};
 use nice_plug::prelude::*;
+
+use crate::key::{Snap, Tonic};
 
 const VIEW_FIELD: &str = "view";
 
@@ -78,6 +80,9 @@ pub struct AnalyzerParams {
     pub kit: BoolParam,
     /// While on, a capture goes on until it is switched off, and its instrument grows meanwhile.
     pub keep_listening: BoolParam,
+    /// The key that a melody's notes are moved to.
+    pub(crate) tonic: EnumParam<Tonic>,
+    pub(crate) scale: EnumParam<Snap>,
     /// These are here because the framework saves and loads all state through the parameters.
     pub(crate) frontend: Arc<Frontend>,
     /// The editor's own settings.
@@ -119,6 +124,8 @@ impl AnalyzerParams {
             bypass: BoolParam::new("Bypass", false).make_bypass(),
             kit: BoolParam::new("Kit", false),
             keep_listening: BoolParam::new("Keep Listening", false),
+            tonic: EnumParam::new("Key", Tonic::C),
+            scale: EnumParam::new("Scale", Snap::Off),
             frontend,
             view: Lock::default(),
             switch,
@@ -135,6 +142,10 @@ impl AnalyzerParams {
         };
         let bend_range = self.bend_range.value().clamp(0, 48) as u8;
         MidiSettings { mode, bend_range, gate_db: self.gate_db.value() }
+    }
+
+    pub(crate) fn key(&self) -> Option<Key> {
+        self.scale.value().on(self.tonic.value())
     }
 
     pub(crate) fn range(&self) -> PitchRange {
@@ -181,6 +192,8 @@ unsafe impl Params for AnalyzerParams {
             ("bypass", self.bypass.as_ptr(), ""),
             ("kit", self.kit.as_ptr(), "Capture"),
             ("keep_listening", self.keep_listening.as_ptr(), "Capture"),
+            ("key", self.tonic.as_ptr(), "MIDI"),
+            ("scale", self.scale.as_ptr(), "MIDI"),
         ];
         table.map(|(id, param, group)| (id.into(), param, group.into())).into()
     }

@@ -6,6 +6,7 @@ use eigentone_ui::theme::{self, BLUE, MUTED, ROW, SMALL, TEAL, TEXT};
 use eigentone_ui::{Knob, layout, paint, segmented, text_line, toggle};
 use nice_plug::prelude::{BoolParam, Enum, EnumParam, Param};
 
+use super::notes;
 use crate::api::EditorApi;
 use crate::params::MidiOut;
 
@@ -23,6 +24,7 @@ pub fn midi_card(ui: &mut Ui, rect: Rect, api: &EditorApi, notes: u128) {
 
     room.min.y += 6.0;
     choice(ui, layout::cut_top(&mut room, ROW), api, &params.midi_out);
+    notes::buttons(ui, layout::cut_bottom(&mut room, ROW), api);
     let sounding: Vec<_> = (0..128).filter(|note| notes >> note & 1 == 1).map(key_name).collect();
     let (text, colour) = match params.midi_out.value() {
         MidiOut::Off => ("Play a synth with your sound".into(), MUTED),
@@ -31,14 +33,7 @@ pub fn midi_card(ui: &mut Ui, rect: Rect, api: &EditorApi, notes: u128) {
         MidiOut::Mpe => ("A melody, a channel a note".into(), MUTED),
         MidiOut::Poly => ("The notes of chords".into(), MUTED),
     };
-    text_line(
-        ui,
-        layout::cut_top(&mut room, ROW),
-        Align2::LEFT_CENTER,
-        &text,
-        theme::font(SMALL + 1.0),
-        colour,
-    );
+    text_line(ui, room, Align2::LEFT_CENTER, &text, theme::font(SMALL + 1.0), colour);
 }
 
 pub fn range_card(ui: &mut Ui, rect: Rect, api: &EditorApi) {

@@ -286,6 +286,23 @@ fn each_change_is_one_closed_gesture() {
 }
 
 #[test]
+fn the_last_take_is_saved_in_the_chosen_key() {
+    let mut studio = Studio::new();
+    for label in ["Key", "D", "Major", "Close"] {
+        studio.click(label);
+    }
+    for hz in [220.0, 265.0] {
+        studio.play(0.4, sines(&[hz], 0.2));
+    }
+    studio.click("Save Notes");
+    studio.wait(|_| 0.0, |studio| studio.api.notices().latest().is_some());
+    let file = studio.folder.path().join("library/Notes/Take 1.mid");
+    let messages = eigentone_files::midi::read(&file).unwrap();
+    let begun = messages.iter().filter(|message| message.bytes[0] == 0x90);
+    assert_eq!(begun.map(|message| message.bytes[1]).collect::<Vec<_>>(), [57, 61]);
+}
+
+#[test]
 fn an_idle_editor_asks_for_no_frames() {
     let mut studio = Studio::new();
     studio.play(0.2, sines(&[220.0], 1.0));
