@@ -194,5 +194,5 @@ fn a_program_change_never_costs_an_edit_or_changes_an_old_project() {
     let mut state = studio.synth().main.save_json();
     assert_eq!(after_program_0(&state).name, "Fork");
     state["params"].as_object_mut().unwrap().remove("program_change").unwrap();
-    assert_eq!(after_program_0(&state).name, "Dulcimer");
+    assert_eq!(after_program_0(&state).name, eigentone_files::factory::DEFAULT);
 }

@@ -28,6 +28,7 @@ cargo xtask soak [MINUTES [SEED]] Torture the plugins with an hour of audio
 cargo xtask validate              Run clap-validator on both plugins
 cargo xtask imports               Look for files of a crate that import each other in a circle
 cargo xtask pictures              Remake the pictures of the editors
+cargo xtask factory FOLDER …      Remake the factory sounds from the sample libraries in FOLDER
 cargo xtask promise               Record this version's ids, states and files for later ones to honour";
 
 fn main() -> ExitCode {
@@ -50,6 +51,9 @@ fn run(chore: &str, mut args: Vec<OsString>) -> Result<()> {
             bail!("{}: {cause}; check the name and the folder", recording.display());
         }
     }
+    if let ("factory", [folder, ..]) = (chore, &mut args[..]) {
+        *folder = std::path::absolute(&folder)?.into();
+    }
     std::env::set_current_dir(shell::root())?;
     match (chore, &args[..]) {
         ("help" | "--help" | "-h", _) => println!("{HELP}"),
@@ -66,6 +70,10 @@ fn run(chore: &str, mut args: Vec<OsString>) -> Result<()> {
         ("pictures", []) => {
             system::need(&[system::SCREEN])?;
             build::in_host(chore, &[])?;
+        }
+        ("factory", [_, ..]) => {
+            build::workspace(&["--bin", "eigentone-factory"])?;
+            Command::new(built("eigentone-factory")).args(&args).run()?;
         }
         ("promise", []) => check::promise()?,
         _ => bail!("that is not one of the chores, which are:\n{HELP}"),

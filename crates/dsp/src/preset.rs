@@ -28,6 +28,9 @@ pub struct Preset {
     /// What moves the controls.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub routes: Vec<Route>,
+    /// The names of the macros, from the first on. One that is empty or missing has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub macros: Vec<String>,
     /// The instrument that the `morph` control goes to. Only its name, credit and zones count, and
     /// it has no second one of its own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -63,8 +66,8 @@ impl Preset {
 
     /// A preset with no name, credit or settings.
     pub fn new(zones: Vec<Zone>) -> Self {
-        let (name, credit, settings, routes, second) = Default::default();
-        Self { name, credit, settings, zones, routes, second }
+        let (name, credit, settings, routes, macros, second) = Default::default();
+        Self { name, credit, settings, zones, routes, macros, second }
     }
 
     /// The index of the zone whose key lies in the middle. It stands for the whole wherever only
@@ -96,6 +99,7 @@ impl Preset {
     pub fn is_plain(&self) -> bool {
         matches!(&self.zones[..], [zone] if zone.is_plain())
             && self.routes.is_empty()
+            && self.macros.is_empty()
             && self.second.is_none()
     }
 

@@ -50,6 +50,12 @@ impl Item {
         Self { name: preset.name.clone(), category: String::new(), origin, kind: Kind::of(preset) }
     }
 
+    fn built_in(entry: &factory::Entry) -> Self {
+        let (name, category) = (entry.name.clone(), entry.category.clone());
+        let kind = if entry.is_modal() { Kind::Modal } else { Kind::Cycle };
+        Self { origin: Origin::Factory(name.clone()), name, category, kind }
+    }
+
     fn read(Entry { path, .. }: &Entry) -> Self {
         let origin = Origin::File(path.clone());
         match instrument::read_preset(path) {
@@ -74,12 +80,7 @@ impl LibraryIndex {
     /// The library's items, newest first, then the factory's; and whether that is all of them.
     pub fn update(&mut self, library: &Library) -> (Vec<Item>, bool) {
         if self.factory.is_empty() {
-            let item = |entry: &factory::Entry| {
-                let item =
-                    Item::new(&entry.load_preset().ok()?, Origin::Factory(entry.name.clone()));
-                Some(Item { category: entry.category.clone(), ..item })
-            };
-            self.factory = factory::all().iter().filter_map(item).collect();
+            self.factory = factory::all().iter().map(Item::built_in).collect();
         }
         let (entries, mut before) = (library.entries(), std::mem::take(&mut self.read));
         let (began, count) = (Instant::now(), entries.len());

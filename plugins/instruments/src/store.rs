@@ -71,10 +71,11 @@ impl InstrumentStore {
     /// A store with the default instrument, and the audio thread's end of it.
     pub fn new(library: Library, frontend: Arc<Frontend>) -> (Arc<Self>, EngineFeed) {
         let (instruments, tunings, retired) = (mailbox(), mailbox(), HeapRb::new(RETIRED).split());
-        let (first, program) = (Preset::from(factory::default_instrument()), Arc::default());
+        let (first, program) = (factory::default_preset(), Arc::default());
         let origin = Origin::Factory(first.name.clone());
         let loaded = Loaded::new(first, origin).expect("the factory's tests load every instrument");
         let routes = mailbox();
+        routes.0.post(loaded.routes());
         let feed = EngineFeed {
             routes: routes.1,
             instruments: instruments.1,

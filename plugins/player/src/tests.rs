@@ -79,7 +79,7 @@ fn a_preset_brings_back_its_edits_and_controls() {
 #[test]
 fn two_thousand_files_are_listed_and_a_damaged_one_hides_none() {
     let folder = tempfile::tempdir().unwrap();
-    let bytes = instrument::to_bytes(&factory::default_instrument()).unwrap();
+    let bytes = instrument::to_bytes(&factory::find("Dulcimer").unwrap().load().unwrap()).unwrap();
     for number in 0..2000 {
         let content = if number == 7 { &bytes[..100] } else { &bytes };
         std::fs::write(folder.path().join(format!("{number}.eigentone")), content).unwrap();

@@ -26,6 +26,8 @@ struct Row {
     /// A factory instrument's family.
     #[serde(skip_serializing_if = "Option::is_none")]
     category: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    tags: Vec<String>,
     /// A library instrument's file.
     #[serde(skip_serializing_if = "Option::is_none")]
     path: Option<String>,
@@ -40,16 +42,32 @@ struct Listing {
 impl Row {
     fn new(instrument: Instrument) -> Self {
         let (engine, root_hz) = (engine_name(&instrument.model), instrument.root_hz);
-        Self { name: instrument.name, engine, root_hz, category: None, path: None }
+        Self {
+            name: instrument.name,
+            engine,
+            root_hz,
+            category: None,
+            tags: Vec::new(),
+            path: None,
+        }
+    }
+
+    fn built_in(entry: &factory::Entry) -> Self {
+        Self {
+            name: entry.name.clone(),
+            engine: if entry.is_modal() { "modal" } else { "cycle" },
+            root_hz: entry.root_hz(),
+            category: Some(entry.category.clone()),
+            tags: entry.tags.clone(),
+            path: None,
+        }
     }
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let (library, mut listing) = (Library::default(), Listing { factory: vec![], library: vec![] });
     for entry in factory::all() {
-        listing
-            .factory
-            .push(Row { category: Some(entry.category.clone()), ..Row::new(entry.load()?) });
+        listing.factory.push(Row::built_in(entry));
     }
     for entry in library.entries() {
         let path = Some(entry.path.to_string_lossy().into_owned());
@@ -81,7 +99,9 @@ fn print(rows: &[Row], out: &mut impl Write) -> io::Result<()> {
         let (name, root) = (printable(&row.name), note_name(row.root_hz));
         let place =
             printable(row.category.as_ref().or(row.path.as_ref()).map_or("", String::as_str));
-        writeln!(out, "  {name:<24} {:<6} {root:<11} {place}", row.engine)?;
+        let tags =
+            if row.tags.is_empty() { String::new() } else { format!(": {}", row.tags.join(", ")) };
+        writeln!(out, "  {name:<24} {:<6} {root:<11} {place}{tags}", row.engine)?;
     }
     Ok(())
 }

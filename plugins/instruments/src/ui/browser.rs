@@ -38,7 +38,7 @@ enum Line<'a> {
 impl Default for Browser {
     fn default() -> Self {
         // A new plugin shows the top of the list, where the user's own sounds are.
-        let revealed = Some(Origin::Factory(eigentone_files::factory::default_instrument().name));
+        let revealed = Some(Origin::Factory(eigentone_files::factory::DEFAULT.into()));
         Self { is_shown: true, offers_audition: true, filter: Filter::default(), revealed }
     }
 }

@@ -21,9 +21,13 @@ pub(super) struct Filter {
     favourites_only: bool,
 }
 
-/// A factory instrument's family counts as a tag.
+/// The user's tags, after a factory sound's family and its own.
 fn tags(item: &Item, marks: &Marks) -> Vec<String> {
-    let all = [item.category.as_str()].into_iter().chain(marks.tags(&item.origin));
+    let built_in = eigentone_files::factory::all()
+        .iter()
+        .filter(|entry| entry.name == item.name && entry.category == item.category);
+    let own = built_in.flat_map(|entry| &entry.tags).map(String::as_str);
+    let all = [item.category.as_str()].into_iter().chain(own).chain(marks.tags(&item.origin));
     all.filter(|tag| !tag.is_empty()).map(str::to_lowercase).collect()
 }
 

@@ -21,7 +21,7 @@ fn browsing_loads_an_instrument_with_its_settings_and_can_be_undone() {
     rig.choose_lid();
     assert_eq!(rig.control(Control::Decay), 2.0);
     rig.click("Undo");
-    assert!(rig.shows("Playing Dulcimer") && rig.control(Control::Decay) == 1.0);
+    assert!(rig.shows("Playing Marimba") && rig.control(Control::Decay) == 1.0);
     rig.click("Redo");
     assert!(rig.shows("Playing Pan lid") && rig.control(Control::Decay) == 2.0);
     assert_eq!(rig.gestures(), 3);
@@ -100,7 +100,7 @@ fn a_bad_file_gets_its_message_and_changes_nothing() {
                 .is_some()
         });
         assert!(rig.api.instruments.notices().latest().unwrap().text.contains(said));
-        assert!(rig.shows("Playing Dulcimer"));
+        assert!(rig.shows("Playing Marimba"));
         rig.click("Dismiss");
         assert!(!rig.shows("Dismiss"));
     }

@@ -71,8 +71,11 @@ pub fn show_knob(ui: &mut Ui, rect: Rect, knob: Knob, why_idle: Option<&str>) ->
 pub fn knob(ui: &mut Ui, rect: Rect, control: Control, session: &mut Session) {
     let (info, value) = (control.info(), session.controls[control]);
     let goes_both_ways = info.min < 0.0 && info.default == 0.0 && control != Control::Level;
+    let preset = session.preset();
+    let macros = [Control::Macro1, Control::Macro2, Control::Macro3, Control::Macro4];
+    let named = macros.iter().zip(&preset.macros).find(|it| *it.0 == control && !it.1.is_empty());
     let knob = Knob {
-        name: info.name,
+        name: named.map_or(info.name, |(_, name)| name),
         help: info.help,
         colour: colour(info.group),
         travel: info.travel(value),

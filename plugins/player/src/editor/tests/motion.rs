@@ -18,6 +18,8 @@ fn routes(rig: &Rig) -> Vec<(String, String, f32)> {
 #[test]
 fn a_source_is_dragged_onto_a_knob_given_an_amount_removed_and_undone() {
     let mut rig = Rig::new();
+    rig.choose_lid();
+    rig.gestures();
     let prepared = rig.api.instruments.loaded().prepared.clone();
     let from = rig.place("Drag LFO 1").center();
     rig.drag(from, rig.place("Brightness").center() - from);
@@ -47,9 +49,9 @@ fn a_second_instrument_is_picked_and_removed() {
     rig.click("Pan lid");
     rig.wait_for("To Pan lid");
     rig.wait(|rig| rig.api.instruments.loaded().preset.second.is_some());
-    assert_eq!(rig.api.instruments.loaded().preset.name, "Dulcimer");
+    assert_eq!(rig.api.instruments.loaded().preset.name, "Marimba");
     rig.click("Remove the second instrument");
-    rig.wait(|rig| rig.api.instruments.loaded().preset.is_plain());
+    rig.wait(|rig| rig.api.instruments.loaded().preset.second.is_none());
 }
 
 #[test]
@@ -68,7 +70,7 @@ fn a_knob_learns_the_next_controller_and_forgets_it() {
 fn the_list_is_narrowed_by_kind_tag_and_favourites_and_plays_what_is_chosen() {
     let mut rig = Rig::new();
     rig.click("Cycle");
-    assert!(rig.shows("Flute") && !rig.shows("Pan lid"));
+    assert!(rig.shows("Cello") && !rig.shows("Pan lid"));
     rig.click("All");
     rig.right_click("Pan lid");
     rig.click("Tags…");
@@ -76,7 +78,7 @@ fn the_list_is_narrowed_by_kind_tag_and_favourites_and_plays_what_is_chosen() {
     rig.click("Filter by tag");
     rig.wait_for("kitchen");
     rig.click("kitchen");
-    assert!(rig.shows("Pan lid") && !rig.shows("Marimba"));
+    assert!(rig.shows("Pan lid") && !rig.shows("Kalimba"));
 
     rig.click("Play on Select");
     rig.wait(|rig| rig.api.instruments.auditions());
@@ -87,6 +89,6 @@ fn the_list_is_narrowed_by_kind_tag_and_favourites_and_plays_what_is_chosen() {
     rig.click("Tagged kitchen");
     rig.click("Any tag");
     rig.click("Favourites only");
-    assert!(rig.shows("Pan lid") && !rig.shows("Marimba"));
+    assert!(rig.shows("Pan lid") && !rig.shows("Kalimba"));
     rig.wait(|rig| rig.api.snapshot().keys_down == 0);
 }

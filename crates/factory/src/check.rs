@@ -1,0 +1,145 @@
+//! Checks a sound's tuning, its evenness over the keys, its loudness and its macros.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use eigentone_dsp::Preset;
+use eigentone_dsp::play::{Control, Routes};
+
+use crate::play::Player;
+
+const MOST_CENTS: f32 = 10.0;
+/// Between two keys a semitone apart.
+const MOST_STEP_DB: f32 = 3.0;
+/// The engine aims at −23 dBFS.
+const LOUDNESS_DB: RangeInclusive<f32> = -30.0..=-16.0;
+/// At its top, a macro changes the waveform by at least this share of its power.
+const LEAST_CHANGE: f32 = 1e-3;
+/// An instrument of one zone is played this many semitones to either side.
+const SINGLE_REACH: u8 = 7;
+/// A sound with one of these tags has no pitch to check, or bends it on purpose.
+const UNTUNED: [&str; 2] = ["unpitched", "detuned"];
+const MACROS: [Control; 4] = [Control::Macro1, Control::Macro2, Control::Macro3, Control::Macro4];
+
+/// The worst that was found on any key.
+#[derive(Default)]
+pub struct Findings {
+    cents: f32,
+    step_db: f32,
+    /// The median over the keys.
+    loudness_db: f32,
+    pub faults: Vec<String>,
+}
+
+/// Plays pairs of neighbouring keys, at `places` spread over the instrument, or every pad of a kit.
+pub fn check(preset: &Preset, tags: &[String], places: usize) -> Findings {
+    let (mut player, mut found) = (Player::new(preset), Findings::default());
+    let mut levels = Vec::new();
+    if preset.middle().pad {
+        levels.extend(preset.zones.iter().map(|pad| player.note(pad.key).loudness_db()));
+    }
+    let is_tuned = !tags.iter().any(|tag| UNTUNED.contains(&tag.as_str()));
+    for key in keys(preset, places) {
+        let pair = [key, key + 1].map(|key| player.note(key));
+        let [low_db, high_db] = pair.each_ref().map(|note| note.loudness_db());
+        let (step_db, cents) =
+            ((high_db - low_db).abs(), if is_tuned { pair[0].cents() } else { 0.0 });
+        found.require(cents.abs() <= MOST_CENTS, format!("key {key} is {cents:+.0} cents off"));
+        let is_misplaced = is_tuned && pair.iter().all(|note| note.is_an_octave_off());
+        found.require(!is_misplaced, format!("key {key} is an octave off"));
+        found.require(step_db <= MOST_STEP_DB, format!("{step_db:.1} dB after key {key}"));
+        (found.cents, found.step_db) = (found.cents.max(cents.abs()), found.step_db.max(step_db));
+        levels.push(low_db);
+    }
+    levels.sort_by(f32::total_cmp);
+    found.loudness_db = levels[levels.len() / 2];
+    found.require(LOUDNESS_DB.contains(&found.loudness_db), "too loud or too soft".into());
+    found.check_controls(preset, &mut player);
+    found
+}
+
+fn keys(preset: &Preset, places: usize) -> Vec<u8> {
+    let keys = || preset.zones.iter().filter(|zone| !zone.pad).map(|zone| zone.key);
+    let Some((lowest, highest)) = keys().min().zip(keys().max()) else { return Vec::new() };
+    let reach = if lowest == highest { SINGLE_REACH } else { 0 };
+    let span = usize::from(highest - lowest + 2 * reach);
+    let key = |place| lowest - reach + ((2 * place + 1) * span / (2 * places)) as u8;
+    let mut keys: Vec<u8> = (0..places).map(key).collect();
+    keys.dedup();
+    keys
+}
+
+impl Findings {
+    fn require(&mut self, holds: bool, fault: String) {
+        self.faults.extend((!holds).then_some(fault));
+    }
+
+    fn check_controls(&mut self, preset: &Preset, player: &mut Player) {
+        for (id, &value) in &preset.settings {
+            let control = Control::from_id(id).filter(|control| control.is_preset());
+            let holds = control.is_some_and(|control| control.info().clamp(value) == value);
+            self.require(holds, format!("a preset cannot set {id} to {value}"));
+        }
+        self.faults.extend(Routes::new(&preset.routes).1);
+        self.require(
+            (1..=MACROS.len()).contains(&preset.macros.len()),
+            "name 1 to 4 macros".into(),
+        );
+        let key = preset.middle().key;
+        let [plain, _] = player.note(key).sides;
+        let power = plain.iter().map(|x| x * x).sum::<f32>();
+        for (name, control) in preset.macros.iter().zip(MACROS) {
+            player.controls.set(control, 1.0);
+            let [moved, _] = player.note(key).sides;
+            player.controls.set(control, 0.0);
+            let change = plain.iter().zip(&moved).map(|(a, b)| (a - b).powi(2)).sum::<f32>();
+            self.require(change > LEAST_CHANGE * power, format!("the macro {name} does nothing"));
+        }
+    }
+}
+
+impl fmt::Display for Findings {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { cents, step_db, loudness_db, faults } = self;
+        write!(f, "{cents:3.0} cents {step_db:4.1} dB a key {loudness_db:5.1} dBFS")?;
+        faults.iter().take(4).try_for_each(|fault| write!(f, "; {fault}"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use eigentone_files::factory;
+    use rayon::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn every_factory_sound_is_in_tune_even_and_as_loud_as_the_rest() {
+        let faults = factory::all().par_iter().flat_map_iter(|entry| {
+            let found = check(&entry.load_preset().unwrap(), &entry.tags, 2);
+            found.faults.into_iter().map(|fault| format!("{}: {fault}", entry.name))
+        });
+        assert_eq!(faults.collect::<Vec<_>>(), [""; 0]);
+    }
+
+    #[test]
+    fn a_wrong_root_a_loud_zone_and_a_dead_macro_are_found() {
+        let mut preset = factory::find("Dulcimer").unwrap().load_preset().unwrap();
+        let mut loud = preset.zones[0].clone();
+        (loud.key, loud.level_db) = (loud.key + 1, 20.0);
+        preset.zones[0].root_hz *= 1.02;
+        preset.zones.push(loud);
+        preset.routes.retain(|route| route.source != "macro1");
+        let faults = check(&preset, &[], 1).faults.join("; ");
+        for part in ["key 60 is -34 cents off", "dB after key 60", "does nothing"] {
+            assert!(faults.contains(part), "{faults}");
+        }
+    }
+
+    #[test]
+    fn a_root_in_the_wrong_octave_is_found() {
+        let mut preset = factory::find("Dulcimer").unwrap().load_preset().unwrap();
+        preset.zones[0].root_hz /= 2.0;
+        assert_eq!(check(&preset, &[], 1).faults, ["key 60 is an octave off"]);
+    }
+}

@@ -1,0 +1,135 @@
+//! Plays single notes through the Synth's engine, and measures their pitch and loudness.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use eigentone_dsp::follow::{PitchRange, table};
+use eigentone_dsp::play::{Controls, Engine, Event, Prepared, Routes};
+use eigentone_dsp::{Model, Preset};
+
+const RATE_HZ: f64 = 32_000.0;
+const NOTE_S: f64 = 1.0;
+/// Loudness is that of the loudest stretch of this length.
+const LOUDNESS_S: f64 = 0.2;
+/// A struck note's pitch is sought this far from its key.
+const REACH_CENTS: i32 = 100;
+/// The harmonics that give it. Higher ones are stretched on a string.
+const HARMONICS: u32 = 4;
+/// Harmonics with less than this share of another's power are not there.
+const MISSING: f64 = 3e-3;
+
+pub fn key_hz(key: u8) -> f64 {
+    440.0 * ((f64::from(key) - 69.0) / 12.0).exp2()
+}
+
+/// An instrument that is ready to play.
+pub struct Player {
+    prepared: Arc<Prepared>,
+    routes: Routes,
+    pub controls: Controls,
+    is_struck: bool,
+}
+
+/// One held note of velocity 100.
+pub struct Note {
+    key: u8,
+    is_struck: bool,
+    pub sides: [Vec<f32>; 2],
+}
+
+impl Player {
+    pub fn new(preset: &Preset) -> Self {
+        let (prepared, routes) =
+            (Prepared::of_preset(preset).into(), Routes::new(&preset.routes).0);
+        let mut controls = Controls::default();
+        controls.load_preset(&preset.settings);
+        Self {
+            prepared,
+            routes,
+            controls,
+            is_struck: matches!(preset.middle().model, Model::Modal(_)),
+        }
+    }
+
+    /// Each note gets a new engine, and so the same random numbers.
+    pub fn note(&self, key: u8) -> Note {
+        let mut engine = Engine::new(RATE_HZ as f32, self.prepared.clone());
+        engine.set_controls(&self.controls);
+        engine.set_routes(&self.routes);
+        engine.handle(Event::NoteOn { channel: 0, key, id: None, velocity: 100.0 / 127.0 });
+        let [mut left, mut right] = [(); 2].map(|()| vec![0.0; (NOTE_S * RATE_HZ) as usize]);
+        engine.process(None, &mut left, &mut right);
+        Note { key, is_struck: self.is_struck, sides: [left, right] }
+    }
+}
+
+impl Note {
+    /// The RMS in dBFS of its loudest stretch.
+    pub fn loudness_db(&self) -> f32 {
+        let [left, right] = &self.sides;
+        let power: Vec<f32> = left.iter().zip(right).map(|(l, r)| 0.5 * (l * l + r * r)).collect();
+        let length = (LOUDNESS_S * RATE_HZ) as usize;
+        let sums = power.windows(length).step_by(length / 8).map(|it| it.iter().sum::<f32>());
+        10.0 * (sums.fold(1e-12, f32::max) / length as f32).log10()
+    }
+
+    /// How far it sounds above its key, or NaN if it has no pitch.
+    pub fn cents(&self) -> f32 {
+        if self.is_struck { self.cents_of_partials() } else { self.mean_cents(&self.mid()) }
+    }
+
+    /// Whether a struck note has none of its key's odd harmonics, or has those of the octave below.
+    pub fn is_an_octave_off(&self) -> bool {
+        let pitch_hz = key_hz(self.key) * (f64::from(self.cents()) / 1200.0).exp2();
+        let tapered = self.tapered();
+        let [half, first, between, second, third] =
+            [0.5, 1.0, 1.5, 2.0, 3.0].map(|k| power_at(&tapered, k * pitch_hz));
+        self.is_struck && (first + third < MISSING * second || half.min(between) > first + second)
+    }
+
+    fn mid(&self) -> Vec<f32> {
+        self.sides[0].iter().zip(&self.sides[1]).map(|(left, right)| left + right).collect()
+    }
+
+    /// Its first 150 periods under a Hann window, since the highest notes are over in a moment.
+    fn tapered(&self) -> Vec<f64> {
+        let sound = self.mid();
+        let length = sound.len().min((150.0 * RATE_HZ / key_hz(self.key)) as usize);
+        let taper = |n: usize| 0.5 - 0.5 * (TAU * n as f64 / length as f64).cos();
+        (0..length).map(|n| f64::from(sound[n]) * taper(n)).collect()
+    }
+
+    /// Where the first harmonics hold most power. A bar or a bell has no period to follow.
+    fn cents_of_partials(&self) -> f32 {
+        let tapered = self.tapered();
+        let power = |cents: i32| {
+            let pitch_hz = key_hz(self.key) * (f64::from(cents) / 1200.0).exp2();
+            let harmonics = (1..=HARMONICS).map(f64::from).filter(|k| k * pitch_hz < 0.5 * RATE_HZ);
+            harmonics.map(|k| power_at(&tapered, k * pitch_hz) / k).sum::<f64>()
+        };
+        let best = |all: &mut dyn Iterator<Item = i32>| {
+            let powers = all.map(|cents| (cents, power(cents)));
+            powers.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0)
+        };
+        let near = best(&mut (-REACH_CENTS..=REACH_CENTS).step_by(4));
+        best(&mut (near - 3..=near + 3)) as f32
+    }
+
+    /// The middle of the vibrato, once the attack is over.
+    fn mean_cents(&self, sound: &[f32]) -> f32 {
+        let frames = table(&sound[sound.len() / 3..], RATE_HZ, PitchRange::FULL);
+        let pitches = frames.iter().map(|frame| frame.gesture.pitch_hz).filter(|&hz| hz > 0.0);
+        let mut cents: Vec<f32> =
+            pitches.map(|hz| 1200.0 * (hz / key_hz(self.key) as f32).log2()).collect();
+        cents.sort_by(f32::total_cmp);
+        let middle = &cents[cents.len() / 8..cents.len() - cents.len() / 8];
+        middle.iter().sum::<f32>() / middle.len() as f32
+    }
+}
+
+/// Goertzel's recurrence.
+fn power_at(sound: &[f64], hz: f64) -> f64 {
+    let twice_cosine = 2.0 * (TAU * hz / RATE_HZ).cos();
+    let (a, b) = sound.iter().fold((0.0, 0.0), |(a, b), x| (x + twice_cosine * a - b, a));
+    a * a + b * b - twice_cosine * a * b
+}
