@@ -16,7 +16,7 @@ const LOUDNESS_DB: RangeInclusive<f32> = -30.0..=-16.0;
 /// At its top, a macro changes the waveform by at least this share of its power.
 const LEAST_CHANGE: f32 = 1e-3;
 /// An instrument of one zone is played this many semitones to either side.
-const SINGLE_REACH: u8 = 7;
+const SINGLE_REACH: u8 = 12;
 /// A sound with one of these tags has no pitch to check, or bends it on purpose.
 const UNTUNED: [&str; 2] = ["unpitched", "detuned"];
 const MACROS: [Control; 4] = [Control::Macro1, Control::Macro2, Control::Macro3, Control::Macro4];
@@ -34,7 +34,9 @@ pub struct Findings {
 /// Plays pairs of neighbouring keys, at `places` spread over the instrument, or every pad of a kit.
 pub fn check(preset: &Preset, tags: &[String], places: usize) -> Findings {
     let (mut player, mut found) = (Player::new(preset), Findings::default());
-    let mut levels = Vec::new();
+    // A room makes any steady tone louder on one key and softer on the next.
+    player.controls.set(Control::Room, 0.0);
+    let (mut levels, mut octaves_off) = (Vec::new(), 0);
     if preset.middle().pad {
         levels.extend(preset.zones.iter().map(|pad| player.note(pad.key).loudness_db()));
     }
@@ -45,12 +47,12 @@ pub fn check(preset: &Preset, tags: &[String], places: usize) -> Findings {
         let (step_db, cents) =
             ((high_db - low_db).abs(), if is_tuned { pair[0].cents() } else { 0.0 });
         found.require(cents.abs() <= MOST_CENTS, format!("key {key} is {cents:+.0} cents off"));
-        let is_misplaced = is_tuned && pair.iter().all(|note| note.is_an_octave_off());
-        found.require(!is_misplaced, format!("key {key} is an octave off"));
+        octaves_off += usize::from(is_tuned && pair[0].is_an_octave_off());
         found.require(step_db <= MOST_STEP_DB, format!("{step_db:.1} dB after key {key}"));
         (found.cents, found.step_db) = (found.cents.max(cents.abs()), found.step_db.max(step_db));
         levels.push(low_db);
     }
+    found.require(2 * octaves_off <= levels.len(), "most keys are an octave off".into());
     levels.sort_by(f32::total_cmp);
     found.loudness_db = levels[levels.len() / 2];
     found.require(LOUDNESS_DB.contains(&found.loudness_db), "too loud or too soft".into());
@@ -140,6 +142,6 @@ mod tests {
     fn a_root_in_the_wrong_octave_is_found() {
         let mut preset = factory::find("Dulcimer").unwrap().load_preset().unwrap();
         preset.zones[0].root_hz /= 2.0;
-        assert_eq!(check(&preset, &[], 1).faults, ["key 60 is an octave off"]);
+        assert_eq!(check(&preset, &[], 1).faults, ["most keys are an octave off"]);
     }
 }

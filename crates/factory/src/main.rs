@@ -108,9 +108,9 @@ impl Workshop {
 
     /// A sound's row of the index, and the sound as the Synth will put it together.
     fn assemble(&self, recipe: &Recipe) -> Result<(Row, Preset)> {
-        let (model, pad) = match &recipe.source {
+        let (model, zone) = match &recipe.source {
             Source::Of(name) => (name, None),
-            Source::Pad { kit, key } => (kit, Some(*key)),
+            Source::Zone { of, key } => (of, Some(*key)),
             _ => (&recipe.name, None),
         };
         let mut row = Row {
@@ -118,7 +118,7 @@ impl Workshop {
             category: recipe.category.clone(),
             tags: recipe.tags.clone(),
             model: slug(model),
-            pad,
+            zone,
             second: recipe.second.as_deref().map(slug),
             settings: recipe.settings.clone(),
             routes: self.book.routes(recipe)?,
@@ -127,7 +127,7 @@ impl Workshop {
         };
         let preset = row.assemble(|model| index::unpack(&fs::read(self.model_path(model)).ok()?));
         let preset = preset.with_context(|| {
-            format!("{} uses an instrument or a pad that is not made; make that first", row.name)
+            format!("{} uses an instrument or a zone that is not made; make that first", row.name)
         })?;
         row.describe(&preset);
         Ok((row, preset))
@@ -142,7 +142,7 @@ impl Workshop {
     /// Writes the index and the credits.
     fn write_lists(&self) -> Result<()> {
         let mut recipes: Vec<&Recipe> = self.book.recipes.iter().collect();
-        recipes.sort_by_key(|it| (matches!(it.source, Source::Of(_)), &it.category, &it.name));
+        recipes.sort_by_key(|it| (it.is_designed, &it.category, &it.name));
         let rows = recipes.par_iter().map(|recipe| Ok(self.assemble(recipe)?.0));
         let rows: Vec<Row> = rows.collect::<Result<_>>()?;
         let lines: Vec<_> = rows.iter().map(serde_json::to_string).collect::<Result<_, _>>()?;

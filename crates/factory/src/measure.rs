@@ -56,7 +56,7 @@ pub fn learn(source: &Source, path: &Path) -> Result<Preset> {
             options.engine = Engine::Cycle;
             Ok(eigentone_import::learn_from(&[path.into()], &options, &Progress::default())?.preset)
         }
-        Source::Physics | Source::Of(_) | Source::Pad { .. } => bail!("it has no recordings"),
+        Source::Physics | Source::Of(_) | Source::Zone { .. } => bail!("it has no recordings"),
     }
 }
 
@@ -83,7 +83,11 @@ fn choose(notes: &Notes, path: &Path) -> Result<Vec<Sample>> {
         let is_wanted =
             (layer.is_some() || notes.layers.is_empty()) && !notes.without.iter().any(is_barred);
         if let Some(key) = sample.key.filter(|_| is_wanted) {
-            keys.entry(key).or_default().push(sample);
+            let known = keys.entry(key).or_default();
+            // An SFZ may name one file in several regions.
+            if !known.iter().any(|other| other.path() == sample.path()) {
+                known.push(sample);
+            }
         }
     }
     let (mut chosen, mut next) = (Vec::new(), 0);

@@ -35,6 +35,9 @@ pub struct Library {
 pub struct Recipe {
     #[serde(skip)]
     pub name: String,
+    /// Whether it is one of `presets.toml`.
+    #[serde(skip)]
+    pub is_designed: bool,
     pub category: String,
     pub tags: Vec<String>,
     pub source: Source,
@@ -66,8 +69,8 @@ pub enum Source {
     Physics,
     /// Another factory instrument.
     Of(String),
-    /// One pad of a factory kit, spread over the keys.
-    Pad { kit: String, key: u8 },
+    /// One zone or pad of a factory instrument, spread over the keys.
+    Zone { of: String, key: u8 },
 }
 
 /// Which samples of a library are learned.
@@ -110,9 +113,13 @@ pub struct Pad {
 impl Book {
     pub fn read(folder: &Path) -> Result<Self> {
         let mut recipes = Vec::new();
-        for file in ["instruments.toml", "presets.toml"] {
+        for (file, is_designed) in [("instruments.toml", false), ("presets.toml", true)] {
             let named: BTreeMap<String, Recipe> = read(&folder.join(file))?;
-            recipes.extend(named.into_iter().map(|(name, recipe)| Recipe { name, ..recipe }));
+            recipes.extend(named.into_iter().map(|(name, recipe)| Recipe {
+                name,
+                is_designed,
+                ..recipe
+            }));
         }
         recipes.sort_by_key(|recipe| !recipe.source.is_own());
         let libraries = read(&folder.join("libraries.toml"))?;
@@ -140,7 +147,7 @@ impl Book {
 impl Source {
     /// Whether the sound has a model, and so a file, of its own.
     pub fn is_own(&self) -> bool {
-        !matches!(self, Self::Of(_) | Self::Pad { .. })
+        !matches!(self, Self::Of(_) | Self::Zone { .. })
     }
 
     /// The name of its library, and its path there, if it is measured.
@@ -151,7 +158,7 @@ impl Source {
             | Self::Kit { library, path, .. }
             | Self::Strike { library, path, .. }
             | Self::Phrase { library, path } => Some((library, path)),
-            Self::Physics | Self::Of(_) | Self::Pad { .. } => None,
+            Self::Physics | Self::Of(_) | Self::Zone { .. } => None,
         }
     }
 }

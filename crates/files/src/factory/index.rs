@@ -20,9 +20,9 @@ pub struct Row {
     pub is_modal: bool,
     pub root_hz: f32,
     pub model: String,
-    /// The key of the one pad that it takes from a kit, and spreads over the keyboard.
+    /// The key of the one zone or pad that it takes from the model, and spreads over the keyboard.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub pad: Option<u8>,
+    pub zone: Option<u8>,
     /// The model that the morph goes to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub second: Option<String>,
@@ -35,7 +35,7 @@ impl Row {
     /// The sound, if `load` has its models.
     pub fn assemble(&self, load: impl Fn(&str) -> Option<Preset>) -> Option<Preset> {
         let mut preset = load(&self.model)?;
-        if let Some(key) = self.pad {
+        if let Some(key) = self.zone {
             let mut zone = preset.zones.into_iter().find(|zone| zone.key == key)?;
             (zone.key, zone.pad, zone.choke) = (Zone::nearest_key(zone.root_hz), false, 0);
             preset.zones = vec![zone];

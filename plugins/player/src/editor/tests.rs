@@ -263,7 +263,7 @@ fn one_click_captures_the_input_and_plays_it() {
     rig.feed(ring.chain(vec![0.0; 100_000]).collect());
     rig.wait_for("Playing Ring A4");
     rig.click("Undo");
-    assert!(rig.shows("Playing Dulcimer"));
+    assert!(rig.shows("Playing Marimba"));
 }
 
 #[test]
@@ -273,7 +273,7 @@ fn a_new_capture_in_the_library_is_offered_and_played_with_one_click() {
     Library::at(rig.api.instruments.library_folder()).add(&mut wok).unwrap();
     let offer = "Play the new capture “Wok”";
     rig.wait_for(offer);
-    assert!(rig.shows("Playing Dulcimer"));
+    assert!(rig.shows("Playing Marimba"));
     rig.click(offer);
     rig.wait(|rig| rig.shows("Playing Wok") && !rig.shows(offer));
 }
