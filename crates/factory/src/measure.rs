@@ -20,6 +20,8 @@ const NOTE_TAKES: usize = 3;
 const PAD_TAKES: usize = 4;
 /// What is heard of a struck sample, unless its recipe says otherwise.
 const STRUCK_S: f64 = 5.0;
+/// A held note's level is that of so much of it.
+const HELD_S: f64 = 1.5;
 /// Under a struck note, what lies below both this and half its pitch is the room's rumble.
 const RUMBLE_HZ: f64 = 110.0;
 
@@ -34,7 +36,7 @@ pub fn learn(source: &Source, path: &Path) -> Result<Preset> {
         }
         Source::Held(notes) => {
             options.engine = Engine::Cycle;
-            library(&choose(notes, path)?, notes.seconds.unwrap_or(f64::MAX), &options)
+            library(&levelled(choose(notes, path)?)?, notes.seconds.unwrap_or(f64::MAX), &options)
         }
         Source::Kit { pads, .. } => {
             options.kit = true;
@@ -108,6 +110,22 @@ fn few_strengths(mut samples: Vec<Sample>) -> Vec<Sample> {
     samples.sort_by_key(place);
     samples.dedup_by_key(|sample| place(sample));
     samples.chunk_by(|a, b| a.key == b.key).flat_map(|key| spread(key, NOTE_TAKES)).collect()
+}
+
+/// Gives the held notes of each strength their mean level, which no player quite keeps.
+fn levelled(mut samples: Vec<Sample>) -> Result<Vec<Sample>> {
+    let level = |sample: &Sample| {
+        let sound = sample.read(HELD_S)?.mixed();
+        let power = sound.iter().map(|x| x * x).sum::<f32>() / sound.len().max(1) as f32;
+        let level_db = 10.0 * (power + 1e-12).log10() + sample.gain_db + sample.velocity_db;
+        Ok((sample.velocities.clone(), level_db))
+    };
+    let levels = samples.iter().map(level).collect::<Result<Vec<_>>>()?;
+    for (sample, (velocities, level_db)) in samples.iter_mut().zip(&levels) {
+        let alike = levels.iter().filter(|other| other.0 == *velocities).map(|other| other.1);
+        sample.gain_db += alike.clone().sum::<f32>() / alike.count() as f32 - level_db;
+    }
+    Ok(samples)
 }
 
 /// At most `most` of `items`, evenly spaced from the first to the last.

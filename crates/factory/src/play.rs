@@ -9,7 +9,7 @@ use eigentone_dsp::{Model, Preset};
 
 const RATE_HZ: f64 = 32_000.0;
 const NOTE_S: f64 = 1.0;
-/// Loudness is that of the loudest stretch of this length.
+/// A struck note's loudness is that of the loudest stretch of this length.
 const LOUDNESS_S: f64 = 0.2;
 /// A struck note's pitch is sought this far from its key.
 const REACH_CENTS: i32 = 100;
@@ -64,11 +64,12 @@ impl Player {
 }
 
 impl Note {
-    /// The RMS in dBFS of its loudest stretch.
+    /// The RMS in dBFS of a struck note's loudest stretch. Of a held note it is that of the whole,
+    /// since each has its player's own accent and swell.
     pub fn loudness_db(&self) -> f32 {
         let [left, right] = &self.sides;
         let power: Vec<f32> = left.iter().zip(right).map(|(l, r)| 0.5 * (l * l + r * r)).collect();
-        let length = (LOUDNESS_S * RATE_HZ) as usize;
+        let length = if self.is_struck { (LOUDNESS_S * RATE_HZ) as usize } else { power.len() };
         let sums = power.windows(length).step_by(length / 8).map(|it| it.iter().sum::<f32>());
         10.0 * (sums.fold(1e-12, f32::max) / length as f32).log10()
     }
