@@ -32,7 +32,6 @@ pub const SCREEN: &[Package] = &[
 pub const JUDGES: &[Package] = &[
     ("ardour", Some("ardour")),
     ("ffmpeg", Some("ffmpeg")),
-    ("espeak-ng", Some("espeak-ng")),
     ("python3-venv", Some("python3")),
 ];
 /// What the benchmarks compare with.
