@@ -29,11 +29,8 @@ pub const SCREEN: &[Package] = &[
     ("libxkbcommon-x11-0", None),
 ];
 /// Programs that the tests use as outside judges, and to make files.
-pub const JUDGES: &[Package] = &[
-    ("ardour", Some("ardour")),
-    ("ffmpeg", Some("ffmpeg")),
-    ("python3-venv", Some("python3")),
-];
+pub const JUDGES: &[Package] =
+    &[("ardour", Some("ardour")), ("ffmpeg", Some("ffmpeg")), ("python3-venv", Some("python3"))];
 /// What the benchmarks compare with.
 pub const PEERS: &[Package] =
     &[("faust", Some("faust")), ("g++", Some("g++")), ("aubio-tools", Some("aubiopitch"))];
