@@ -31,6 +31,7 @@ use eigentone_dsp::{Instrument, Model, Recording, Zone};
 
 use crate::levels::mismatch_db;
 use crate::{Error, Learned, Progress};
+use contour::Contour;
 pub use description::{Description, describe};
 use draft::Draft;
 use fitted::Fitted;
@@ -40,6 +41,9 @@ use takes::Take;
 /// The most that a model with a cascade may be off its hardest take. Two strikes of one cymbal are
 /// about 2 dB apart, so a model that is much further has failed.
 const MAX_CASCADE_MISMATCH_DB: f32 = 3.3;
+/// A tam-tam's few low lines beat by chance, which widens that gap. Its contour averages the beats
+/// out, and may be this far off instead.
+const MAX_CASCADE_CONTOUR_DB: f64 = 2.4;
 
 /// One object as a zone, and what the user should know of how it was made.
 pub struct LearnedZone {
@@ -100,8 +104,10 @@ fn fit(
         let rendered = render::draft(&draft, &Shape::default(), 1.0, *rate_hz, samples.len());
         Ok::<_, Error>((zone(draft, mismatch_db(samples, &rendered, *rate_hz)), rendered))
     };
-    let is_sound = |(zone, _): &(Zone, _)| {
-        zone.validate().is_ok() && zone.mismatch_db <= Some(MAX_CASCADE_MISMATCH_DB)
+    let is_sound = |(zone, rendered): &(Zone, Vec<f64>)| {
+        zone.validate().is_ok()
+            && (zone.mismatch_db <= Some(MAX_CASCADE_MISMATCH_DB)
+                || Contour::new(object.hardest()).gap_db(rendered) <= MAX_CASCADE_CONTOUR_DB)
     };
 
     let plate = match scope.linear_only || scope.version_1 {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::noise;
 use super::takes::Take;
-use crate::levels::{Analysis, FRAME_S, Levels, mean};
+use crate::levels::{Analysis, FRAME_S, Levels, gap_db, mean};
 
 /// A contour covers at most this much of a take.
 const MAX_SECONDS: f64 = 5.0;
@@ -72,6 +72,11 @@ impl Contour {
     pub fn cells_of(&self, samples: &[f64]) -> Levels {
         let levels = self.analysis.levels(samples);
         self.runs.iter().map(|run| mean(&levels[run.clone()])).collect()
+    }
+
+    /// How far another sound that starts with the take is from it, at equal energy.
+    pub fn gap_db(&self, samples: &[f64]) -> f64 {
+        gap_db(&self.cells, &self.cells_of(&samples[..self.samples]))
     }
 
     /// When a span starts and ends.

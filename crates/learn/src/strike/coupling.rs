@@ -33,13 +33,13 @@ const SLACK_SHARE: f64 = 0.1;
 /// recording, but no further than one real strike is from the next.
 const STRONG_E_DELTA_DB: f64 = 1.0;
 const ANOTHER_STRIKE_DB: f64 = 2.2;
-/// Predictions within this share of each other are a tie, and so are those within [`SLACK_DB`].
-/// Band levels cannot see a slight glide, so the spectral lines then decide.
+/// Predictions within this share of each other are a tie.
 const TIE: f32 = 0.02;
-/// The lines are compared over this much of a take.
+/// Band levels cannot see a slight glide, so the spectral lines of this much of a take are
+/// compared too.
 const LINES_S: f64 = 1.0;
 /// A term that misses them by more than twice the linear model's power is wrong.
-const LINES_TIE_DB: f64 = 3.0;
+const LINES_SLACK_DB: f64 = 3.0;
 /// `Φ` is measured over this much of the start of the strike.
 const INDEX_SPAN_S: f64 = 0.002;
 
@@ -120,16 +120,11 @@ pub fn improve(
             let gain = prediction.map(|gaps| 1.0 - gaps.nonlinear_db / gaps.linear_db.max(0.01));
             let is_proven = gain.map_or(e_delta_db >= STRONG_E_DELTA_DB, |gain| gain > TIE);
             let most_db = if is_proven { as_close_db.max(proven_db) } else { as_close_db };
-            let is_tie = prediction.is_some_and(|gaps| {
-                (gaps.nonlinear_db - gaps.linear_db).abs()
-                    < (TIE * gaps.linear_db).max(SLACK_DB as f32)
-            });
             let lines_db = held_out
-                .filter(|_| is_tie)
                 .map(|take| [&fitted.model, &linear.model].map(|model| lines_gap_db(take, model)));
             let (with_db, without_db) = match prediction {
                 _ if let Some([with_db, without_db]) =
-                    lines_db.filter(|[with, without]| *with > without + LINES_TIE_DB) =>
+                    lines_db.filter(|[with, without]| *with > without + LINES_SLACK_DB) =>
                 {
                     (with_db, without_db)
                 }
