@@ -214,7 +214,9 @@ fn show_item(
             if is_favourite { (Icon::FullStar, "No favourite") } else { (Icon::Star, "Favourite") };
         layout::row_from_right(ui, place).add(Button::icon(icon, name)).clicked().then(favour);
     }
-    if is_keyed && focus::asks_for_menu(ui.ctx(), ui.clip_rect()) {
+    // The list is clipped only above and below, so its sides are those of a line.
+    let list = Rect::from_x_y_ranges(rect.x_range(), ui.clip_rect().y_range());
+    if is_keyed && focus::asks_for_menu(ui.ctx(), list) {
         *dialog = Some(Dialog::tags(&item.origin, &tags));
     }
     Popup::context_menu(&response).show(|ui| {

@@ -10,6 +10,8 @@ use eigentone_ui::{Button, Icon};
 use crate::listing::{Item, Kind};
 use crate::marks::Marks;
 
+/// With so many side by side, the menu shows all of the factory's tags at once.
+const TAGS_IN_ROW: usize = 5;
 const KINDS: [&str; 3] = ["All", "Modal", "Cycle"];
 
 #[derive(Default, PartialEq)]
@@ -57,13 +59,10 @@ impl Filter {
         let button = buttons.add(Button::icon(Icon::Tag, &name).selected(self.tag.is_some()));
         Popup::menu(&button).show(|ui| {
             let known: BTreeSet<_> = items.iter().flat_map(|item| tags(item, marks)).collect();
+            let choices: Vec<_> = [None].into_iter().chain(known.into_iter().map(Some)).collect();
             ScrollArea::vertical().max_height(12.0 * ROW).show(ui, |ui| {
-                for tag in [None].into_iter().chain(known.into_iter().map(Some)) {
-                    let choice =
-                        Button::new(tag.as_deref().unwrap_or("Any tag")).selected(tag == self.tag);
-                    if ui.add(choice.min_width(110.0)).clicked() {
-                        self.tag = tag;
-                    }
+                for row in choices.chunks(TAGS_IN_ROW) {
+                    ui.horizontal(|ui| row.iter().for_each(|tag| self.tag_button(ui, tag)));
                 }
             });
         });
@@ -74,6 +73,13 @@ impl Filter {
             &KINDS,
             &mut self.kind,
         );
+    }
+
+    fn tag_button(&mut self, ui: &mut Ui, tag: &Option<String>) {
+        let button = Button::new(tag.as_deref().unwrap_or("Any tag")).selected(*tag == self.tag);
+        if ui.add(button.min_width(96.0)).clicked() {
+            self.tag.clone_from(tag);
+        }
     }
 
     fn search_field(&mut self, ui: &mut Ui, rect: Rect) {
