@@ -57,6 +57,11 @@ fn a_bad_state_changes_nothing() {
         state["fields"][field] = value.into();
         state
     };
+    let too_large = |version: &str, megabytes: usize| {
+        let mut state = with("padding", &" ".repeat(megabytes << 20));
+        state["fields"]["state_version"] = version.into();
+        state
+    };
     let mut synth = studio.synth_with(&tuning_fork(2.0));
     let kept = synth.main.save();
     for bad in [&[], &bytes[..4], &bytes[..8], &bytes[..bytes.len() / 2], &[0xff; 64]] {
@@ -70,7 +75,8 @@ fn a_bad_state_changes_nothing() {
         with("instrument", &text[..text.len() / 2]),
         with("instrument", r#"{"format": "eigentone", "version": 99}"#),
         with("tuning", r#"{"scale": {"name": "x", "text": "no scale"}}"#),
-        with("padding", &" ".repeat(9 << 20)),
+        too_large("1", 9),
+        too_large("2", 65),
     ] {
         synth.main.load_json(&bad);
         assert!(synth.main.save() == kept);

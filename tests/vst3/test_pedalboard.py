@@ -56,7 +56,7 @@ def test_a_strike_is_captured_played_saved_and_reopened(load, library):
 
 def test_a_phrase_is_captured_and_played_from_keys_and_from_audio(load, library):
     synth, file = capture_and_follow(load, library, phrase())
-    assert "cycle" in json.loads(file.read_text())["model"]
+    assert "cycle" in json.loads(file.read_text())["zones"][0]["model"]
     assert abs(cents_from(440, synth(NOTE, 2, RATE).mean(0))) < 10
     synth.input = "Free"
     hum = framed(0.2 * np.sin(2 * np.pi * 261.6 * times(1)))

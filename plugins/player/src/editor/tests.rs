@@ -244,10 +244,11 @@ fn every_control_has_its_place_in_the_smallest_window_and_an_idle_editor_rests()
         info.scope != eigentone_dsp::play::Scope::Cycle
             && !matches!(info.taper, eigentone_dsp::play::Taper::Choice(_))
     };
+    let routes = rig.api.instruments.loaded().preset.routes.len();
     assert_eq!(
         knobs,
-        Control::ALL.iter().filter(is_knob).count() + 6,
-        "and the root and a zone's five"
+        Control::ALL.iter().filter(is_knob).count() + routes + 6,
+        "and each route's amount, the root and a zone's five"
     );
     rig.window.remove_cursor();
     rig.window.run();
