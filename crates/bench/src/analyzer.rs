@@ -37,7 +37,7 @@ pub fn rows(report: &mut Report) -> Result<()> {
     report.row("the follower, from 27 Hz", percent(ours), "% of a core", Target::None);
     let narrow = follow(PitchRange::new(150.0, 4200.0));
     report.row("the follower, from 150 Hz", percent(narrow), "% of a core", Target::None);
-    report.row("the follower against aubiopitch", ours / theirs, "times", Target::AtMost(0.5));
+    report.row("the follower against aubiopitch", ours / theirs, "times", Target::AtMost(0.4));
 
     let delays = Delays::preset(96).context("there is no set of 96 delays")?;
     let midi = MidiSettings { mode: MidiMode::Mpe, ..MidiSettings::default() };

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::Result;
-use eigentone_dsp::Route;
-use eigentone_dsp::play::{Control, Prepared, Routes};
+use eigentone_dsp::play::{Control, Engine, Prepared, Routes};
+use eigentone_dsp::{Preset, Route, Zone};
 
 use crate::modal::{RATE_HZ, STEADY_PER_S, gong, load, note_on, playing, render};
 use crate::report::{Report, Target, cpu_seconds};
@@ -24,11 +24,12 @@ pub fn rows(report: &mut Report) -> Result<()> {
         Target::AtMost(5.0),
     );
 
-    let [[median, worst], coupled] = [false, true].map(|coupled| {
-        let mut blocks = least_of_each(|| show(coupled));
-        blocks.sort_by(f64::total_cmp);
-        [0.5, 0.999].map(|share| blocks[(share * blocks.len() as f64) as usize])
-    });
+    let [[median, worst], coupled, whole] =
+        [Show::Linear, Show::Coupled, Show::Whole].map(|kind| {
+            let mut blocks = least_of_each(|| show(kind));
+            blocks.sort_by(f64::total_cmp);
+            [0.5, 0.999].map(|share| blocks[(share * blocks.len() as f64) as usize])
+        });
     report.row(
         "Median block of 64 samples, 16 notes of 256 modes",
         1e6 * median,
@@ -39,6 +40,8 @@ pub fn rows(report: &mut Report) -> Result<()> {
     report.row(name, worst / median, "× the median", Target::AtMost(3.0));
     let name = "The same with bloom, triads and glide";
     report.row(name, coupled[1] / coupled[0], "× the median", Target::AtMost(3.0));
+    let name = "The same with five zones, four moving routes and the room";
+    report.row(name, whole[1] / whole[0], "× the median", Target::AtMost(3.0));
 
     let [plain, moving] = [false, true].map(chord_load);
     let name = "16 notes of 256 modes with four moving routes and the room";
@@ -67,20 +70,23 @@ fn least_of_each(measure: impl Fn() -> Vec<f64>) -> Vec<f64> {
 fn chord_load(is_moving: bool) -> f64 {
     let mut engine = playing(&gong(256, STEADY_PER_S, true, false), 16);
     if is_moving {
-        let routes = [
-            ("lfo1", "tune", 20.0),
-            ("lfo2", "decay", 0.5),
-            ("lfo1", "brightness", 2.0),
-            ("lfo2", "width", 0.3),
-        ];
-        engine.set_routes(
-            &Routes::new(&routes.map(|(from, to, amount)| Route::new(from, to, amount))).0,
-        );
-        let mut controls = *engine.controls();
-        controls.set(Control::Room, 0.3);
-        engine.set_controls(&controls);
+        add_routes_and_room(&mut engine);
     }
     load(&mut engine, 200)
+}
+
+fn add_routes_and_room(engine: &mut Engine) {
+    let routes = [
+        ("lfo1", "tune", 20.0),
+        ("lfo2", "decay", 0.5),
+        ("lfo1", "brightness", 2.0),
+        ("lfo2", "width", 0.3),
+    ];
+    engine
+        .set_routes(&Routes::new(&routes.map(|(from, to, amount)| Route::new(from, to, amount))).0);
+    let mut controls = *engine.controls();
+    controls.set(Control::Room, 0.3);
+    engine.set_controls(&controls);
 }
 
 /// The mean time of a note-on, each into a voice of its own.
@@ -96,12 +102,35 @@ fn note_on_s() -> f64 {
     (0..10 * REPEATS).map(chord).fold(f64::MAX, f64::min)
 }
 
+/// What is played in a show. Each kind has all that the one before has.
+#[derive(Clone, Copy, PartialEq)]
+enum Show {
+    Linear,
+    Coupled,
+    /// With zones, routes and the room.
+    Whole,
+}
+
+impl Show {
+    fn preset(self, decay_per_s: f32) -> Preset {
+        let gong = gong(256, decay_per_s, true, self != Self::Linear);
+        if self != Self::Whole {
+            return gong.into();
+        }
+        let roots_hz = [130.0, 195.0, 290.0, 440.0, 660.0];
+        Preset::new(roots_hz.map(|root_hz| Zone::new(root_hz, gong.model.clone())).to_vec())
+    }
+}
+
 /// The time of each block in 10 s: a chord every half second, controls moving in every other
 /// stretch, and a change of instrument every two seconds.
-fn show(coupled: bool) -> Vec<f64> {
-    let instruments = [0.0, 0.01].map(|more| gong(256, STEADY_PER_S + more, true, coupled));
-    let prepared = instruments.each_ref().map(|instrument| Arc::new(Prepared::new(instrument)));
-    let mut engine = playing(&instruments[0], 0);
+fn show(kind: Show) -> Vec<f64> {
+    let prepared =
+        [0.0, 0.01].map(|more| Arc::new(Prepared::of_preset(&kind.preset(STEADY_PER_S + more))));
+    let mut engine = Engine::new(RATE_HZ, prepared[0].clone());
+    if kind == Show::Whole {
+        add_routes_and_room(&mut engine);
+    }
     let mut controls = engine.controls().to_owned();
     controls.set(Control::Voices, 16.0);
     let (mut left, mut right) = ([0.0; SMALL_BLOCK], [0.0; SMALL_BLOCK]);

@@ -92,9 +92,22 @@ pub fn load(engine: &mut Engine, blocks: usize) -> f64 {
 }
 
 fn mode_samples_per_s(modes: usize, voices: u8, noisy: bool, coupled: bool) -> f64 {
-    let count = modes * usize::from(voices);
     let mut engine = playing(&gong(modes, STEADY_PER_S, noisy, coupled), voices);
-    count as f64 * f64::from(RATE_HZ) / load(&mut engine, (400_000 / count).min(400))
+    throughput(&mut engine, modes * usize::from(voices))
+}
+
+/// The mode-samples a second of an `engine` in which `count` modes ring.
+fn throughput(engine: &mut Engine, count: usize) -> f64 {
+    count as f64 * f64::from(RATE_HZ) / load(engine, (400_000 / count).min(400))
+}
+
+/// The rate of 32 voices of 256 modes and noise, with the Bloom control up.
+fn blooming_rate() -> f64 {
+    let mut engine = playing(&gong(256, STEADY_PER_S, true, false), 32);
+    let mut controls = *engine.controls();
+    controls.set(Control::Bloom, 0.5);
+    engine.set_controls(&controls);
+    throughput(&mut engine, 32 * 256)
 }
 
 /// The linear and the nonlinear rate of 32 voices of 256 modes.
@@ -116,15 +129,14 @@ pub fn rows(report: &mut Report) -> Result<()> {
         Target::None,
     );
     let bare = mode_samples_per_s(256, 32, false, false);
-    for (kind, rate) in
-        [("linear", bare), ("linear, with noise", ours[0]), ("with noise and couplings", ours[1])]
-    {
-        report.row(
-            &format!("32 × 256 modes, {kind}, {kernel}"),
-            rate / plain,
-            "× that loop",
-            Target::None,
-        );
+    for (kind, rate, target) in [
+        ("linear", bare, Target::AtLeast(1.0)),
+        ("linear, with noise", ours[0], Target::AtLeast(1.0)),
+        ("with noise and bloom", blooming_rate(), Target::AtLeast(0.5)),
+        ("with noise, bloom, triads and glide", ours[1], Target::None),
+    ] {
+        let name = format!("32 × 256 modes, {kind}, {kernel}");
+        report.row(&name, rate / plain, "× that loop", target);
     }
 
     let faust = peers::faust_mode_samples_per_s()?;
