@@ -31,7 +31,8 @@ pub fn dot<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
     sum
 }
 
-/// The sum of `term` over the pairs of `a` and `b`, kept in `LANES` partial sums.
+/// The sum of `term` over the pairs of `a` and `b`, kept in `LANES` partial sums, a multiple of
+/// [`NARROW`].
 #[inline(always)]
 pub fn sum_of<const LANES: usize>(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
     let len = a.len().min(b.len());
@@ -42,10 +43,22 @@ pub fn sum_of<const LANES: usize>(a: &[f32], b: &[f32], term: impl Fn(f32, f32) 
             sums[lane] += term(a[lane], b[lane]);
         }
     }
-    for ((sum, &a), &b) in sums.iter_mut().zip(a_rest).zip(b_rest) {
-        *sum += term(a, b);
+    // Fewer partial sums take what is left, so that few additions wait for each other.
+    let mut narrow = [0.0; NARROW];
+    for sums in sums.as_chunks::<NARROW>().0 {
+        narrow = std::array::from_fn(|lane| narrow[lane] + sums[lane]);
     }
-    sums.iter().sum()
+    let ((a, a_rest), (b, b_rest)) = (a_rest.as_chunks::<NARROW>(), b_rest.as_chunks::<NARROW>());
+    for (a, b) in a.iter().zip(b) {
+        for lane in 0..NARROW {
+            narrow[lane] += term(a[lane], b[lane]);
+        }
+    }
+    let mut rest = 0.0;
+    for (&a, &b) in a_rest.iter().zip(b_rest) {
+        rest += term(a, b);
+    }
+    narrow.iter().sum::<f32>() + rest
 }
 
 /// The largest of a whole number of [`NARROW`] of values.
@@ -83,9 +96,20 @@ impl WithSimd for Slide<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let width = 4 * S::F32_LANES;
+        // Eight sums keep two multipliers busy, but only four of the widest fit in a group.
+        match S::F32_LANES {
+            16 => self.in_vectors::<S, 4>(simd),
+            _ => self.in_vectors::<S, 8>(simd),
+        }
+    }
+}
+
+impl Slide<'_> {
+    #[inline(always)]
+    fn in_vectors<S: Simd, const N: usize>(self, simd: S) {
+        let width = N * S::F32_LANES;
         for (group, output) in self.output.chunks_exact_mut(width).enumerate() {
-            let mut sums = [simd.splat_f32s(0.0); 4];
+            let mut sums = [simd.splat_f32s(0.0); N];
             for (&tap, signal) in self.taps.iter().zip(self.signal[group * width..].windows(width))
             {
                 let (tap, signal) = (simd.splat_f32s(tap), S::as_simd_f32s(signal).0);

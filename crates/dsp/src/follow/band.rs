@@ -32,6 +32,8 @@ const RUMBLE_SHARE: f64 = 0.8;
 const RUMBLE_HZ: [f32; 2] = [25.0, 35.0];
 /// The highest that corner goes. The high band has it here, above the thump of a piano's hammer.
 const THUMP_HZ: f64 = 300.0;
+/// Anything fainter counts as zero, long before its square would be subnormal.
+const FAINTEST: f32 = 1e-15;
 
 /// A band with `STEP` samples to a step.
 pub(super) struct Band<const STEP: usize> {
@@ -89,19 +91,21 @@ impl<const STEP: usize> Band<STEP> {
         }
         let [corner, tilt] = self.coefficients;
         let [mut low, mut band, mut tilted] = self.state;
+        // A state-variable filter, multiplied out so that each sample waits little for the last.
+        let (damping, untilted) = (corner + SQRT_2, 1.0 - tilt);
+        let kept = 1.0 - corner * damping;
         for x in &mut block {
-            low += corner * band;
-            let high = f64::from(*x) - low - SQRT_2 * band;
-            band += corner * high;
-            tilted += tilt * (high - tilted);
-            *x = flush(tilted) as f32;
+            let above = f64::from(*x) - low;
+            tilted = untilted * tilted + tilt * (above - damping * band);
+            (low, band) = (low + corner * band, kept * band + corner * above);
+            *x = tilted as f32;
         }
+        block.iter_mut().for_each(|x| *x = if x.abs() < FAINTEST { 0.0 } else { *x });
         self.state = [low, band, tilted].map(flush);
         self.samples.push(&block);
     }
 }
 
-/// Zero for anything whose square would be subnormal in an `f32`.
 fn flush(x: f64) -> f64 {
-    if x.abs() < 1e-15 { 0.0 } else { x }
+    if x.abs() < FAINTEST.into() { 0.0 } else { x }
 }

@@ -21,6 +21,9 @@ const BOW_GROWTH_PER_S: f32 = 30.0;
 /// A state with less energy than this is cleared, long before it could turn denormal.
 const NEGLIGIBLE_ENERGY: f32 = 1e-22;
 
+/// Scales `quad` until a mode has a pole. A small power of two loses nothing when it is replaced.
+const UNTUNED_SIN: f32 = 1.0 / 4096.0;
+
 /// The indices of the bits that are set.
 #[inline(always)]
 pub fn members(mut set: u64) -> impl Iterator<Item = usize> {
@@ -63,11 +66,12 @@ pub struct Resonators {
 }
 
 impl Resonators {
-    /// Stills every mode.
+    /// Stills every mode. It can then be struck before it is tuned.
     #[inline(always)]
     pub fn rest(&mut self) {
         (self.re, self.quad, self.drive) = Default::default();
         (self.gains[2], self.gains[3]) = Default::default();
+        (self.sin, self.over_sin) = (Lanes([UNTUNED_SIN; _]), Lanes([1.0 / UNTUNED_SIN; _]));
     }
 
     /// Each mode's energy.
@@ -107,14 +111,14 @@ impl Resonators {
         );
     }
 
-    /// Sets the poles, with each frequency times `sharpening`. The states keep their meaning.
+    /// Sets the poles, whose angles have this sine and cosine. The states keep their meaning.
     #[inline(always)]
     pub fn tune<S: Simd>(
         &mut self,
         p: Part<S>,
         group: &Group,
         settings: &Settings,
-        sharpening: Vector<S>,
+        (sin, cos): (Vector<S>, Vector<S>),
     ) {
         let (hz, mut decay_per_s) =
             (p.get(&self.hz) * settings.glide, p.get(&self.decay_per_s) * settings.glide);
@@ -122,7 +126,6 @@ impl Resonators {
             decay_per_s = self.bowed(p, group, settings.shape.bow, decay_per_s);
         }
         let lost = ((decay_per_s + settings.damping_per_s) * settings.sample_s).loss();
-        let (sin, cos) = settings.turn(hz * sharpening);
         let (sin, cos, quad) = (sin - sin * lost, cos - cos * lost, p.get(&self.quad));
         // Written as a change, so that an unchanged pole leaves the state exactly as it was.
         p.set(&mut self.quad, quad.plus(quad, (sin - p.get(&self.sin)) * p.get(&self.over_sin)));

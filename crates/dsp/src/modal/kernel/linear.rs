@@ -21,7 +21,9 @@ pub fn run<S: Simd, const BUSY: bool, const FED: bool, const STEREO: bool>(
 ) {
     let mut pending = members(set).flat_map(|ring| parts(simd).map(move |part| (ring, part)));
     while let Some(first) = pending.next() {
-        let [b, c, d] = [pending.next(), pending.next(), pending.next()];
+        // Gains that ramp need registers too, and only the widest kernel has enough for four.
+        let has_room = !BUSY || S::REGISTER_COUNT > 16;
+        let [b, c, d] = [pending.next(), pending.next(), has_room.then(|| pending.next()).flatten()];
         let places = [first, b.unwrap_or(first), c.unwrap_or(first), d.unwrap_or(first)];
         match (b, c, d) {
             (None, ..) => batch::<S, BUSY, FED, STEREO, 1>(simd, resonators, places, input, out),

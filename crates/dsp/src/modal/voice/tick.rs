@@ -5,11 +5,11 @@ use std::f32::consts::TAU;
 use pulp::{Simd, WithSimd};
 
 use super::state::{ModalVoice, TickMode, limited};
-use crate::base::lanes::{Vector, parts};
+use crate::base::lanes::{Lanes, Vector, parts};
 use crate::base::math::limit;
 use crate::base::smoothing::approach;
 use crate::expression::Expression;
-use crate::modal::bank::members;
+use crate::modal::bank::{MAX_GROUPS, members};
 use crate::modal::bloom::{BANDS, depth};
 use crate::modal::cascade::CascadeTick;
 use crate::modal::exciter::{Blow, Strike};
@@ -87,15 +87,22 @@ impl WithSimd for Tick<'_> {
             }
         }
         if reshaped || fed || voice.mode != before || before.ramping || before.state_dependent {
-            // A strike needs the poles, and if they depend on the state it changes them again.
-            let mut pending = blow;
+            // The poles may depend on the state, so a strike is followed by a tuning. One on an
+            // object that still rings needs the poles first as well.
+            let (mut pending, mut heard) = (blow, None);
             loop {
-                voice.tune(simd, patch, fresh);
+                if was_awake != 0 || pending.is_none() {
+                    voice.tune(simd, patch, fresh);
+                }
                 let Some((blow, _)) = pending.take() else { break };
+                heard = Some(if voice.energy > 0.0 { voice.output(simd) } else { (0.0, 0.0) });
                 voice.strike(simd, patch, &blow);
-                if voice.glide(patch) == 1.0 && !voice.mode.growls {
+                if was_awake != 0 && voice.glide(patch) == 1.0 && !voice.mode.growls {
                     break;
                 }
+            }
+            if let Some(before) = heard {
+                voice.cancel_jump(simd, patch, before);
             }
             if fed && (reshaped || before.state_dependent || driven != before.driven) {
                 voice.admit_input(simd, patch);
@@ -241,17 +248,35 @@ impl ModalVoice {
         self.settings.glide = self.glide(patch);
         let mut settings = self.settings;
         settings.damping_per_s += 200.0 * limit(self.energy / ceiling - 1.0, 0.0, 5.0);
+        // Each step is one long chain of operations. In a loop of its own, several groups overlap.
+        let mut turns = [<(Lanes, Lanes)>::default(); MAX_GROUPS];
+        for g in members(self.awake) {
+            let ring = &self.resonators[g];
+            for p in parts(simd) {
+                let mut hz = p.get(&ring.hz) * settings.glide;
+                if g == 0 && self.mode.growls {
+                    hz = hz * self.growl.aim(p, ring, &settings);
+                }
+                let (sin, cos) = settings.turn(hz);
+                p.set(&mut turns[g].0, sin);
+                p.set(&mut turns[g].1, cos);
+            }
+        }
+        for g in members(self.awake) {
+            for p in parts(simd) {
+                let turn = (p.get(&turns[g].0), p.get(&turns[g].1));
+                self.resonators[g].tune(p, &patch.groups[g], &settings, turn);
+            }
+        }
+        if self.mode.growls {
+            for p in parts(simd) {
+                self.growl.follow(p, &self.resonators[0]);
+            }
+        }
         let mut distance = Vector::splat(simd, 0.0);
         for g in members(self.awake) {
             let (ring, group) = (&mut self.resonators[g], &patch.groups[g]);
             for p in parts(simd) {
-                let growls = g == 0 && self.mode.growls;
-                let sharpening =
-                    if growls { self.growl.aim(p, ring, &settings) } else { distance.all(1.0) };
-                ring.tune(p, group, &settings, sharpening);
-                if growls {
-                    self.growl.follow(p, ring);
-                }
                 distance = distance + ring.aim(p, group, &settings, fresh >> g & 1 == 1);
             }
         }
@@ -346,14 +371,12 @@ impl ModalVoice {
         gain.sum() < 0.0
     }
 
-    /// Strikes the resonators, which must be tuned. The blow adds to what still rings, unless that
-    /// swings against the mallet and would cancel it: then the mallet stops the object first.
+    /// Strikes the resonators. The blow adds to what still rings, unless that swings against the
+    /// mallet and would cancel it: then the mallet stops the object first.
     #[inline(always)]
     fn strike<S: Simd>(&mut self, simd: S, patch: &ModalPatch, blow: &Blow) {
-        let (left_before, right_before) =
-            if self.energy > 0.0 { self.output(simd) } else { (0.0, 0.0) };
-        // No mallet stops a plate whose energy is spread over a cascade: a roll builds on it.
         self.shift_phases(simd, -1.0);
+        // No mallet stops a plate whose energy is spread over a cascade: a roll builds on it.
         let is_stopped =
             self.energy > 0.0 && patch.cascade.is_none() && self.would_cancel(simd, patch, blow);
         for g in members(self.awake) {
@@ -362,9 +385,19 @@ impl ModalVoice {
             }
         }
         self.shift_phases(simd, 1.0);
-        let (left, right) = self.output(simd);
         self.struck_energy = self.struck_energy.max(blow.strength.powi(2));
         self.measure(simd, patch, self.awake);
+    }
+
+    /// Makes the output go on from where it was before a strike.
+    #[inline(always)]
+    fn cancel_jump<S: Simd>(
+        &mut self,
+        simd: S,
+        patch: &ModalPatch,
+        (left_before, right_before): (f32, f32),
+    ) {
+        let (left, right) = self.output(simd);
         self.jump = [self.jump[0] - (left - left_before), self.jump[1] - (right - right_before)];
         let centre_hz = self.note.pitch_hz * patch.reference.centre_octaves.exp2();
         self.jump_decay = (-TAU * centre_hz.clamp(100.0, 2000.0) * self.settings.sample_s).exp();
