@@ -84,6 +84,12 @@ impl<S: Simd> Vector<S> {
         Self { value: self.simd.mul_add_e_f32s(a.value, b.value, self.value), ..self }
     }
 
+    /// `self − a · b`, fused where the processor can.
+    #[inline(always)]
+    pub fn minus(self, a: Self, b: Self) -> Self {
+        self.plus(Self { value: self.simd.neg_f32s(a.value), ..a }, b)
+    }
+
     /// `a · b − self`, fused where the processor can.
     #[inline(always)]
     pub fn taken_from(self, a: Self, b: Self) -> Self {

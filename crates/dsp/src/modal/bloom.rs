@@ -8,11 +8,12 @@
 //! has too few. So the control acts alike on a single sine and on a cymbal, and brief modes do not
 //! drain it.
 
+use pulp::Simd;
+
 use super::audibility::{audibility, audible_mean};
 use super::group::Group;
 use super::model::Mode;
-use crate::base::lanes::{LANES, Lanes};
-use crate::base::math::cayley;
+use crate::base::lanes::{LANES, Lanes, Vector};
 use crate::base::random::random;
 
 /// The number of bands, which is one more than the number of rotations.
@@ -158,24 +159,28 @@ pub struct Bloom {
 
 impl Bloom {
     /// From each band's weighted sum, the multiple of its weights that the rotations add to it.
+    /// Every sample waits for this, so it works on whole vectors, whose multiply-adds are fused.
     #[inline(always)]
-    pub fn turn(&self, sums: [f32; BANDS]) -> [f32; BANDS] {
-        let before = self.scaled(sums);
-        let mut change = [0.0; BANDS];
+    pub fn turn<S: Simd>(&self, sums: [Vector<S>; BANDS]) -> [Vector<S>; BANDS] {
+        let (mut values, mut changes) = (self.scaled(sums), [sums[0].all(0.0); BANDS]);
         // Rotations that share no band go side by side.
         for low in [0, 2, 1, 3] {
-            let (sin, versine) = cayley(self.half_angles[low] * before[low]);
-            let (from, to) = (before[low] + change[low], before[low + 1] + change[low + 1]);
-            change[low] -= sin * to + versine * from;
-            change[low + 1] += sin * from - versine * to;
+            // The Cayley form, in which the tangent of half the angle is given.
+            let tangent = sums[low] * (self.half_angles[low] * self.scales[low]);
+            let sin = (tangent + tangent) / tangent.all(1.0).plus(tangent, tangent);
+            let (from, to) = (values[low], values[low + 1]);
+            let (down, up) = (to.plus(tangent, from), from.minus(tangent, to));
+            (values[low], values[low + 1]) = (from.minus(sin, down), to.plus(sin, up));
+            changes[low] = changes[low].minus(sin, down);
+            changes[low + 1] = changes[low + 1].plus(sin, up);
         }
-        self.scaled(change)
+        self.scaled(changes)
     }
 
     #[inline(always)]
-    fn scaled(&self, mut values: [f32; BANDS]) -> [f32; BANDS] {
-        for (value, scale) in values.iter_mut().zip(&self.scales) {
-            *value *= scale;
+    fn scaled<S: Simd>(&self, mut values: [Vector<S>; BANDS]) -> [Vector<S>; BANDS] {
+        for (value, &scale) in values.iter_mut().zip(&self.scales) {
+            *value = *value * scale;
         }
         values
     }

@@ -38,7 +38,7 @@ pub fn run<S: Simd, const BUSY: bool, const STEREO: bool>(
             }
         }
     }
-    let offsets = offsets(simd, core);
+    let (offsets, weights) = (offsets(simd, core), weights(simd, core, layout));
     for (frame, &input) in out.iter_mut().zip(input) {
         let (input, mut sums) = (Vector::splat(simd, input), frame.get(simd));
         let before = (core.re, core.quad);
@@ -49,9 +49,9 @@ pub fn run<S: Simd, const BUSY: bool, const STEREO: bool>(
         }
         rotate(terms.rotations, &mut core.re, &mut core.quad);
         if let Some(bloom) = terms.bloom {
-            let pushes = push_core(simd, core, bloom, &layout.core, &projections);
+            let pushes = push_core(simd, core, bloom, &weights, &projections);
             for band in 0..BANDS {
-                let (half_push, mut projection) = (Vector::splat(simd, 0.5 * pushes[band]), zero);
+                let (half_push, mut projection) = (0.5 * pushes[band], zero);
                 for ring in members(layout.groups[band] >> 1) {
                     for p in parts(simd) {
                         let (mut modes, weight) =
@@ -93,6 +93,18 @@ fn offsets<S: Simd>(simd: S, core: &Resonators) -> (Lanes, Lanes) {
     offsets
 }
 
+/// For each band, the weights of the core's modes that belong to it.
+#[inline(always)]
+fn weights<S: Simd>(simd: S, core: &Resonators, layout: &BloomLayout) -> [Lanes; BANDS] {
+    let mut weights = [Lanes::default(); BANDS];
+    for (weights, mask) in weights.iter_mut().zip(&layout.core) {
+        for p in parts(simd) {
+            p.set(weights, p.get(mask) * p.get(&core.bloom));
+        }
+    }
+    weights
+}
+
 /// Completes the bands' projections with the core's, turns them, and applies the core's share.
 /// Returns what each band's other modes are pushed by.
 #[inline(always)]
@@ -100,24 +112,22 @@ fn push_core<S: Simd>(
     simd: S,
     core: &mut Resonators,
     bloom: &Bloom,
-    masks: &[Lanes; BANDS],
+    weights: &[Lanes; BANDS],
     projections: &[Vector<S>; BANDS],
-) -> [f32; BANDS] {
-    let mut sums = [0.0; BANDS];
+) -> [Vector<S>; BANDS] {
+    let mut sums = *projections;
     for band in 0..BANDS {
-        let mut projection = projections[band];
         for p in parts(simd) {
-            projection = projection.plus(p.get(&masks[band]) * p.get(&core.bloom), p.get(&core.re));
+            sums[band] = sums[band].plus(p.get(&weights[band]), p.get(&core.re));
         }
-        sums[band] = projection.sum();
+        sums[band] = Vector::splat(simd, sums[band].sum());
     }
     let pushes = bloom.turn(sums);
     for p in parts(simd) {
-        let mut push = Vector::splat(simd, 0.0);
+        let mut pushed = p.get(&core.re);
         for band in 0..BANDS {
-            push = push + p.get(&masks[band]) * pushes[band];
+            pushed = pushed.plus(p.get(&weights[band]), pushes[band]);
         }
-        let pushed = p.get(&core.re).plus(p.get(&core.bloom), push);
         p.set(&mut core.re, pushed);
     }
     pushes
