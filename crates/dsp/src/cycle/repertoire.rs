@@ -1,7 +1,8 @@
 //! The notes that were heard, and the blend of them that a key plays.
 //!
 //! A key that was heard gets its own note back. Further away, the fine peaks and dips that belonged
-//! to that note alone give way to its broad shape.
+//! to that note alone give way to its broad shape. Levels are blended in dB, since a blend of
+//! amplitudes would sound like the brighter note.
 
 use super::advisor::Advisor;
 use super::blend::Blender;
@@ -9,7 +10,7 @@ use super::habits::{Habits, HeardNote, Jitter, Motion, Stage};
 use super::layout::{DETAIL, DETAILS, ENVELOPE, LEVELS, NOISE};
 use super::sway::Sway;
 use super::timbre::{Phases, Timbre};
-use crate::base::math::{self, filled, lerp};
+use crate::base::math::{filled, lerp};
 use crate::base::slices::add_scaled;
 
 /// A note with less than this share of the largest weight is left out.
@@ -120,17 +121,12 @@ impl Repertoire {
             let apart = ((course.octaves - entry.octaves) / REMOTE_OCTAVES).powi(2);
             let remote = apart / (1.0 + apart);
             let (moments, returned) = entry.moments_at(course.time_s);
-            let mut levels = [0.0; LEVELS];
             for (moment, share) in moments {
                 for (sound, part) in moment.sounds.iter().zip([1.0 - remote, remote]) {
-                    add_scaled(&mut levels, share * part, &sound.levels);
+                    add_scaled(&mut timbre.levels, weight * share * part, &sound.levels);
                     life.loudness_db +=
                         weight * share * part * course.own_loudness * sound.loudness_db;
                 }
-            }
-            // Amplitudes are added, so that a gap in one note is no hole in the blend.
-            for (sum, db) in timbre.levels.iter_mut().zip(levels) {
-                *sum += weight * math::amplitude(db);
             }
             for (speed, motion) in entry.motion.iter().enumerate() {
                 // The stages are the slow motion, for as long and as far as they hold.
@@ -152,7 +148,6 @@ impl Repertoire {
                 nearest = (index, weight);
             }
         }
-        timbre.levels.iter_mut().for_each(|sum| *sum = math::log2(*sum) / math::OCTAVES_PER_DB);
         add_scaled(&mut life.harmonics_db, course.vibrato_cents + life.pitch_cents, &swing);
         life.brighter_octaves =
             course.brighter_octaves + self.brightness_octaves_per_db * louder_db;

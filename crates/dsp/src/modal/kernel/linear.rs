@@ -23,7 +23,8 @@ pub fn run<S: Simd, const BUSY: bool, const FED: bool, const STEREO: bool>(
     while let Some(first) = pending.next() {
         // Gains that ramp need registers too, and only the widest kernel has enough for four.
         let has_room = !BUSY || S::REGISTER_COUNT > 16;
-        let [b, c, d] = [pending.next(), pending.next(), has_room.then(|| pending.next()).flatten()];
+        let [b, c, d] =
+            [pending.next(), pending.next(), has_room.then(|| pending.next()).flatten()];
         let places = [first, b.unwrap_or(first), c.unwrap_or(first), d.unwrap_or(first)];
         match (b, c, d) {
             (None, ..) => batch::<S, BUSY, FED, STEREO, 1>(simd, resonators, places, input, out),
