@@ -17,6 +17,7 @@ pub const RATE_HZ: f32 = 48_000.0;
 /// The argument that makes the program print its two rates and stop.
 pub const RATES_ONLY: &str = "--rates";
 const BLOCK: usize = 256;
+const TURNS: usize = 6;
 /// Three operations advance a mode, and one adds it to each side.
 const OPERATIONS_PER_MODE: f64 = 5.0;
 /// So slow that no mode falls silent and is dropped while it is timed.
@@ -101,9 +102,9 @@ fn throughput(engine: &mut Engine, count: usize) -> f64 {
     count as f64 * f64::from(RATE_HZ) / load(engine, (400_000 / count).min(400))
 }
 
-/// The rate of 32 voices of 256 modes and noise, with the Bloom control up.
-fn blooming_rate() -> f64 {
-    let mut engine = playing(&gong(256, STEADY_PER_S, true, false), 32);
+/// The rate of 32 voices of 256 modes, with the Bloom control up.
+fn blooming_rate(noisy: bool) -> f64 {
+    let mut engine = playing(&gong(256, STEADY_PER_S, noisy, false), 32);
     let mut controls = *engine.controls();
     controls.set(Control::Bloom, 0.5);
     engine.set_controls(&controls);
@@ -119,25 +120,37 @@ pub fn print_rates() {
     rates().iter().for_each(|rate| println!("{rate}"));
 }
 
-pub fn rows(report: &mut Report) -> Result<()> {
-    let (kernel, ours, plain) =
-        (Kernel::chosen().name(), rates(), peers::plain_mode_samples_per_s()?);
-    report.row(
-        "A plain C++ loop across 256 modes, stereo",
-        plain / 1e9,
-        "G mode-samples/s",
-        Target::None,
-    );
-    let bare = mode_samples_per_s(256, 32, false, false);
-    for (kind, rate, target) in [
-        ("linear", bare, Target::AtLeast(1.0)),
-        ("linear, with noise", ours[0], Target::AtLeast(1.0)),
-        ("with noise and bloom", blooming_rate(), Target::AtLeast(0.5)),
-        ("with noise, bloom, triads and glide", ours[1], Target::None),
-    ] {
+/// Our rates against the plain loop's. Only ours without a noise layer do the same work as it does.
+fn plain_rows(report: &mut Report, kernel: &str) -> Result<()> {
+    let kinds: [(_, fn() -> f64, _); 5] = [
+        ("linear", || mode_samples_per_s(256, 32, false, false), Target::AtLeast(1.0)),
+        ("with bloom", || blooming_rate(false), Target::AtLeast(0.5)),
+        ("with noise", || mode_samples_per_s(256, 32, true, false), Target::None),
+        ("with noise and bloom", || blooming_rate(true), Target::None),
+        (
+            "with noise, bloom, triads, glide",
+            || mode_samples_per_s(256, 32, true, true),
+            Target::None,
+        ),
+    ];
+    // They take turns, so that a busy spell of the machine cannot fall on one of them alone.
+    let (mut plain, mut ours) = (0.0f64, [0.0f64; 5]);
+    for _ in 0..TURNS {
+        plain = plain.max(peers::plain_mode_samples_per_s()?);
+        ours.iter_mut().zip(&kinds).for_each(|(best, kind)| *best = best.max(kind.1()));
+    }
+    let name = "A plain C++ loop across 256 modes, stereo";
+    report.row(name, plain / 1e9, "G mode-samples/s", Target::None);
+    for ((kind, _, target), rate) in kinds.into_iter().zip(ours) {
         let name = format!("32 × 256 modes, {kind}, {kernel}");
         report.row(&name, rate / plain, "× that loop", target);
     }
+    Ok(())
+}
+
+pub fn rows(report: &mut Report) -> Result<()> {
+    let (kernel, ours) = (Kernel::chosen().name(), rates());
+    plain_rows(report, kernel)?;
 
     let faust = peers::faust_mode_samples_per_s()?;
     report.row("Faust's linear bank, 256 modes", faust / 1e9, "G mode-samples/s", Target::None);
