@@ -60,10 +60,11 @@ fn bundle(is_universal: bool) -> Result<()> {
 
 /// Runs one of the chores that need the plugins in a host.
 pub fn in_host(chore: &str, args: &[OsString]) -> Result<()> {
-    bundles()?;
-    let is_measure = matches!(chore, "soak" | "costs");
-    let program = built(if is_measure { "eigentone-hosts" } else { "eigentone-demo" });
-    let status = Command::new(program).arg(chore).args(args).status()?;
+    let program =
+        if matches!(chore, "soak" | "costs") { "eigentone-hosts" } else { "eigentone-demo" };
+    workspace(&["--bin", program])?;
+    bundle(false)?;
+    let status = Command::new(built(program)).arg(chore).args(args).status()?;
     ensure!(status.success(), "the {chore} did not finish ({status})");
     Ok(())
 }
