@@ -69,6 +69,9 @@ impl Lines {
         for (b, lines) in self.bands.iter().enumerate() {
             let power: f64 = lines.iter().map(|line| 0.5 * line.amplitude.norm_sqr()).sum();
             let gain = (f64::from(blows[b]) * unit / power.max(1e-300)).sqrt() as f32;
+            // The fit may leave a band to the wash, and no later gain brings back a silent line.
+            // So lines start no softer than they were heard.
+            let gain = gain.max(1.0);
             // What the take lost to the cascade is not the modes' own damping.
             let shift_per_s = decays_per_s[b] - mean_decay_per_s(lines) as f32;
             modes.extend(lines.iter().map(Sinusoid::mode).map(|mode| Mode {
