@@ -24,6 +24,7 @@ mod testing;
 #[cfg(test)]
 mod tests;
 mod tidy;
+mod warp;
 mod wash;
 
 use eigentone_dsp::modal::{MAX_MODES, ModalModel, Shape};

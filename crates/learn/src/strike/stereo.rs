@@ -15,7 +15,7 @@ use eigentone_dsp::modal::{Mode, NoiseLayer, StereoImage};
 use eigentone_dsp::{Model, Polarity, Recording, Zone};
 use num_complex::Complex64;
 
-use super::{noise, render};
+use super::{noise, render, warp};
 use crate::levels::{Analysis, gap_db};
 use crate::modes::sinusoid::{Sinusoid, with_damped_amplitudes};
 use crate::{Error, Progress};
@@ -40,8 +40,12 @@ pub fn fit(zone: &mut Zone, take: &Recording, progress: &Progress) -> Result<(),
     if !inverted && power(&recorded.side) <= LEAST_SIDE * power(&recorded.mid) {
         return Ok(());
     }
-    let spectra = Spectra::new(&recorded, rate_hz);
-    cancelled::add(model, &mut zone.response, &recorded.side, &spectra, rate_hz, progress)?;
+    // While a mode glides, it is not at its own frequency.
+    let [mid, side] =
+        [&recorded.mid, &recorded.side].map(|x| warp::without_glide(model, x, rate_hz));
+    let steady = MidSide { mid, side };
+    let spectra = Spectra::new(&steady, rate_hz);
+    cancelled::add(model, &mut zone.response, &steady.side, &spectra, rate_hz, progress)?;
     let model = &*model;
     let played = |image: &StereoImage, noise: f32| {
         let [left, right] =
@@ -60,7 +64,8 @@ pub fn fit(zone: &mut Zone, take: &Recording, progress: &Progress) -> Result<(),
         .iter()
         .map(|band| spectra.ratio(band.hz.into(), 0.5 * f64::from(band.width_hz)));
     by_spectra.noise_pans = pans.map(|ratio| rounded(ratio)[0].clamp(-1.0, 1.0)).collect();
-    let by_waveform = refined(&by_spectra, &model.modes, &residual.side, rate_hz);
+    let missing = warp::without_glide(model, &residual.side, rate_hz);
+    let by_waveform = refined(&by_spectra, &model.modes, &missing, rate_hz);
 
     let analysis = Analysis::for_comparing(rate_hz);
     let views = |sound: &MidSide| {

@@ -3,8 +3,6 @@
 //! The instantaneous frequency is taken as `f · (1 + rise · exp(−fall · t))`. The right pair of
 //! values is the one whose undoing makes every partial steady, and so the spectrum sharpest.
 
-use std::f64::consts::PI;
-
 use eigentone_dsp::modal::{ModalModel, Mode};
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -15,7 +13,7 @@ use crate::modes::sinusoid::{Sinusoid, synthesise};
 use crate::strike::object::Object;
 use crate::strike::solve::descend;
 use crate::strike::takes::Take;
-use crate::strike::{linear, root};
+use crate::strike::{linear, root, warp};
 use crate::{Error, Progress};
 
 /// The search uses this much of a take, up to this many times its root.
@@ -111,22 +109,9 @@ impl Glide {
         })
     }
 
-    /// The sound as it would be without the glide, by windowed-sinc interpolation.
+    /// The sound as it would be without the glide.
     fn unwarp(self, samples: &[f64], rate_hz: f64) -> Vec<f64> {
-        const REACH: usize = 12;
-        let places = self.times_s(1.0 / rate_hz).map(|time_s| time_s * rate_hz);
-        let places: Vec<f64> = places.take_while(|&place| place < samples.len() as f64).collect();
-        let value = |&place: &f64| {
-            let (whole, sine) = (place as usize, (PI * place.fract()).sin() / PI);
-            let tap = |n: usize| {
-                let off = place - n as f64;
-                let sign = if whole.abs_diff(n).is_multiple_of(2) { 1.0 } else { -1.0 };
-                let sinc = if off.abs() < 1e-9 { 1.0 } else { sign * sine / off };
-                samples[n] * sinc * (1.0 - (off / REACH as f64).powi(2)).powi(3)
-            };
-            ((whole + 1).saturating_sub(REACH)..samples.len().min(whole + REACH + 1)).map(tap).sum()
-        };
-        places.par_iter().map(value).collect()
+        warp::read_at(samples, self.times_s(1.0 / rate_hz).map(|time_s| time_s * rate_hz))
     }
 
     /// The model of the unwarped sound with the glide, and with tensions that make its energy fall

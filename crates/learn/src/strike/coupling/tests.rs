@@ -12,7 +12,7 @@ use super::tensor::Tensor;
 use super::*;
 use crate::signals::*;
 use crate::strike::object::all_takes;
-use crate::strike::testing::learned_zone;
+use crate::strike::testing::{drum_through, learned_zone};
 
 /// A strike that only scales the blow.
 fn played(model: &ModalModel, strength: f64, frames: usize) -> Vec<f64> {
@@ -39,18 +39,8 @@ fn pan(hz: [f64; 3], strength: f64) -> Vec<f64> {
     times_s(RATE_HZ, 2.0).map(&mut step).collect()
 }
 
-/// A drum whose tension, and so its pitch, rises with its energy.
 fn drum(root_hz: f64, stiffening: f64, strength: f64) -> Vec<f64> {
-    let tones = [(1.0, 3.0, 0.4), (1.59, 5.0, 0.2), (2.3, 6.0, 0.1)]
-        .map(|(k, decay, a)| Tone::new(k * root_hz, decay, a * strength));
-    let value = |t: f64| {
-        let spent = |tone: &Tone| {
-            (tone.amplitude.powi(2) - tone.envelope(t).powi(2)) / (2.0 * tone.decay_per_s)
-        };
-        let own_s = t + stiffening * tones.iter().map(spent).sum::<f64>();
-        tones.iter().map(|tone| tone.envelope(t) * (TAU * tone.hz * own_s).sin()).sum()
-    };
-    times_s(RATE_HZ, 2.0).map(value).collect()
+    drum_through([1.0; 3], root_hz, stiffening, strength)
 }
 
 proptest! {

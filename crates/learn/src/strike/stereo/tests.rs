@@ -4,8 +4,10 @@ use std::f64::consts::PI;
 
 use eigentone_dsp::{Model, Zone};
 
+use crate::levels::mismatch_db;
 use crate::signals::*;
 use crate::strike::render;
+use crate::strike::testing::drum_through;
 use crate::{PresetOptions, Progress};
 
 const SECONDS: f64 = 2.0;
@@ -21,10 +23,10 @@ fn channels(on_the_right: [(f64, f64); 3]) -> [Vec<f64>; 2] {
     [left, right].map(|tones| sum(&tones, RATE_HZ, SECONDS))
 }
 
-fn learned(channels: &[Vec<f64>; 2]) -> Zone {
+fn learned(channels: &[Vec<f64>; 2], linear: bool) -> Zone {
     let mut stereo = recording(&channels[0]);
     stereo.channels.extend(recording(&channels[1]).channels);
-    let options = PresetOptions { linear: true, ..PresetOptions::default() };
+    let options = PresetOptions { linear, ..PresetOptions::default() };
     let learned = crate::learn_preset(&[stereo], &options, &Progress::default()).unwrap();
     learned.preset.zones[0].clone()
 }
@@ -38,7 +40,7 @@ fn each_mode_keeps_its_level_and_phase_on_both_sides_even_if_it_cancels_in_mono(
         [(1.0, PI); 3],
     ] {
         let recorded = channels(on_the_right);
-        let zone = learned(&recorded);
+        let zone = learned(&recorded, true);
         let Model::Modal(model) = &zone.model else { panic!("not modal") };
         let (image, frames) = (zone.stereo.as_ref().unwrap(), recorded[0].len());
         let played = render::sides(model, &zone.response, image, 1.0, RATE_HZ, frames);
@@ -51,6 +53,22 @@ fn each_mode_keeps_its_level_and_phase_on_both_sides_even_if_it_cancels_in_mono(
 }
 
 #[test]
+fn modes_keep_their_places_while_they_glide_through_each_others_frequencies() {
+    let recorded =
+        [[1.0, 0.2, 1.0], [0.3, 1.0, 0.6]].map(|gains| drum_through(gains, 120.0, 2.8, 1.0));
+    let zone = learned(&recorded, false);
+    let Model::Modal(model) = &zone.model else { panic!("not modal") };
+    assert!(model.glide > 0.4, "{}", model.glide);
+    let (image, frames) = (zone.stereo.as_ref().unwrap(), recorded[0].len());
+    let played = render::sides(model, &zone.response, image, 1.0, RATE_HZ, frames);
+    for (recorded, played) in recorded.iter().zip(played) {
+        let played: Vec<f64> = played.into_iter().map(f64::from).collect();
+        let gap_db = mismatch_db(recorded, &played, RATE_HZ);
+        assert!(gap_db < 1.0, "{gap_db} dB");
+    }
+}
+
+#[test]
 fn equal_channels_are_kept_as_mono() {
-    assert_eq!(learned(&channels([(1.0, 0.0); 3])).stereo, None);
+    assert_eq!(learned(&channels([(1.0, 0.0); 3]), true).stereo, None);
 }
