@@ -67,6 +67,7 @@ pub fn pictures() -> Result<()> {
     let frame = screen.open(&mut synth.main, 0);
     screen.drop_file(&frame, &file);
     wait_for_capture(library.path(), 2);
+    pause(&screen, &mut synth, &frame, 2 * SETTLING);
     save(&screen, &mut synth, frame, "waveform")?;
     Ok(())
 }
@@ -90,6 +91,10 @@ fn photograph(
         plugin.player().run(block.len(), &[block; 2], &std::mem::take(&mut events), BLOCK);
         pause(screen, plugin, &frame, Duration::from_secs_f64(BLOCK as f64 / RATE_HZ));
     }
+    // The Analyzer's live views clear when the sound stops.
+    if input.iter().all(|&sample| sample == 0.0) {
+        pause(screen, plugin, &frame, 2 * SETTLING);
+    }
     save(screen, plugin, frame, name)
 }
 
@@ -105,7 +110,6 @@ fn pause(screen: &Screen, plugin: &mut Plugin, frame: &Frame, time: Duration) {
 fn save(screen: &Screen, plugin: &mut Plugin, frame: Frame, name: &str) -> Result<()> {
     let folder = eigentone_host::root().join("docs/images");
     std::fs::create_dir_all(&folder)?;
-    pause(screen, plugin, &frame, 2 * SETTLING);
     screen.photograph(&frame, &folder.join(format!("{name}.png")));
     println!("docs/images/{name}.png");
     screen.close(&mut plugin.main, frame);

@@ -1,10 +1,11 @@
 //! An instrument that is ready to play and to be saved.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use eigentone_dsp::play::{Prepared, Routes};
 use eigentone_dsp::{Instrument, Preset};
+use eigentone_files::factory;
 use eigentone_files::instrument::{self, FormatError};
 
 /// Where an instrument came from.
@@ -47,6 +48,20 @@ impl Loaded {
         Ok(Self::with_text(preset, text, origin))
     }
 
+    /// The instrument that a new plugin plays. It is large, so all instances share one copy for as
+    /// long as any of them holds it.
+    pub(crate) fn first() -> Arc<Self> {
+        static SHARED: Mutex<Weak<Loaded>> = Mutex::new(Weak::new());
+        let mut shared = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
+        shared.upgrade().unwrap_or_else(|| {
+            let loaded =
+                Self::new(factory::default_preset(), Origin::Factory(factory::DEFAULT.into()));
+            let loaded = Arc::new(loaded.expect("the factory's tests load every instrument"));
+            *shared = Arc::downgrade(&loaded);
+            loaded
+        })
+    }
+
     /// An edit of it. If the edit leaves the zones alone, the engine keeps what it has, so notes
     /// that ring hear a new route at once.
     pub(crate) fn edited(&self, preset: Arc<Preset>) -> Result<Self, FormatError> {
@@ -83,5 +98,16 @@ impl Loaded {
             Origin::Memory => self.preset.name == name,
             own => own == origin,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn new_plugins_share_their_first_instrument() {
+        let (one, other) = (Loaded::first(), Loaded::first());
+        assert!(Arc::ptr_eq(&one, &other) && one.preset.name == factory::DEFAULT);
     }
 }

@@ -8,9 +8,9 @@ use std::time::SystemTime;
 
 use eigentone_dsp::Preset;
 use eigentone_dsp::play::{Prepared, Routes, Tuning};
+use eigentone_files::Error;
 use eigentone_files::library::{Library, Watch};
 use eigentone_files::scala::Scala;
-use eigentone_files::{Error, factory};
 use eigentone_plugin::{Frontend, Lock, Poster, mailbox};
 use ringbuf::traits::Split;
 use ringbuf::{HeapCons, HeapRb};
@@ -74,9 +74,7 @@ impl InstrumentStore {
     /// A store with the default instrument, and the audio thread's end of it.
     pub fn new(library: Library, frontend: Arc<Frontend>) -> (Arc<Self>, EngineFeed) {
         let (instruments, tunings, retired) = (mailbox(), mailbox(), HeapRb::new(RETIRED).split());
-        let (first, program) = (factory::default_preset(), Arc::default());
-        let origin = Origin::Factory(first.name.clone());
-        let loaded = Loaded::new(first, origin).expect("the factory's tests load every instrument");
+        let (loaded, program) = (Loaded::first(), Arc::default());
         let routes = mailbox();
         routes.0.post(loaded.routes());
         let feed = EngineFeed {
@@ -89,7 +87,7 @@ impl InstrumentStore {
         let store = Self {
             frontend,
             library,
-            loaded: Lock::new(Arc::new(loaded)),
+            loaded: Lock::new(loaded),
             instruments: instruments.0,
             routes: routes.0,
             scala: Lock::default(),
