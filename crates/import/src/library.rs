@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use eigentone_dsp::Model;
+use eigentone_dsp::play::Control;
 use eigentone_files::{Error, samples};
 use eigentone_learn::{LearnedPreset, LibrarySample, PresetOptions, Progress, learn_library};
 
@@ -34,6 +36,21 @@ pub fn learn(
     };
     let learned = learn_library(&described, load, options, progress);
     let mut learned = learned.map_err(|cause| Error::new(path, cause))?;
+    // Drums ring on, and a player ends a note as learned.
+    let zone = learned.preset.middle();
+    if let (Model::Modal(_), false, Some(seconds)) =
+        (&zone.model, zone.pad, release_s(&list.samples))
+    {
+        let info = Control::Release.info();
+        learned.preset.settings.insert(info.id.into(), seconds.clamp(info.min, info.max));
+    }
     learned.notes.splice(..0, list.notes);
     Ok(learned)
+}
+
+/// The median of the samples' releases, unless most of them ring on.
+fn release_s(samples: &[samples::Sample]) -> Option<f32> {
+    let mut seconds: Vec<f32> = samples.iter().filter_map(|sample| sample.release_s).collect();
+    seconds.sort_by(f32::total_cmp);
+    seconds.get(samples.len() / 2).copied()
 }

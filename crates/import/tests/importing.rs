@@ -76,6 +76,21 @@ fn an_sfz_gives_a_zone_for_each_key_with_its_layers_at_their_true_levels() {
 }
 
 #[test]
+fn notes_are_damped_at_key_up_as_the_sfz_damps_them() {
+    let folder = Folder::new();
+    folder.bar("a.wav", 60.0, 1.0, 1.0);
+    for (opcodes, seconds) in [
+        ("ampeg_release=0.25", Some(0.25)),
+        ("ampeg_release=0.25 ampeg_release_oncc72=2", Some(1.25)),
+        ("ampeg_release=0.25 loop_mode=one_shot", None),
+        ("", None),
+    ] {
+        let text = format!("<control> set_hdcc72=0.5 <global> {opcodes} <region> sample=a.wav");
+        assert_eq!(folder.sfz(&text).preset.settings.get("release").copied(), seconds, "{opcodes}");
+    }
+}
+
+#[test]
 fn a_folder_is_mapped_by_its_names_in_any_octave_or_else_by_ear() {
     for names in [["C3.wav", "E3.wav", "G3.wav"], ["one.wav", "two.wav", "three.wav"]] {
         let folder = Folder::new();

@@ -37,6 +37,8 @@ pub struct Sample {
     pub tune_cents: f32,
     /// Whether it loops while the key is held.
     pub loops: bool,
+    /// How long it takes to fade after its key goes up, if the library states that and heeds the key.
+    pub release_s: Option<f32>,
     /// Its group, or 0.
     pub group: i64,
     /// The group whose notes stop it, or 0.
@@ -67,6 +69,7 @@ impl Sample {
             velocity_db: 0.0,
             tune_cents: 0.0,
             loops: false,
+            release_s: None,
             group: 0,
             off_by: 0,
             microphones: vec![Microphone { path, gain_db: 0.0, pan: 0.0, frames: 0..=usize::MAX }],

@@ -16,7 +16,7 @@ pub(super) const KNOWN: &str = "sample default_path key lokey hikey pitch_keycen
     amp_veltrack_onccN amp_velcurve_N pan pan_onccN pan_curveccN offset end loop_mode loopmode \
     trigger group off_by offby seq_length seq_position lorand hirand loccN hiccN on_loccN on_hiccN set_ccN \
     set_hdccN sw_last sw_default sw_lokey sw_hikey sw_label label_ccN label_keyN region_label \
-    group_label master_label global_label";
+    group_label master_label global_label ampeg_release ampeg_release_onccN ampeg_releaseccN";
 
 /// Far above what any library asks for, and still finite as a gain.
 const MAX_GAIN_DB: f32 = 100.0;
@@ -118,6 +118,18 @@ impl Region<'_> {
         (0.01 * turned.fold(self.number("pan", 0.0), |pan, turn| pan + turn)).clamp(-1.0, 1.0)
     }
 
+    fn loop_mode(&self) -> &str {
+        self.text("loop_mode").or(self.text("loopmode")).unwrap_or_default()
+    }
+
+    fn release_s(&self) -> Option<f32> {
+        let faders =
+            self.numbered("ampeg_release_oncc").into_iter().chain(self.numbered("ampeg_releasecc"));
+        let added: f32 = faders.map(|(index, depth)| depth * self.controller(index)).sum();
+        let seconds = self.number("ampeg_release", 0.0) + added;
+        (seconds > 0.0 && self.loop_mode() != "one_shot").then_some(seconds)
+    }
+
     fn velocity_db(&self, velocity: u8) -> f32 {
         let points = self.numbered("amp_velcurve_");
         let point = |(&at, &gain): (&u32, &f32)| (at as f32, gain.clamp(0.0, 1.0));
@@ -164,10 +176,8 @@ impl Region<'_> {
             gain_db,
             velocity_db: self.velocity_db(top),
             tune_cents: self.number("tune", self.number("pitch", 0.0)),
-            loops: self
-                .text("loop_mode")
-                .or(self.text("loopmode"))
-                .is_some_and(|mode| mode.starts_with("loop")),
+            loops: self.loop_mode().starts_with("loop"),
+            release_s: self.release_s(),
             group: self.whole("group").unwrap_or(0),
             off_by: self.whole("off_by").or(self.whole("offby")).unwrap_or(0),
             microphones: vec![Microphone { path, gain_db, pan: self.pan(), frames }],

@@ -70,8 +70,8 @@ fn definitions_and_includes_work_within_a_line_and_names_need_not_match_exactly(
 
 #[test]
 fn what_a_plain_key_does_not_play_is_left_out_and_said_once() {
-    let text = "<control>set_cc20=64 <global>sw_default=25 ampeg_release=1 lfo01_freq=2 lfo02_freq=3\n\
-        <group>sample=a.wav ampeg_release=2 <region>key=1 locc20=60 <region>key=2 locc64=64\n\
+    let text = "<control>set_cc20=64 <global>sw_default=25 ampeg_attack=1 lfo01_freq=2 lfo02_freq=3\n\
+        <group>sample=a.wav ampeg_attack=2 <region>key=1 locc20=60 <region>key=2 locc64=64\n\
         <region>key=3 trigger=release <region>key=4 trigger=legato <region>key=5 sw_last=24\n\
         <region>key=6 sw_last=25 <region>key=7 sample=*silence <region>key=8 sample=gone.wav";
     let (_, list) = of_sfz(text, &["a.wav"]);
@@ -80,7 +80,7 @@ fn what_a_plain_key_does_not_play_is_left_out_and_said_once() {
         "gone.wav is missing",
         "1 release",
         "3 regions",
-        "These opcodes were ignored: ampeg_release, lfoN_freq.",
+        "These opcodes were ignored: ampeg_attack, lfoN_freq.",
     ];
     assert!(
         list.notes.len() == 4
