@@ -27,6 +27,8 @@ use super::untagged;
 const MAX_TRACKS: usize = 8;
 /// After this many bad packets in a row, the rest of the file is taken to be lost.
 const MAX_BAD_PACKETS: usize = 1000;
+/// A decoder sets aside room for its largest packet. No real one holds this many samples.
+const MAX_PACKET_SAMPLES: u64 = 1 << 24;
 
 enum Decoder {
     Symphonia(Box<dyn AudioDecoder>),
@@ -203,6 +205,10 @@ fn audio_track(format: &dyn FormatReader) -> Result<Track, Fault> {
         let opus = params.extra_data.as_deref().and_then(Opus::new);
         let opus = opus.ok_or_else(|| Fault::damaged("its Opus header is broken"))?;
         return Ok((Decoder::Opus(opus), track.id, track.num_frames));
+    }
+    let channels = params.channels.as_ref().map_or(1, Channels::count) as u64;
+    if params.max_frames_per_packet.unwrap_or(0).saturating_mul(channels) > MAX_PACKET_SAMPLES {
+        return Err(Fault::damaged("its header gives an impossible packet size"));
     }
     let decoder = symphonia::default::get_codecs().make_audio_decoder(params, &Default::default());
     let decoder = decoder.map_err(|cause| Fault::Unsupported(refused_codec(params, &cause)))?;

@@ -136,6 +136,18 @@ fn a_codec_that_cannot_be_read_is_named() {
 }
 
 #[test]
+fn a_header_that_asks_for_gigabytes_is_refused() {
+    const FRAMES_PER_PACKET: usize = 40;
+    let folder = tempfile::tempdir().unwrap();
+    let path = &convert(&tones(2), folder.path(), ["caf -c:a pcm_s24le"])[0];
+    let mut bytes = std::fs::read(path).unwrap();
+    bytes[FRAMES_PER_PACKET] = 0x10;
+    std::fs::write(path, bytes).unwrap();
+    let error = read(path).unwrap_err();
+    assert!(error.problem().contains("impossible packet size"), "{error}");
+}
+
+#[test]
 fn adpcm_is_read_at_high_rates_and_mpeg_in_any_wrapping() {
     let folder = tempfile::tempdir().unwrap();
     let fast = Recording { rate_hz: 96_000.0, ..tones(2) };
