@@ -1,10 +1,14 @@
-//! Plans for Fourier transforms, made once and shared.
+//! Plans for Fourier transforms, made once for each thread.
 //!
 //! A planner is a megabyte of generic code. Behind these plain functions it is compiled once, and
-//! not in every crate that wants a transform. Each takes a lock, so the audio thread must not call
+//! not in every crate that wants a transform. Each may allocate, so the audio thread must not call
 //! them.
+//!
+//! A planner keeps every plan, and that for a whole take has megabytes. A fit's threads end with it,
+//! and so free theirs.
 
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::cell::RefCell;
+use std::sync::Arc;
 
 use realfft::{ComplexToReal, FftNum, RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftDirection, FftPlanner};
@@ -18,23 +22,21 @@ pub trait Sample: FftNum {
     fn inverse(size: usize) -> Arc<dyn ComplexToReal<Self>>;
 }
 
-fn lock<T>(planner: &Mutex<T>) -> MutexGuard<'_, T> {
-    planner.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 macro_rules! sample {
     ($float:ty, $planner:ident) => {
-        static $planner: LazyLock<Mutex<RealFftPlanner<$float>>> = LazyLock::new(Mutex::default);
+        thread_local! {
+            static $planner: RefCell<RealFftPlanner<$float>> = RefCell::default();
+        }
 
         impl Sample for $float {
             #[inline(never)]
             fn forward(size: usize) -> Arc<dyn RealToComplex<Self>> {
-                lock(&$planner).plan_fft_forward(size)
+                $planner.with_borrow_mut(|planner| planner.plan_fft_forward(size))
             }
 
             #[inline(never)]
             fn inverse(size: usize) -> Arc<dyn ComplexToReal<Self>> {
-                lock(&$planner).plan_fft_inverse(size)
+                $planner.with_borrow_mut(|planner| planner.plan_fft_inverse(size))
             }
         }
     };
@@ -45,7 +47,8 @@ sample!(f64, DOUBLE);
 /// The transform of `size` complex values. The inverse one is not scaled.
 #[inline(never)]
 pub fn complex(size: usize, direction: FftDirection) -> Arc<dyn Fft<f64>> {
-    static PLANNER: LazyLock<Mutex<FftPlanner<f64>>> =
-        LazyLock::new(|| Mutex::new(FftPlanner::new()));
-    lock(&PLANNER).plan_fft(size, direction)
+    thread_local! {
+        static PLANNER: RefCell<FftPlanner<f64>> = RefCell::new(FftPlanner::new());
+    }
+    PLANNER.with_borrow_mut(|planner| planner.plan_fft(size, direction))
 }

@@ -1,4 +1,4 @@
-//! Fourier transforms of real signals, and their windows. Plans are made once and shared.
+//! Fourier transforms of real signals, and their windows. A thread makes each plan once.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -11,12 +11,13 @@ pub const HANN: [f64; 2] = [0.5, -0.5];
 /// The terms of Harris's four-term window. Its side lobes are 92 dB down, from four bins out.
 pub const BLACKMAN_HARRIS: [f64; 4] = [0.35875, -0.48829, 0.14128, -0.01168];
 
-/// The transform from `size` samples to their bins. It locks, so the audio thread must not call it.
+/// The transform from `size` samples to their bins. It allocates, so the audio thread must not
+/// call it.
 pub fn forward<T: Sample>(size: usize) -> Arc<dyn RealToComplex<T>> {
     T::forward(size)
 }
 
-/// The inverse of [`forward`], times `size`. It locks too.
+/// The inverse of [`forward`], times `size`. It allocates too.
 pub fn inverse<T: Sample>(size: usize) -> Arc<dyn ComplexToReal<T>> {
     T::inverse(size)
 }
@@ -28,4 +29,16 @@ pub fn cosine_window(terms: &[f64], size: usize) -> Vec<f64> {
         terms.iter().enumerate().map(|(k, term)| term * (k as f64 * angle).cos()).sum()
     };
     (0..size).map(at).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_plan_is_kept_until_its_thread_ends() {
+        let plan = || Arc::downgrade(&forward::<f64>(1 << 12));
+        assert!(plan().upgrade().is_some());
+        assert!(std::thread::spawn(plan).join().unwrap().upgrade().is_none());
+    }
 }
