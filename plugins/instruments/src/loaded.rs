@@ -1,12 +1,13 @@
 //! An instrument that is ready to play and to be saved.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Weak};
 
 use eigentone_dsp::play::{Prepared, Routes};
 use eigentone_dsp::{Instrument, Preset};
 use eigentone_files::factory;
 use eigentone_files::instrument::{self, FormatError};
+use eigentone_plugin::Lock;
 
 /// Where an instrument came from.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -51,8 +52,8 @@ impl Loaded {
     /// The instrument that a new plugin plays. It is large, so all instances share one copy for as
     /// long as any of them holds it.
     pub(crate) fn first() -> Arc<Self> {
-        static SHARED: Mutex<Weak<Loaded>> = Mutex::new(Weak::new());
-        let mut shared = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
+        static SHARED: Lock<Weak<Loaded>> = Lock::new(Weak::new());
+        let mut shared = SHARED.lock();
         shared.upgrade().unwrap_or_else(|| {
             let loaded =
                 Self::new(factory::default_preset(), Origin::Factory(factory::DEFAULT.into()));
