@@ -5,6 +5,7 @@ pub mod dynamics;
 mod error;
 mod fourier;
 mod instrument;
+mod interpolation;
 mod levels;
 mod mixdown;
 pub mod modes;

@@ -1,9 +1,8 @@
 //! Undoes a glide, by reading a sound at the times that its modes' own clock shows.
 
-use std::f64::consts::PI;
-
 use eigentone_dsp::modal::{ModalModel, Mode, SPAN};
-use rayon::prelude::*;
+
+use crate::interpolation::{KERNELS, TAPS, sample_at};
 
 /// `samples` as they would be if the hardest strike of `model` did not glide.
 pub fn without_glide(model: &ModalModel, samples: &[f64], rate_hz: f64) -> Vec<f64> {
@@ -29,19 +28,11 @@ pub fn without_glide(model: &ModalModel, samples: &[f64], rate_hz: f64) -> Vec<f
     read_at(samples, paces.scan(0.0, |place, pace| Some(std::mem::replace(place, *place + pace))))
 }
 
-/// `samples` at each of the rising `places` up to their end, by windowed-sinc interpolation.
+/// `samples` at each of the rising `places` up to their end, with silence before and after them.
 pub fn read_at(samples: &[f64], places: impl Iterator<Item = f64>) -> Vec<f64> {
-    const REACH: usize = 12;
-    let places: Vec<f64> = places.take_while(|&place| place < samples.len() as f64).collect();
-    let value = |&place: &f64| {
-        let (whole, sine) = (place as usize, (PI * place.fract()).sin() / PI);
-        let tap = |n: usize| {
-            let off = place - n as f64;
-            let sign = if whole.abs_diff(n).is_multiple_of(2) { 1.0 } else { -1.0 };
-            let sinc = if off.abs() < 1e-9 { 1.0 } else { sign * sine / off };
-            samples[n] * sinc * (1.0 - (off / REACH as f64).powi(2)).powi(3)
-        };
-        ((whole + 1).saturating_sub(REACH)..samples.len().min(whole + REACH + 1)).map(tap).sum()
-    };
-    places.par_iter().map(value).collect()
+    let silence = [0.0; TAPS];
+    let padded: Vec<f32> =
+        silence.iter().chain(samples).chain(&silence).map(|&x| x as f32).collect();
+    let places = places.take_while(|&place| place < samples.len() as f64);
+    places.map(|place| sample_at(&KERNELS, &padded, place + TAPS as f64).into()).collect()
 }
