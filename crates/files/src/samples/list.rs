@@ -35,8 +35,6 @@ pub struct Sample {
     pub velocity_db: f32,
     /// How far the library retunes it.
     pub tune_cents: f32,
-    /// Whether it loops while the key is held.
-    pub loops: bool,
     /// How long it takes to fade after its key goes up, if the library states that and heeds the key.
     pub release_s: Option<f32>,
     /// Its group, or 0.
@@ -68,7 +66,6 @@ impl Sample {
             gain_db: 0.0,
             velocity_db: 0.0,
             tune_cents: 0.0,
-            loops: false,
             release_s: None,
             group: 0,
             off_by: 0,

@@ -64,6 +64,11 @@ impl Region<'_> {
         self.controllers.get(&index).copied().unwrap_or(0.0)
     }
 
+    /// What the resting controllers add through the opcodes whose name is `prefix` and a number.
+    fn added_by(&self, prefix: &str) -> f32 {
+        self.numbered(prefix).into_iter().map(|(index, depth)| depth * self.controller(index)).sum()
+    }
+
     /// Whether a plain key plays it: no legato, pedal or other controller is needed.
     pub fn answers_a_key(&self) -> bool {
         let position = |index: u32| (127.0 * self.controller(index)).round();
@@ -118,16 +123,11 @@ impl Region<'_> {
         (0.01 * turned.fold(self.number("pan", 0.0), |pan, turn| pan + turn)).clamp(-1.0, 1.0)
     }
 
-    fn loop_mode(&self) -> &str {
-        self.text("loop_mode").or(self.text("loopmode")).unwrap_or_default()
-    }
-
     fn release_s(&self) -> Option<f32> {
-        let faders =
-            self.numbered("ampeg_release_oncc").into_iter().chain(self.numbered("ampeg_releasecc"));
-        let added: f32 = faders.map(|(index, depth)| depth * self.controller(index)).sum();
-        let seconds = self.number("ampeg_release", 0.0) + added;
-        (seconds > 0.0 && self.loop_mode() != "one_shot").then_some(seconds)
+        let is_one_shot = self.text("loop_mode").or(self.text("loopmode")) == Some("one_shot");
+        let added = self.added_by("ampeg_release_oncc") + self.added_by("ampeg_releasecc");
+        Some(self.number("ampeg_release", 0.0) + added)
+            .filter(|&seconds| seconds > 0.0 && !is_one_shot)
     }
 
     fn velocity_db(&self, velocity: u8) -> f32 {
@@ -143,12 +143,8 @@ impl Region<'_> {
                 from_gain + (to_gain - from_gain) * (velocity - from) / (to - from).max(1.0)
             }
         };
-        let added = self
-            .numbered("amp_veltrack_oncc")
-            .into_iter()
-            .map(|(i, depth)| depth * self.controller(i));
-        let tracking =
-            (0.01 * (self.number("amp_veltrack", 100.0) + added.sum::<f32>())).clamp(0.0, 1.0);
+        let added = self.added_by("amp_veltrack_oncc");
+        let tracking = (0.01 * (self.number("amp_veltrack", 100.0) + added)).clamp(0.0, 1.0);
         20.0 * (1.0 - tracking * (1.0 - curve)).max(1e-5).log10()
     }
 
@@ -176,7 +172,6 @@ impl Region<'_> {
             gain_db,
             velocity_db: self.velocity_db(top),
             tune_cents: self.number("tune", self.number("pitch", 0.0)),
-            loops: self.loop_mode().starts_with("loop"),
             release_s: self.release_s(),
             group: self.whole("group").unwrap_or(0),
             off_by: self.whole("off_by").or(self.whole("offby")).unwrap_or(0),
