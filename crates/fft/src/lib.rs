@@ -4,10 +4,12 @@
 //! not in every crate that wants a transform. Each may allocate, so the audio thread must not call
 //! them.
 //!
-//! A planner keeps every plan, and that for a whole take has megabytes. A fit's threads end with it,
-//! and so free theirs.
+//! The plan for a whole take has megabytes. A fit's threads end with it, and so free theirs. Each
+//! plan comes from a new planner: an old one builds on its earlier plans, which changes the
+//! rounding, and a fit would then depend on which thread did what.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use realfft::{ComplexToReal, FftNum, RealFftPlanner, RealToComplex};
@@ -22,33 +24,37 @@ pub trait Sample: FftNum {
     fn inverse(size: usize) -> Arc<dyn ComplexToReal<Self>>;
 }
 
-macro_rules! sample {
-    ($float:ty, $planner:ident) => {
+/// This thread's `$plan` for `$key`, which `$make` gives the first time.
+macro_rules! kept {
+    ($plan:ty, $key:expr, $make:expr) => {{
         thread_local! {
-            static $planner: RefCell<RealFftPlanner<$float>> = RefCell::default();
+            static PLANS: RefCell<BTreeMap<usize, Arc<$plan>>> = RefCell::default();
         }
+        PLANS.with_borrow_mut(|plans| plans.entry($key).or_insert_with(|| $make).clone())
+    }};
+}
 
+macro_rules! sample {
+    ($float:ty) => {
         impl Sample for $float {
             #[inline(never)]
             fn forward(size: usize) -> Arc<dyn RealToComplex<Self>> {
-                $planner.with_borrow_mut(|planner| planner.plan_fft_forward(size))
+                kept!(dyn RealToComplex<$float>, size, RealFftPlanner::new().plan_fft_forward(size))
             }
 
             #[inline(never)]
             fn inverse(size: usize) -> Arc<dyn ComplexToReal<Self>> {
-                $planner.with_borrow_mut(|planner| planner.plan_fft_inverse(size))
+                kept!(dyn ComplexToReal<$float>, size, RealFftPlanner::new().plan_fft_inverse(size))
             }
         }
     };
 }
-sample!(f32, SINGLE);
-sample!(f64, DOUBLE);
+sample!(f32);
+sample!(f64);
 
 /// The transform of `size` complex values. The inverse one is not scaled.
 #[inline(never)]
 pub fn complex(size: usize, direction: FftDirection) -> Arc<dyn Fft<f64>> {
-    thread_local! {
-        static PLANNER: RefCell<FftPlanner<f64>> = RefCell::new(FftPlanner::new());
-    }
-    PLANNER.with_borrow_mut(|planner| planner.plan_fft(size, direction))
+    let key = 2 * size + usize::from(direction == FftDirection::Inverse);
+    kept!(dyn Fft<f64>, key, FftPlanner::new().plan_fft(size, direction))
 }

@@ -41,4 +41,20 @@ mod tests {
         assert!(plan().upgrade().is_some());
         assert!(std::thread::spawn(plan).join().unwrap().upgrade().is_none());
     }
+
+    #[test]
+    fn a_transform_does_not_depend_on_what_its_thread_planned_before() {
+        let bins_after = |earlier: Vec<usize>| {
+            let work = move || {
+                earlier.into_iter().for_each(|size| drop(forward::<f64>(size)));
+                let plan = forward::<f64>(27 << 9);
+                let (mut input, mut bins) =
+                    (cosine_window(&HANN, plan.len()), plan.make_output_vec());
+                plan.process(&mut input, &mut bins).unwrap();
+                bins
+            };
+            std::thread::spawn(work).join().unwrap()
+        };
+        assert!(bins_after(vec![]) == bins_after(vec![1 << 9, 3 << 9, 9 << 9, 27 << 7]));
+    }
 }
