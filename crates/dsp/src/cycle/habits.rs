@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::layout::{DETAILS, LEVELS};
+use super::layout::{DETAIL, DETAILS, LEVELS};
 use super::model::{CycleModel, check_length};
 use super::packed::Packed;
 use crate::base::validate::{InvalidModel, ROOT_HZ, check_all, is_default};
@@ -33,7 +33,11 @@ pub struct HeardNote {
     pub softer_db: f32,
     /// Its levels while held, laid out as a cluster's.
     pub levels: Packed,
-    /// How it departs from them at each of [`Stage::TIMES_S`], for as long as it was heard.
+    /// The envelope and detail that keys far from it take instead, without the chance peaks and dips
+    /// of one take. If it is empty, they take a smoothed form of `levels`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub typical: Packed,
+    /// How it departs from `levels` at each of [`Stage::TIMES_S`], for as long as it was heard.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stages: Vec<Stage>,
     /// How its harmonics move at each of [`Motion::SPEEDS_HZ`]. Empty means not at all.
@@ -134,10 +138,16 @@ impl Habits {
 }
 
 impl HeardNote {
+    /// In the distance between notes, a difference of 6 dB counts as much as a major third.
+    pub const OCTAVES_PER_DB: f32 = 1.0 / 18.0;
+
     fn validate(&self) -> Result<(), InvalidModel> {
         InvalidModel::check("a note's pitch_hz", self.pitch_hz, ROOT_HZ)?;
         InvalidModel::check("a note's softer_db", self.softer_db, 0.0..=100.0)?;
         check_length("a note's levels", self.levels.len(), LEVELS)?;
+        if !is_default(&self.typical) {
+            check_length("a note's typical levels", self.typical.len(), DETAIL.end)?;
+        }
         InvalidModel::check("the number of stages", self.stages.len(), 0..=Stage::TIMES_S.len())?;
         for stage in &self.stages {
             InvalidModel::check("a stage's loudness_db", stage.loudness_db, -24.0..=24.0)?;

@@ -1,8 +1,8 @@
 //! The notes that were heard, and the blend of them that a key plays.
 //!
 //! A key that was heard gets its own note back. Further away, the fine peaks and dips that belonged
-//! to that note alone give way to its broad shape. Levels are blended in dB, since a blend of
-//! amplitudes would sound like the brighter note.
+//! to that note alone give way to what is typical near it. Levels are blended in dB, since a blend
+//! of amplitudes would sound like the brighter note.
 
 use super::advisor::Advisor;
 use super::blend::Blender;
@@ -17,8 +17,6 @@ use crate::base::slices::add_scaled;
 const NEGLIGIBLE: f32 = 0.05;
 /// At this distance in pitch, in octaves, a key counts as half remote from a note.
 const REMOTE_OCTAVES: f32 = 0.12;
-/// In choosing notes, a difference of 6 dB counts as much as a major third.
-const OCTAVES_PER_DB: f32 = 1.0 / 18.0;
 /// How much of a note's fine shape holds at a remote pitch.
 const CARRIED: f32 = 0.6;
 /// From this time on, the stages are one take's phrasing, which is carried like its fine shape.
@@ -161,7 +159,7 @@ impl Repertoire {
         let mut all = [0.0; _];
         let weights = &mut all[..self.entries.len()];
         for (weight, entry) in weights.iter_mut().zip(&self.entries) {
-            let softer = OCTAVES_PER_DB * (course.softer_db - entry.softer_db);
+            let softer = HeardNote::OCTAVES_PER_DB * (course.softer_db - entry.softer_db);
             *weight = 1.0 / (1e-4 + (course.octaves - entry.octaves).powi(2) + softer * softer);
         }
         // Subtracting the threshold lets a note enter and leave without a step.
@@ -176,14 +174,13 @@ impl Repertoire {
 impl Entry {
     fn new(note: &HeardNote, clusters: &Blender, advisor: &Advisor) -> Self {
         let (held, octaves): ([f32; LEVELS], _) = (filled(note.levels.db()), note.pitch_hz.log2());
+        let mut typical = smoothed(&held);
+        typical.iter_mut().zip(note.typical.db()).for_each(|(level, db)| *level = db);
         let moment = |time_s: f32, loudness_db: f32, levels: [f32; LEVELS]| {
             let carried = if time_s < PHRASING_S { 1.0 } else { CARRIED };
-            let remote = Sound {
-                loudness_db: carried * loudness_db,
-                levels: at_remote_pitch(&std::array::from_fn(|n| {
-                    lerp(held[n], levels[n], carried)
-                })),
-            };
+            let mut remote = Sound { loudness_db: carried * loudness_db, levels: typical };
+            let departures = smoothed(&std::array::from_fn(|n| levels[n] - held[n]));
+            add_scaled(&mut remote.levels, carried, &departures);
             Moment { time_s, sounds: [Sound { loudness_db, levels }, remote] }
         };
         let stage = |(stage, time_s): (&Stage, f32)| {
@@ -228,8 +225,8 @@ impl Entry {
     }
 }
 
-/// What is left of a note's levels far from its pitch.
-fn at_remote_pitch(levels: &[f32; LEVELS]) -> [f32; LEVELS] {
+/// The levels with their fine shape cut to [`CARRIED`].
+fn smoothed(levels: &[f32; LEVELS]) -> [f32; LEVELS] {
     let mut remote = *levels;
     remote[DETAIL].iter_mut().for_each(|db| *db *= CARRIED);
     for (part, reach) in [(ENVELOPE, BROAD_BANDS.0), (NOISE, BROAD_BANDS.1)] {

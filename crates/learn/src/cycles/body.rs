@@ -57,11 +57,20 @@ impl Body {
         Self { body_db: body.db().collect(), series_db: series.db().collect(), body, series }
     }
 
+    /// The body's level at a place among the bands.
+    pub fn at_band(&self, band: f32) -> f32 {
+        read(&self.body_db, band * BODY_PER_BAND as f32)
+    }
+
+    /// The series' level for a harmonic, from 0 for the fundamental.
+    pub fn of_harmonic(&self, k: usize) -> f32 {
+        self.series_db.get(k).copied().unwrap_or(0.0)
+    }
+
     /// How far each of a frame's harmonics lies above the mean spectrum.
     pub fn rest(&self, levels: &Levels, pitch_hz: f32) -> Vec<f32> {
-        let mean = |k: usize| {
-            read(&self.body_db, body_place(k, pitch_hz)) + self.series_db.get(k).unwrap_or(&0.0)
-        };
+        let mean =
+            |k: usize| self.at_band(band_of((k + 1) as f32 * pitch_hz)) + self.of_harmonic(k);
         levels.harmonics_db.iter().enumerate().map(|(k, db)| db - mean(k)).collect()
     }
 

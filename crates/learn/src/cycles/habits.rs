@@ -10,6 +10,7 @@ mod slur;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod typical;
 mod vowels;
 
 use eigentone_dsp::cycle::Habits;

@@ -52,13 +52,15 @@ fn any_model() -> impl Strategy<Value = CycleModel> {
 fn any_habits() -> impl Strategy<Value = Habits> {
     let levels = prop::collection::vec(prop::sample::select(vec![-100.0, 0.0, 60.0]), LEVELS);
     (levels, 0..=Stage::TIMES_S.len(), 0..3usize).prop_map(|(levels, stages, notes)| {
-        let (swing, levels) = (Packed::from_db(&levels[..DETAILS]), Packed::from_db(&levels));
+        let [swing, typical, levels] =
+            [DETAILS, DETAIL.end, LEVELS].map(|length| Packed::from_db(&levels[..length]));
         let own_db = [Motion::MOST_DB; _];
         let note = HeardNote {
             pitch_hz: 8.0,
             softer_db: 100.0,
             stages: vec![Stage { loudness_db: -24.0, levels: levels.clone() }; stages],
             levels,
+            typical,
             motion: vec![Motion { pitch_cents: 20.0, own_db, shared_db: [own_db; _] }; 3],
             swing,
             jitter: Jitter::MOST,
@@ -70,7 +72,13 @@ fn any_habits() -> impl Strategy<Value = Habits> {
 #[test]
 fn a_fault_in_the_habits_is_named() {
     let note = HeardNote { pitch_hz: 220.0, ..HeardNote::default() };
+    let [levels, typical] = [LEVELS, 3].map(|length| Packed::from_db(&vec![0.0; length]));
+    let cut_short = HeardNote { levels, typical, ..note.clone() };
     for (habits, cause) in [
+        (
+            Habits { notes: vec![cut_short], ..Habits::default() },
+            "the length of a note's typical levels is 3",
+        ),
         (Habits { notes: vec![note], ..Habits::default() }, "the length of a note's levels is 0"),
         (
             Habits { vowels: Some(Vowels::default()), ..Habits::default() },

@@ -8,6 +8,7 @@ use super::lone::LoneNote;
 use super::motion::Series;
 use super::rehearse::Target;
 use super::trace::Trace;
+use super::typical::typical;
 use crate::cycles::advise;
 use crate::cycles::body::Body;
 use crate::cycles::fit::path;
@@ -68,7 +69,13 @@ pub fn learn(
         };
         Ok(target.fit(model, body))
     };
-    notes.par_iter().map(fit).collect()
+    let notes: Vec<_> = notes.par_iter().map(fit).collect::<Result<_, Error>>()?;
+    let complete = |note: &HeardNote| {
+        let mut note = note.clone();
+        note.typical = typical(&note, &notes, body);
+        note
+    };
+    Ok(notes.par_iter().map(complete).collect())
 }
 
 /// The longest of each pitch and loudness, from the lowest up, and how far below a loud note it is.

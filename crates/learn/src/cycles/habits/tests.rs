@@ -105,6 +105,62 @@ fn each_key_that_was_heard_has_its_own_attack_and_its_own_spectrum() {
     }
 }
 
+/// Steady notes a major third apart from A3 up, whose harmonics lie `above_db` a sawtooth's. That
+/// is given the note's place in the row, and the harmonic's number.
+fn thirds(count: usize, above_db: impl Fn(usize, f32) -> f32) -> Preset {
+    let note = |place: usize| {
+        let hz = 220.0 * (place as f32 / 3.0).exp2();
+        tone(1.0, |_| hz, |_, k| 0.1 / k * 10f32.powf(above_db(place, k) / 20.0))
+    };
+    learned(&(0..count).map(note).collect::<Vec<_>>())
+}
+
+/// How far each of the harmonics 2 to 12 lies above a sawtooth's, `semitones` above A3.
+fn above_sawtooth_db(preset: &Preset, semitones: u8) -> Vec<f32> {
+    let sound = held(preset, key(A3 + semitones, 100.0), 0.9);
+    let hz = 220.0 * (f32::from(semitones) / 12.0).exp2();
+    let above = |k: f32| harmonic_db(during(&sound, 0.4..0.9), hz, k) + 20.0 * k.log10();
+    (2..=12u8).map(|k| above(k.into())).collect()
+}
+
+#[test]
+fn the_chance_of_a_take_stays_on_its_own_key() {
+    // Each harmonic but the first is off by its own draw, with a standard deviation of 4 dB.
+    let draws = noise(0.1, 4.0);
+    let chance_db =
+        |place: usize, k: f32| if k > 1.0 { draws[200 * place + k as usize] } else { 0.0 };
+    let preset = thirds(4, chance_db);
+    let spread = |db: Vec<f32>| deviation(&db.iter().map(|it| it - mean(&db)).collect::<Vec<_>>());
+    let spreads = |keys: &[u8]| -> Vec<f32> {
+        keys.iter().map(|&semitones| spread(above_sawtooth_db(&preset, semitones))).collect()
+    };
+    let (heard, between) = (mean(&spreads(&[0, 4, 8, 12])), mean(&spreads(&[2, 6, 10])));
+    // The mean of two neighbours would leave 0.71 of it.
+    assert!(heard > 3.0 && between < 0.5 * heard, "{between} dB between, {heard} dB heard");
+}
+
+#[test]
+fn harmonics_that_are_hollow_in_every_note_are_hollow_between_them() {
+    let preset = thirds(3, |_, k| if k % 2.0 == 0.0 { -25.0 } else { 0.0 });
+    for semitones in [2, 6] {
+        let levels = above_sawtooth_db(&preset, semitones);
+        let is_right = |(db, wanted): (&f32, &f32)| (db - wanted).abs() < 3.0;
+        assert!(levels.iter().zip([-25.0, 0.0].iter().cycle()).all(is_right), "{levels:?}");
+    }
+}
+
+#[test]
+fn a_soft_key_between_is_as_dull_as_its_soft_neighbours() {
+    let note = |hz: f32, gain: f32, fall: f32| tone(1.0, |_| hz, |_, k| gain / k.powf(fall));
+    let [low, high] = [220.0, 277.18].map(|hz| [note(hz, 0.2, 1.0), note(hz, 0.043, 2.0)]);
+    let preset = learned(&[low, high].concat());
+    for (velocity, wanted) in [(100.0, -18.0), (32.0, -36.0)] {
+        let sound = held(&preset, key(A3 + 2, velocity), 0.9);
+        let got = harmonic_db(during(&sound, 0.4..0.9), 246.94, 8.0);
+        assert!((got - wanted).abs() < 3.0, "velocity {velocity}: {got} for {wanted}");
+    }
+}
+
 #[test]
 fn harmonics_move_as_far_and_as_fast_as_they_did_and_never_repeat() {
     let swing_db = |t: f32| 2.0 * ((TAU * 1.7 * t).sin() + (TAU * 2.6 * t).sin());
