@@ -153,35 +153,26 @@ fn lower_quartile_hz(modes: &[Mode]) -> f64 {
 pub struct Bloom {
     /// Half the angle of each rotation in one sample, for each unit of the lower band's value.
     pub half_angles: [f32; BANDS - 1],
-    /// What makes each band's weights a unit vector; 0 for a band with no modes in range.
-    pub scales: [f32; BANDS],
 }
 
 impl Bloom {
-    /// From each band's weighted sum, the multiple of its weights that the rotations add to it.
-    /// Every sample waits for this, so it works on whole vectors, whose multiply-adds are fused.
+    /// From each band's value, half of what the rotations add to it. Every sample waits for this,
+    /// so it works on whole vectors, whose multiply-adds are fused.
     #[inline(always)]
-    pub fn turn<S: Simd>(&self, sums: [Vector<S>; BANDS]) -> [Vector<S>; BANDS] {
-        let (mut values, mut changes) = (self.scaled(sums), [sums[0].all(0.0); BANDS]);
+    pub fn half_changes<S: Simd>(&self, before: [Vector<S>; BANDS]) -> [Vector<S>; BANDS] {
+        let (mut values, mut halves) = (before, [before[0].all(0.0); BANDS]);
         // Rotations that share no band go side by side.
         for low in [0, 2, 1, 3] {
             // The Cayley form, in which the tangent of half the angle is given.
-            let tangent = sums[low] * (self.half_angles[low] * self.scales[low]);
-            let sin = (tangent + tangent) / tangent.all(1.0).plus(tangent, tangent);
+            let tangent = before[low] * self.half_angles[low];
+            let half_sin = tangent / tangent.all(1.0).plus(tangent, tangent);
             let (from, to) = (values[low], values[low + 1]);
-            let (down, up) = (to.plus(tangent, from), from.minus(tangent, to));
-            (values[low], values[low + 1]) = (from.minus(sin, down), to.plus(sin, up));
-            changes[low] = changes[low].minus(sin, down);
-            changes[low + 1] = changes[low + 1].plus(sin, up);
+            halves[low] = halves[low].minus(half_sin, to.plus(tangent, from));
+            halves[low + 1] = halves[low + 1].plus(half_sin, from.minus(tangent, to));
+            for band in [low, low + 1] {
+                values[band] = before[band].plus(halves[band], tangent.all(2.0));
+            }
         }
-        self.scaled(changes)
-    }
-
-    #[inline(always)]
-    fn scaled<S: Simd>(&self, mut values: [Vector<S>; BANDS]) -> [Vector<S>; BANDS] {
-        for (value, &scale) in values.iter_mut().zip(&self.scales) {
-            *value = *value * scale;
-        }
-        values
+        halves
     }
 }

@@ -4,6 +4,7 @@
 //! `FED`. A `STEREO` one gives each mode a phase of its own on each side. Every sample goes through
 //! the same operations however the block is cut, so the output does not depend on that.
 
+pub mod blooming;
 pub mod coupled;
 pub mod linear;
 pub mod resonator;

@@ -1,134 +1,98 @@
-//! Modes that trade energy. Each sample is `x ← R · U(x) · x` (Mariglio 2018, eq. 2.28), where `U`
-//! is a product of exact rotations: the self terms, the triads, then the bloom.
+//! The core, whose modes trade energy. Each sample is `x ← R · U(x) · x` (Mariglio 2018, eq. 2.28),
+//! where `U` is a product of exact rotations: the self terms, the triads, then any bloom.
 
 use pulp::Simd;
 
 use super::resonator::Modes;
-use crate::base::lanes::{Lanes, Vector, parts};
-use crate::modal::bank::{Resonators, members};
-use crate::modal::bloom::{BANDS, Bloom, BloomLayout};
+use crate::base::lanes::{Lanes, Part, Vector, parts};
+use crate::modal::bank::Resonators;
 use crate::modal::bus::Frame;
 use crate::modal::growl::Growl;
 use crate::modal::triads::{Rotation, rotate};
 
-/// The nonlinear terms that are in force.
-pub struct Terms<'a> {
-    pub growl: Option<&'a mut Growl>,
-    pub rotations: &'a [Rotation],
-    pub bloom: Option<&'a Bloom>,
-    pub layout: &'a BloomLayout,
+/// The first group of resonators, with the terms that act within it.
+pub struct Core<'a> {
+    pub ring: &'a mut Resonators,
+    growl: Option<&'a mut Growl>,
+    rotations: &'a [Rotation],
+    /// A steady push on `re`, and one on `quad`, would offset what is heard by this many times
+    /// itself. Taking that out leaves no DC on the output.
+    offsets: (Lanes, Lanes),
+    /// What is taken out for the last [`turn`](Self::turn).
+    offset: Lanes,
 }
 
-/// Runs the core over `out`, and with a bloom its other resonators too.
-#[inline(always)]
-pub fn run<S: Simd, const BUSY: bool, const STEREO: bool>(
-    simd: S,
-    resonators: &mut [Resonators],
-    mut terms: Terms,
-    input: &[f32],
-    out: &mut [Frame],
-) {
-    let Some((core, others)) = resonators.split_first_mut() else { return };
-    let (zero, layout) = (Vector::splat(simd, 0.0), terms.layout);
-    let mut projections = [zero; BANDS];
-    for (projection, set) in projections.iter_mut().zip(layout.groups) {
-        for ring in members(if terms.bloom.is_some() { set >> 1 } else { 0 }) {
+impl<'a> Core<'a> {
+    #[inline(always)]
+    pub fn new<S: Simd>(
+        simd: S,
+        ring: &'a mut Resonators,
+        growl: Option<&'a mut Growl>,
+        rotations: &'a [Rotation],
+    ) -> Self {
+        let mut offsets = <(Lanes, Lanes)>::default();
+        for p in parts(simd) {
+            let near = 1.0 - p.get(&ring.cos);
+            let scale = 1.0 / (near * near + p.get(&ring.sin_squared));
+            p.set(&mut offsets.0, near * scale);
+            p.set(&mut offsets.1, 0.0 - scale);
+        }
+        Self { ring, growl, rotations, offsets, offset: Lanes::default() }
+    }
+
+    /// Runs it over `out`, with no bloom.
+    #[inline(always)]
+    pub fn run<S: Simd, const BUSY: bool, const STEREO: bool>(
+        mut self,
+        simd: S,
+        input: &[f32],
+        out: &mut [Frame],
+    ) {
+        for (frame, &input) in out.iter_mut().zip(input) {
+            let (input, mut sums) = (Vector::splat(simd, input), frame.get(simd));
+            self.turn(simd);
             for p in parts(simd) {
-                *projection = projection.plus(p.get(&others[ring].bloom), p.get(&others[ring].re));
+                self.step::<S, BUSY, STEREO>(p, None, input, &mut sums);
             }
+            frame.set(simd, sums);
         }
     }
-    let (offsets, weights) = (offsets(simd, core), weights(simd, core, layout));
-    for (frame, &input) in out.iter_mut().zip(input) {
-        let (input, mut sums) = (Vector::splat(simd, input), frame.get(simd));
-        let before = (core.re, core.quad);
-        if let Some(growl) = &mut terms.growl {
+
+    /// Applies one sample of the self terms and the triads.
+    #[inline(always)]
+    pub fn turn<S: Simd>(&mut self, simd: S) {
+        if self.growl.is_none() && self.rotations.is_empty() {
+            return;
+        }
+        let before = (self.ring.re, self.ring.quad);
+        if let Some(growl) = &mut self.growl {
             for p in parts(simd) {
-                growl.turn(p, core);
+                growl.turn(p, self.ring);
             }
         }
-        rotate(terms.rotations, &mut core.re, &mut core.quad);
-        if let Some(bloom) = terms.bloom {
-            let pushes = push_core(simd, core, bloom, &weights, &projections);
-            for band in 0..BANDS {
-                let (half_push, mut projection) = (0.5 * pushes[band], zero);
-                for ring in members(layout.groups[band] >> 1) {
-                    for p in parts(simd) {
-                        let (mut modes, weight) =
-                            (Modes::load(p, &others[ring]), p.get(&others[ring].bloom));
-                        // Halfway through its push, a state carries no DC.
-                        let output = modes.state.0.plus(weight, half_push);
-                        modes.state.0 = output.plus(weight, half_push);
-                        modes.step::<BUSY, STEREO>(output, BUSY.then_some(input), &mut sums);
-                        modes.store::<BUSY, STEREO>(p, &mut others[ring]);
-                        projection = projection.plus(weight, modes.state.0);
-                    }
-                }
-                projections[band] = projection;
-            }
-        }
+        rotate(self.rotations, &mut self.ring.re, &mut self.ring.quad);
         for p in parts(simd) {
-            let mut modes = Modes::load(p, core);
-            let (re, quad) = modes.state;
-            let output = re.plus(p.get(&offsets.0), p.get(&before.0) - re);
-            let output = output.plus(p.get(&offsets.1), p.get(&before.1) - quad);
-            modes.step::<BUSY, STEREO>(output, BUSY.then_some(input), &mut sums);
-            modes.store::<BUSY, STEREO>(p, core);
+            let by_re = p.get(&self.offsets.0) * (p.get(&self.ring.re) - p.get(&before.0));
+            let quad_push = p.get(&self.ring.quad) - p.get(&before.1);
+            p.set(&mut self.offset, by_re.plus(p.get(&self.offsets.1), quad_push));
         }
-        frame.set(simd, sums);
     }
-}
 
-/// A steady push on `re`, and one on `quad`, would offset what is heard by this many times itself.
-/// Taking that out leaves no DC on the output.
-#[inline(always)]
-fn offsets<S: Simd>(simd: S, core: &Resonators) -> (Lanes, Lanes) {
-    let mut offsets = <(Lanes, Lanes)>::default();
-    for p in parts(simd) {
-        let near = 1.0 - p.get(&core.cos);
-        let scale = 1.0 / (near * near + p.get(&core.sin_squared));
-        p.set(&mut offsets.0, near * scale);
-        p.set(&mut offsets.1, 0.0 - scale);
-    }
-    offsets
-}
-
-/// For each band, the weights of the core's modes that belong to it.
-#[inline(always)]
-fn weights<S: Simd>(simd: S, core: &Resonators, layout: &BloomLayout) -> [Lanes; BANDS] {
-    let mut weights = [Lanes::default(); BANDS];
-    for (weights, mask) in weights.iter_mut().zip(&layout.core) {
-        for p in parts(simd) {
-            p.set(weights, p.get(mask) * p.get(&core.bloom));
+    /// Gives one part the bloom's push, adds it to `sums`, and moves it on by one sample.
+    #[inline(always)]
+    pub fn step<S: Simd, const BUSY: bool, const STEREO: bool>(
+        &mut self,
+        p: Part<S>,
+        half_push: Option<Vector<S>>,
+        input: Vector<S>,
+        sums: &mut (Vector<S>, Vector<S>),
+    ) {
+        let (mut modes, mut offset) = (Modes::load(p, self.ring), p.get(&self.offset));
+        if let Some(half_push) = half_push {
+            modes.state.0 = modes.state.0.plus(half_push, half_push.all(2.0));
+            offset = offset.plus(2.0 * p.get(&self.offsets.0), half_push);
         }
+        modes.step::<BUSY, STEREO>(modes.state.0 - offset, BUSY.then_some(input), sums);
+        modes.store::<BUSY, STEREO>(p, self.ring);
     }
-    weights
-}
-
-/// Completes the bands' projections with the core's, turns them, and applies the core's share.
-/// Returns what each band's other modes are pushed by.
-#[inline(always)]
-fn push_core<S: Simd>(
-    simd: S,
-    core: &mut Resonators,
-    bloom: &Bloom,
-    weights: &[Lanes; BANDS],
-    projections: &[Vector<S>; BANDS],
-) -> [Vector<S>; BANDS] {
-    let mut sums = *projections;
-    for band in 0..BANDS {
-        for p in parts(simd) {
-            sums[band] = sums[band].plus(p.get(&weights[band]), p.get(&core.re));
-        }
-        sums[band] = Vector::splat(simd, sums[band].sum());
-    }
-    let pushes = bloom.turn(sums);
-    for p in parts(simd) {
-        let mut pushed = p.get(&core.re);
-        for band in 0..BANDS {
-            pushed = pushed.plus(p.get(&weights[band]), pushes[band]);
-        }
-        p.set(&mut core.re, pushed);
-    }
-    pushes
 }

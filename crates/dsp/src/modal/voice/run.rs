@@ -4,9 +4,11 @@ use pulp::{Simd, WithSimd};
 
 use super::state::ModalVoice;
 use crate::base::TICK;
+use crate::base::lanes::Lanes;
 use crate::base::math::limit;
 use crate::modal::bus::Frame;
-use crate::modal::kernel::{coupled, linear};
+use crate::modal::kernel::coupled::Core;
+use crate::modal::kernel::{blooming, linear};
 use crate::modal::noise::white;
 use crate::modal::patch::ModalPatch;
 
@@ -29,6 +31,9 @@ impl WithSimd for Run<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
         static SILENCE: [f32; TICK] = [0.0; TICK];
+        // The kernels keep vectors on the stack. With this the compiler aligns it, and none of them
+        // straddles two cache lines.
+        std::hint::black_box(&mut Lanes::default());
         let voice = &*self.voice;
         if voice.mode.driven || voice.shape.bow > 0.0 {
             let friction = FRICTION * voice.shape.bow * (voice.rate_hz / 48_000.0).sqrt();
@@ -79,10 +84,16 @@ impl Run<'_> {
         let coupled =
             if mode.blooms { layout.all } else { u64::from(mode.growls || mode.triads > 0) };
         if coupled != 0 {
-            let (growl, bloom) = (mode.growls.then_some(growl), mode.blooms.then_some(&*bloom));
-            let terms =
-                coupled::Terms { growl, rotations: &rotations[..mode.triads], bloom, layout };
-            coupled::run::<S, BUSY, STEREO>(simd, &mut resonators[..], terms, input, self.out);
+            let [core, others @ ..] = &mut **resonators;
+            let (growl, rotations) = (mode.growls.then_some(growl), &rotations[..mode.triads]);
+            let core = Core::new(simd, core, growl, rotations);
+            if mode.blooms {
+                blooming::run::<S, BUSY, STEREO>(
+                    simd, core, others, *bloom, layout, input, self.out,
+                );
+            } else {
+                core.run::<S, BUSY, STEREO>(simd, input, self.out);
+            }
         }
         linear::run::<S, BUSY, FED, STEREO>(
             simd,

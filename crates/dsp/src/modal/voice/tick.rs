@@ -10,11 +10,12 @@ use crate::base::math::limit;
 use crate::base::smoothing::approach;
 use crate::expression::Expression;
 use crate::modal::bank::{MAX_GROUPS, members};
-use crate::modal::bloom::{BANDS, depth};
+use crate::modal::bloom::depth;
 use crate::modal::cascade::CascadeTick;
 use crate::modal::exciter::{Blow, Strike};
 use crate::modal::group::SILENT_ENERGY;
 use crate::modal::growl::Growl;
+use crate::modal::kernel::blooming;
 use crate::modal::model::MAX_TRIADS;
 use crate::modal::noise::{NoiseBands, NoiseTick};
 use crate::modal::patch::ModalPatch;
@@ -315,24 +316,12 @@ impl ModalVoice {
         if !self.mode.blooms {
             return;
         }
-        for band in 0..BANDS {
-            let mut squares = Vector::splat(simd, 0.0);
-            for p in parts(simd) {
-                squares = squares
-                    .plus(p.get(&patch.bloom.core[band]) * p.get(&core.bloom), p.get(&core.bloom));
-                for g in members(patch.bloom.groups[band]) {
-                    squares = squares
-                        .plus(p.get(&self.resonators[g].bloom), p.get(&self.resonators[g].bloom));
-                }
-            }
-            let norm = squares.sum().sqrt();
-            self.bloom.scales[band] = if norm > 0.1 { 1.0 / norm } else { 0.0 };
-        }
+        let has_modes = blooming::normalise(simd, &mut self.resonators[..], &patch.bloom);
         // Energy flows as the square of the rate over the bandwidth, so this keeps the swell's timing.
         let half_step = 0.5 * seconds * self.bloom_depth(patch) / settings.transposition.sqrt();
         for (low, rate_per_s) in patch.bloom.rates_per_s.iter().enumerate() {
-            let open = self.bloom.scales[low + 1] > 0.0;
-            self.bloom.half_angles[low] = if open { half_step * rate_per_s } else { 0.0 };
+            self.bloom.half_angles[low] =
+                if has_modes[low + 1] { half_step * rate_per_s } else { 0.0 };
         }
     }
 
