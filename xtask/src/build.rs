@@ -19,16 +19,16 @@ pub fn bundles_of(format: &str) -> [PathBuf; 3] {
 
 /// Builds the libraries and `targets`.
 ///
-/// Always with the same packages and a test among the targets, as `cargo xtask test` has them. Cargo
-/// then chooses the same features of every dependency, and compiles each only once.
+/// Always as the whole workspace and with a small test among the targets. Cargo then chooses the same
+/// features of every dependency as for `cargo xtask test`, and compiles each only once.
 pub fn workspace(targets: &[&str]) -> Result<()> {
-    cargo("build").args(["--workspace", "--lib", "--test", "bundles"]).args(targets).run()
+    cargo("build").args(["--workspace", "--lib", "--test", "importing"]).args(targets).run()
 }
 
 /// Builds the bundles, the command, the demo and the measures.
 pub fn bundles() -> Result<()> {
     workspace(&["--bin", "eigentone", "--bin", "eigentone-demo", "--bin", "eigentone-hosts"])?;
-    bundle(false)
+    bundle(PLUGINS.len(), false)
 }
 
 /// Like [`bundles`], but on macOS the plugins and the command run on both kinds of processor.
@@ -45,25 +45,32 @@ pub fn for_others() -> Result<()> {
         lipo.arg(target().join(kind).join("release/eigentone"));
     }
     lipo.args(["-create", "-output"]).arg(built("eigentone")).run()?;
-    bundle(true)
+    bundle(PLUGINS.len(), true)
 }
 
-fn bundle(is_universal: bool) -> Result<()> {
+/// Bundles the first `count` of the [`PLUGINS`].
+fn bundle(count: usize, is_universal: bool) -> Result<()> {
+    let paths =
+        || ["clap", "vst3"].into_iter().flat_map(|it| bundles_of(it).into_iter().take(count));
     // A host that has the old files loaded would crash if they were overwritten in place.
-    ["clap", "vst3"].into_iter().flat_map(bundles_of).try_for_each(|old| remove(&old))?;
+    paths().try_for_each(|old| remove(&old))?;
     let flags = ["--release".to_owned()];
-    for package in PLUGINS {
+    for package in &PLUGINS[..count] {
         nice_plug_xtask::bundle(&target(), package, &flags, is_universal)?;
     }
-    ["clap", "vst3"].into_iter().flat_map(bundles_of).try_for_each(|new| mend::bundle(&new))
+    paths().try_for_each(|new| mend::bundle(&new))
 }
 
 /// Runs one of the chores that need the plugins in a host.
 pub fn in_host(chore: &str, args: &[OsString]) -> Result<()> {
-    let program =
-        if matches!(chore, "soak" | "costs") { "eigentone-hosts" } else { "eigentone-demo" };
-    workspace(&["--bin", program])?;
-    bundle(false)?;
+    // The demo and the pictures do without the Resonator.
+    let (program, count) = match chore {
+        "soak" | "costs" => ("eigentone-hosts", PLUGINS.len()),
+        _ => ("eigentone-demo", 2),
+    };
+    let unused = PLUGINS[count..].iter().flat_map(|&package| ["--exclude", package]);
+    workspace(&["--bin", program].into_iter().chain(unused).collect::<Vec<_>>())?;
+    bundle(count, false)?;
     let status = Command::new(built(program)).arg(chore).args(args).status()?;
     ensure!(status.success(), "the {chore} did not finish ({status})");
     Ok(())

@@ -10,9 +10,10 @@ use faer::Side;
 use faer::linalg::solvers::{Solve, SolveLstsq};
 pub use faer::{Mat, MatRef, c64};
 
-/// Defines each operation for one scalar type.
+/// Defines each operation for one scalar type. `left_singular` and `least_squares` get the
+/// attribute, if there is one.
 macro_rules! operations {
-    ($scalar:ty, $real_part:expr) => {
+    ($scalar:ty, $real_part:expr $(, #[$attribute:meta])?) => {
         use super::*;
 
         /// `a · b`.
@@ -42,6 +43,7 @@ macro_rules! operations {
         }
 
         /// The singular values, largest first, and the left singular vectors as columns.
+        $(#[$attribute])?
         pub fn left_singular(a: MatRef<'_, $scalar>) -> Option<(Vec<f64>, Mat<$scalar>)> {
             let svd = a.thin_svd().ok()?;
             Some((svd.S().column_vector().iter().map($real_part).collect(), svd.U().to_owned()))
@@ -56,6 +58,7 @@ macro_rules! operations {
         }
 
         /// The `x` that brings `a · x` nearest to `b`, for an `a` of full column rank.
+        $(#[$attribute])?
         pub fn least_squares(
             a: MatRef<'_, $scalar>,
             b: MatRef<'_, $scalar>,
@@ -67,7 +70,8 @@ macro_rules! operations {
 
 /// Operations on real matrices.
 pub mod real {
-    operations!(f64, |x: &f64| *x);
+    // No fit uses those two, and an inline function is compiled only where it is used.
+    operations!(f64, |x: &f64| *x, #[inline]);
 }
 
 /// Operations on complex matrices.
