@@ -4,6 +4,7 @@
 use std::fs;
 use std::path::PathBuf;
 
+use eigentone_dsp::cycle::Packed;
 use eigentone_dsp::{Preset, Route};
 use eigentone_files::instrument;
 use eigentone_hosts::{Event, Instance, Kind, Plugin, captures, signals, wait_for_capture};
@@ -119,7 +120,7 @@ fn synth_with(studio: &Studio, preset: &Preset) -> Plugin {
 }
 
 /// Instruments that between them use all of the format.
-fn instruments(studio: &Studio) -> [(&'static str, Preset); 4] {
+fn instruments(studio: &Studio) -> [(&'static str, Preset); 5] {
     let (mut analyzer, mut count) = (studio.analyzer(), 0);
     let mut capture = |sides: [Vec<f32>; 2]| {
         let before = captures(studio.library());
@@ -134,6 +135,10 @@ fn instruments(studio: &Studio) -> [(&'static str, Preset); 4] {
     let mut mono = |sound: Vec<f32>| capture([sound.clone(), sound]);
     let (modal, cycle) =
         (mono(signals::plate(RATE_HZ, 1.5)), mono(signals::phrase(RATE_HZ, &[55, 62, 59])));
+    let alone = |key| [signals::phrase(RATE_HZ, &[key]), vec![0.0; SECOND / 2]].concat();
+    let held = mono([53, 60, 67].map(alone).concat());
+    let notes = &held.middle().habits.notes;
+    assert!(notes.len() == 3 && notes[0].typical != Packed::default());
     let strike = |strength| cymbal(strength, 25.0, RATE_HZ, 3.0).into_iter().map(|x| x as f32);
     let crash = mono([0.15, 1.0].into_iter().flat_map(strike).collect());
     assert!(crash.middle().response.cascade.is_some());
@@ -146,7 +151,7 @@ fn instruments(studio: &Studio) -> [(&'static str, Preset); 4] {
     whole.morph_to(cycle.clone());
     whole.routes =
         vec![Route::new("lfo1", "brightness", 3.0), Route::new("velocity", "morph", 0.4)];
-    [("modal", modal), ("cycle", cycle), ("cymbal", crash), ("whole", whole)]
+    [("modal", modal), ("cycle", cycle), ("held", held), ("cymbal", crash), ("whole", whole)]
 }
 
 fn assert_restores(instance: &mut Instance, project: &Value) {
