@@ -131,12 +131,18 @@ fn the_chance_of_a_take_stays_on_its_own_key() {
         |place: usize, k: f32| if k > 1.0 { draws[200 * place + k as usize] } else { 0.0 };
     let preset = thirds(4, chance_db);
     let spread = |db: Vec<f32>| deviation(&db.iter().map(|it| it - mean(&db)).collect::<Vec<_>>());
-    let spreads = |keys: &[u8]| -> Vec<f32> {
-        keys.iter().map(|&semitones| spread(above_sawtooth_db(&preset, semitones))).collect()
+    let mean_spread = |preset: &Preset, keys: &[u8]| {
+        mean(&keys.iter().map(|&key| spread(above_sawtooth_db(preset, key))).collect::<Vec<_>>())
     };
-    let (heard, between) = (mean(&spreads(&[0, 4, 8, 12])), mean(&spreads(&[2, 6, 10])));
-    // The mean of two neighbours would leave 0.71 of it.
-    assert!(heard > 3.0 && between < 0.5 * heard, "{between} dB between, {heard} dB heard");
+    let (heard, between) =
+        (mean_spread(&preset, &[0, 4, 8, 12]), mean_spread(&preset, &[2, 6, 10]));
+    // The mean of two neighbours would leave 0.71 of it, and that of all four notes 0.5.
+    assert!(heard > 3.0 && between < 0.6 * heard, "{between} dB between, {heard} dB heard");
+
+    let mut plain = preset.clone();
+    plain.zones[0].habits.notes.iter_mut().for_each(|note| note.typical = Default::default());
+    let smoothed = mean_spread(&plain, &[2, 6, 10]);
+    assert!(between < smoothed, "{between} dB, and {smoothed} dB with smoothing alone");
 }
 
 #[test]
