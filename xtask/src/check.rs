@@ -11,6 +11,8 @@ use crate::shell::{Run, cargo, is_on_path, plain_cargo, target};
 use crate::{imports, package, system};
 
 const VALIDATOR: &str = "clap-validator";
+/// A plugin with its factory stays under this size.
+const MOST_BYTES: u64 = 40_000_000;
 
 /// Runs all the checks, also after one has failed.
 pub fn everything() -> Result<()> {
@@ -30,6 +32,7 @@ pub fn everything() -> Result<()> {
                 .run()
         }),
         ("Rust tests", &|| cargo("test").args(["--workspace", "--no-fail-fast"]).run()),
+        ("the plugins' size", &sizes),
         ("the package", &package::check),
     ];
     let (lints, tests) = (|| python_lints(&python), || python_tests(&python));
@@ -49,6 +52,16 @@ pub fn everything() -> Result<()> {
     }
     ensure!(failed.is_empty(), "these checks failed: {}", failed.join(", "));
     eprintln!("\nEvery check passed.");
+    Ok(())
+}
+
+/// On macOS a bundle is a folder, so there this checks nothing.
+fn sizes() -> Result<()> {
+    for plugin in bundles_of("clap") {
+        let bytes = std::fs::metadata(&plugin)?.len();
+        let name = plugin.display();
+        ensure!(bytes < MOST_BYTES, "{name} has {bytes} bytes; see the opt-levels in Cargo.toml");
+    }
     Ok(())
 }
 
