@@ -8,10 +8,18 @@ pub mod sources;
 pub mod strikes;
 pub mod tones;
 
-use proptest::test_runner::{Config, RngSeed};
-
-/// A property test of `cases` cases that are the same in every run.
-pub fn seeded(cases: u32) -> Config {
-    let rng_seed = RngSeed::Fixed(1);
-    Config { cases, rng_seed, failure_persistence: None, max_shrink_iters: 0, ..Config::default() }
+/// The settings of a property test of `$cases` cases that are the same in every run.
+///
+/// It is a macro so that `proptest` is compiled only for the tests, and not for the demo.
+#[macro_export]
+macro_rules! seeded {
+    ($cases:expr) => {
+        proptest::test_runner::Config {
+            cases: $cases,
+            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+            failure_persistence: None,
+            max_shrink_iters: 0,
+            ..Default::default()
+        }
+    };
 }

@@ -59,7 +59,7 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(eigentone_signals::seeded(2000))]
+        #![proptest_config(eigentone_signals::seeded!(2000))]
 
         #[test]
         fn they_agree_with_the_standard_library(x in -1.0f32..1.0) {

@@ -174,7 +174,7 @@ fn message() -> impl Strategy<Value = [u8; 3]> {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded!(150))]
 
     #[test]
     fn once_every_key_and_pedal_is_up_it_falls_silent_in_its_release_time(

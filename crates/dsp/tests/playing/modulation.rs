@@ -141,7 +141,7 @@ fn what_is_unknown_is_passed_over_with_a_message() {
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(seeded!(24))]
 
     #[test]
     fn any_routes_stay_bounded_and_the_same_in_any_block(

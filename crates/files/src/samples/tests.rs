@@ -142,7 +142,7 @@ fn a_folders_keys_come_from_its_file_names_where_they_tell() {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded!(300))]
 
     #[test]
     fn any_text_is_read_or_refused(words in prop::collection::vec(prop::sample::select(vec![

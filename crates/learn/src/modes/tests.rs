@@ -32,7 +32,7 @@ fn assert_are(modes: &[Mode], tones: &[Tone], hz: f64, share: f64) {
 }
 
 proptest! {
-    #![proptest_config(seeded(6))]
+    #![proptest_config(seeded!(6))]
 
     /// Badeau's example: a semitone in 16 ms, which is less than half a bin of the FFT.
     #[test]

@@ -46,7 +46,7 @@ fn brightness_hz(player: &mut Player) -> f64 {
 }
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded!(200))]
 
     #[test]
     fn a_step_of_any_length_keeps_the_energy(

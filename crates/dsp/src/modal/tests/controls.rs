@@ -119,7 +119,7 @@ fn a_jump_in_gain_makes_no_zipper() {
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded!(40))]
 
     #[test]
     fn any_controls_leave_it_finite_and_bounded(

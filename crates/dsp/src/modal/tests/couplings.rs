@@ -10,7 +10,7 @@ fn lossless(mut model: ModalModel) -> ModalModel {
 }
 
 proptest! {
-    #![proptest_config(seeded(20))]
+    #![proptest_config(seeded!(20))]
 
     #[test]
     fn without_damping_energy_is_conserved(

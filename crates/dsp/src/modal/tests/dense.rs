@@ -107,7 +107,7 @@ fn assert_follows(dense: Dense, model: &ModalModel, mut player: Player, frames: 
 }
 
 proptest! {
-    #![proptest_config(seeded(16))]
+    #![proptest_config(seeded!(16))]
 
     #[test]
     fn triads_and_self_terms_follow_the_dense_form(

@@ -17,7 +17,7 @@ fn closed_form(model: &ModalModel, ratio: f64, rate_hz: f32, frames: usize) -> V
 }
 
 proptest! {
-    #![proptest_config(seeded(12))]
+    #![proptest_config(seeded!(12))]
 
     #[test]
     fn it_is_the_sum_of_its_modes(

@@ -44,7 +44,7 @@ fn drum(root_hz: f64, stiffening: f64, strength: f64) -> Vec<f64> {
 }
 
 proptest! {
-    #![proptest_config(seeded(3))]
+    #![proptest_config(seeded!(3))]
 
     #[test]
     fn one_hard_strike_of_a_pan_predicts_a_soft_one(root_hz in 200.0..400.0, detuning_hz in -1.5..1.5) {
