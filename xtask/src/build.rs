@@ -9,12 +9,27 @@ use anyhow::{Result, ensure};
 use crate::shell::{Run, built, cargo, remove, target};
 use crate::{mend, system};
 
-pub const PLUGINS: [&str; 3] = ["eigentone-analyzer", "eigentone-synth", "eigentone-resonator"];
-const NAMES: [&str; 3] = ["Eigentone Analyzer", "Eigentone Synth", "Eigentone Resonator"];
+/// A plugin's package, and the name of its bundles.
+#[derive(Clone, Copy)]
+pub struct Plugin {
+    pub package: &'static str,
+    name: &'static str,
+}
+
+const ANALYZER: Plugin = Plugin { package: "eigentone-analyzer", name: "Eigentone Analyzer" };
+const SYNTH: Plugin = Plugin { package: "eigentone-synth", name: "Eigentone Synth" };
+const RESONATOR: Plugin = Plugin { package: "eigentone-resonator", name: "Eigentone Resonator" };
+pub const PLUGINS: [Plugin; 3] = [ANALYZER, SYNTH, RESONATOR];
+
+impl Plugin {
+    fn bundle(self, format: &str) -> PathBuf {
+        target().join("bundled").join(format!("{}.{format}", self.name))
+    }
+}
 
 /// The bundles of one format: `clap` or `vst3`.
 pub fn bundles_of(format: &str) -> [PathBuf; 3] {
-    NAMES.map(|name| target().join("bundled").join(format!("{name}.{format}")))
+    PLUGINS.map(|plugin| plugin.bundle(format))
 }
 
 /// Builds the libraries and `targets`.
@@ -28,7 +43,7 @@ pub fn workspace(targets: &[&str]) -> Result<()> {
 /// Builds the bundles, the command, the demo and the measures.
 pub fn bundles() -> Result<()> {
     workspace(&["--bin", "eigentone", "--bin", "eigentone-demo", "--bin", "eigentone-hosts"])?;
-    bundle(PLUGINS.len(), false)
+    bundle(&PLUGINS, false)
 }
 
 /// Like [`bundles`], but on macOS the plugins and the command run on both kinds of processor.
@@ -45,32 +60,29 @@ pub fn for_others() -> Result<()> {
         lipo.arg(target().join(kind).join("release/eigentone"));
     }
     lipo.args(["-create", "-output"]).arg(built("eigentone")).run()?;
-    bundle(PLUGINS.len(), true)
+    bundle(&PLUGINS, true)
 }
 
-/// Bundles the first `count` of the [`PLUGINS`].
-fn bundle(count: usize, is_universal: bool) -> Result<()> {
-    let paths =
-        || ["clap", "vst3"].into_iter().flat_map(|it| bundles_of(it).into_iter().take(count));
-    // A host that has the old files loaded would crash if they were overwritten in place.
-    paths().try_for_each(|old| remove(&old))?;
-    let flags = ["--release".to_owned()];
-    for package in &PLUGINS[..count] {
-        nice_plug_xtask::bundle(&target(), package, &flags, is_universal)?;
-    }
-    paths().try_for_each(|new| mend::bundle(&new))
+fn bundle(plugins: &[Plugin], is_universal: bool) -> Result<()> {
+    plugins.iter().try_for_each(|plugin| {
+        let paths = ["clap", "vst3"].map(|format| plugin.bundle(format));
+        // A host that has the old files loaded would crash if they were overwritten in place.
+        paths.iter().try_for_each(|old| remove(old))?;
+        let flags = ["--release".to_owned()];
+        nice_plug_xtask::bundle(&target(), plugin.package, &flags, is_universal)?;
+        paths.iter().try_for_each(|new| mend::bundle(new))
+    })
 }
 
 /// Runs one of the chores that need the plugins in a host.
 pub fn in_host(chore: &str, args: &[OsString]) -> Result<()> {
-    // The demo and the pictures do without the Resonator.
-    let (program, count) = match chore {
-        "soak" | "costs" => ("eigentone-hosts", PLUGINS.len()),
-        _ => ("eigentone-demo", 2),
+    let (program, plugins, flags): (_, &[Plugin], &[&str]) = match chore {
+        "soak" | "costs" => ("eigentone-hosts", &PLUGINS, &[]),
+        // The demo and the pictures do without the Resonator.
+        _ => ("eigentone-demo", &[ANALYZER, SYNTH], &["--exclude", RESONATOR.package]),
     };
-    let unused = PLUGINS[count..].iter().flat_map(|&package| ["--exclude", package]);
-    workspace(&["--bin", program].into_iter().chain(unused).collect::<Vec<_>>())?;
-    bundle(count, false)?;
+    workspace(&[&["--bin", program], flags].concat())?;
+    bundle(plugins, false)?;
     let status = Command::new(built(program)).arg(chore).args(args).status()?;
     ensure!(status.success(), "the {chore} did not finish ({status})");
     Ok(())
@@ -78,7 +90,8 @@ pub fn in_host(chore: &str, args: &[OsString]) -> Result<()> {
 
 pub fn standalone(plugin: &OsStr, flags: &[OsString]) -> Result<()> {
     let package = format!("eigentone-{}", plugin.display());
-    ensure!(PLUGINS[..2].contains(&&*package), "only `analyzer` and `synth` run without a DAW");
+    let runs_alone = [ANALYZER.package, SYNTH.package].contains(&&*package);
+    ensure!(runs_alone, "only `analyzer` and `synth` run without a DAW");
     system::need(&[system::SOUND])?;
     cargo("run").args(["--package", &package, "--features", "standalone", "--"]).args(flags).run()
 }

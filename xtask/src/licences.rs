@@ -22,7 +22,8 @@ const MARKS: [&str; 7] =
 pub fn third_party() -> Result<String> {
     let mut tree = plain_cargo();
     tree.args(["tree", "--locked", "--edges", "normal,no-proc-macro", "--prefix", "none"]);
-    tree.args(PLUGINS.into_iter().chain(["eigentone"]).flat_map(|name| ["--package", name]));
+    let packages = PLUGINS.map(|plugin| plugin.package).into_iter().chain(["eigentone"]);
+    tree.args(packages.flat_map(|name| ["--package", name]));
     let tree = tree.read()?;
     let shipped: BTreeSet<_> = tree.lines().map(|line| line.trim_end_matches(" (*)")).collect();
     let metadata = plain_cargo().args(["metadata", "--locked", "--format-version", "1"]).read()?;
