@@ -85,15 +85,14 @@ pub fn add_glow(mesh: &mut Mesh, centre: Pos2, radii: Vec2, colour: Color32) {
     mesh.colored_vertex(centre, colour);
     let rings = RINGS.map(|(radius, strength)| (radius * radii, faded(colour, strength)));
     for (spoke, direction) in directions(spokes) {
-        for (radii, colour) in rings {
+        for &(radii, colour) in &rings {
             mesh.colored_vertex(centre + radii * direction, colour);
         }
-        let [here, next] =
-            [spoke, (spoke + 1) % spokes].map(|n| first + 1 + n * RINGS.len() as u32);
+        let innermost = |spoke: u32| first + 1 + spoke * RINGS.len() as u32;
+        let (here, next) = (innermost(spoke), innermost((spoke + 1) % spokes));
         mesh.add_triangle(first, here, next);
         for ring in 1..RINGS.len() as u32 {
-            mesh.add_triangle(here + ring - 1, here + ring, next + ring);
-            mesh.add_triangle(here + ring - 1, next + ring, next + ring - 1);
+            add_quad(mesh, [here + ring - 1, here + ring, next + ring, next + ring - 1]);
         }
     }
 }
@@ -105,11 +104,15 @@ pub fn add_dot(mesh: &mut Mesh, centre: Pos2, radius: f32, colour: Color32) {
     for (side, direction) in directions(sides) {
         mesh.colored_vertex(centre + (radius - 0.4) * direction, colour);
         mesh.colored_vertex(centre + (radius + 0.6) * direction, Color32::TRANSPARENT);
-        let [here, next] = [side, (side + 1) % sides].map(|side| first + 2 * side);
+        let (here, next) = (first + 2 * side, first + 2 * ((side + 1) % sides));
         mesh.add_triangle(first, here, next);
-        mesh.add_triangle(here, here + 1, next);
-        mesh.add_triangle(here + 1, next + 1, next);
+        add_quad(mesh, [here + 1, next + 1, next, here]);
     }
+}
+
+/// Joins four vertices, in their order round the edge, with two triangles that share `a` and `c`.
+fn add_quad(mesh: &mut Mesh, [a, b, c, d]: [u32; 4]) {
+    mesh.indices.extend_from_slice(&[a, b, c, a, c, d]);
 }
 
 /// `count` directions evenly round a circle, each with its number.
@@ -137,10 +140,8 @@ pub fn add_ribbon(mesh: &mut Mesh, points: &[Pos2], reach: f32, colour: impl Fn(
         mesh.colored_vertex(point + across, Color32::TRANSPARENT);
         if n > 0 {
             let here = first + 3 * n as u32;
-            for side in [here, here + 1] {
-                mesh.add_triangle(side - 3, side - 2, side);
-                mesh.add_triangle(side - 2, side + 1, side);
-            }
+            add_quad(mesh, [here - 2, here + 1, here, here - 3]);
+            add_quad(mesh, [here - 1, here + 2, here + 1, here - 2]);
         }
     }
 }

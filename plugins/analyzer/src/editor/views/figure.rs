@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::f32::consts::TAU;
+use std::sync::Arc;
 
 use egui::{Color32, Mesh, Painter, Pos2, Rect, Stroke, Vec2, remap_clamp, vec2};
 use eigentone_dsp::subspace::Figure;
@@ -35,6 +36,8 @@ pub struct Drawing {
     trail: VecDeque<Vec<Point>>,
     trail_s: f64,
     reach: f32,
+    /// Kept for its memory. Asking for a new megabyte in each frame took as long as filling it.
+    mesh: Arc<Mesh>,
 }
 
 /// The direction from which the figure is seen.
@@ -79,17 +82,19 @@ impl Drawing {
         let samples = periods.map_or(POINTS, |len| len as usize + 3).clamp(8, Figure::POINTS);
         let curve = self.fitted(&figure.curve[Figure::POINTS - samples..], input.is_fresh);
 
-        let (mut mesh, radius, width) =
-            (Mesh::default(), CURVE_RADIUS * side, (side / 480.0).sqrt());
+        let (radius, width) = (CURVE_RADIUS * side, (side / 480.0).sqrt());
+        let mesh = Arc::make_mut(&mut self.mesh);
+        mesh.vertices.clear();
+        mesh.indices.clear();
         for (age, old) in (1..).zip(&self.trail) {
             let places: Vec<_> =
                 old.iter().step_by(2).map(|&point| eye.see(point, radius).0).collect();
             let colour = light(VIOLET, presence * 0.045 * (1.0 - age as f32 / (TRAIL + 1) as f32));
-            paint::add_ribbon(&mut mesh, &places, 1.8 * width, |_| colour);
+            paint::add_ribbon(mesh, &places, 1.8 * width, |_| colour);
         }
-        beam(&mut mesh, &eye, &curve, radius, width, presence);
-        dots(&mut mesh, &eye, figure.rows(), DOTS_RADIUS * side, width, presence);
-        painter.add(mesh);
+        beam(mesh, &eye, &curve, radius, width, presence);
+        dots(mesh, &eye, figure.rows(), DOTS_RADIUS * side, width, presence);
+        painter.add(Arc::clone(&self.mesh));
         if input.is_fresh && input.now_s >= self.trail_s + TRAIL_STEP_S {
             self.trail.truncate(TRAIL - 1);
             self.trail.push_front(curve);
