@@ -1,5 +1,5 @@
-//! The ground floor: maths, smoothing, history, transforms and interpolation. It imports nothing
-//! from the rest of the crate.
+//! The ground floor: maths, smoothing, history, sorting, transforms and interpolation. It imports
+//! nothing from the rest of the crate.
 
 pub mod fft;
 pub(crate) mod guard;
@@ -12,6 +12,7 @@ pub mod resample;
 pub(crate) mod simd;
 pub(crate) mod slices;
 pub(crate) mod smoothing;
+pub mod sort;
 pub(crate) mod stream;
 pub(crate) mod validate;
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::sort;
 use crate::base::validate::InvalidModel;
 use crate::instrument::{Instrument, Model, check_settings};
 use crate::zone::Zone;
@@ -91,7 +92,7 @@ impl Preset {
     /// The indices of the zones, from the lowest key up.
     pub fn indices_by_key(&self) -> Vec<usize> {
         let mut indices: Vec<usize> = (0..self.zones.len()).collect();
-        indices.sort_by_key(|&index| self.zones[index].key);
+        sort::rising(&mut indices, |&index| self.zones[index].key);
         indices
     }
 

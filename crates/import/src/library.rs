@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use eigentone_dsp::Model;
+use eigentone_dsp::base::sort;
 use eigentone_dsp::play::Control;
 use eigentone_files::{Error, samples};
 use eigentone_learn::{LearnedPreset, LibrarySample, PresetOptions, Progress, learn_library};
@@ -51,6 +52,6 @@ pub fn learn(
 /// The median of the samples' releases, unless most of them ring on.
 fn release_s(samples: &[samples::Sample]) -> Option<f32> {
     let mut seconds: Vec<f32> = samples.iter().filter_map(|sample| sample.release_s).collect();
-    seconds.sort_by(f32::total_cmp);
+    sort::rising(&mut seconds, |&it| it);
     seconds.get(samples.len() / 2).copied()
 }

@@ -15,9 +15,9 @@ mod space;
 mod tests;
 mod weighted;
 
-use rayon::prelude::*;
 use serde::Serialize;
 
+use crate::parallel;
 use crate::{Error, Progress};
 pub use entropy::{Embedding, embedding};
 pub use free_run::{FreeRun, extend};
@@ -79,8 +79,7 @@ pub fn analyse(series: &[f64], options: Options, progress: &Progress) -> Result<
         (Polynomial::fit(&training, 1), Polynomial::fit(&training, options.order.unwrap_or(4)));
     let clusters = weighted::affordable(&training, options.clusters);
     let fit = |local| Weighted::fit(&training, clusters, local, &progress.part(0.4, 1.0));
-    let models: Vec<_> =
-        [Local::Constant, Local::Linear].into_par_iter().map(fit).collect::<Result<_, _>>()?;
+    let models = parallel::try_map([Local::Constant, Local::Linear], fit)?;
     let predictors = Predictors {
         linear: miss(&|u| linear.predict(u)),
         polynomial: miss(&|u| polynomial.predict(u)),

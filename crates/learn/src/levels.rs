@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::fourier::{erb_number, erb_number_hz, fast_size, hann, spectrum};
+use crate::parallel;
 
 /// The frame that resolves both the ear's lowest bands and a strike's course.
 pub const FRAME_S: f64 = 0.043;
@@ -89,8 +88,8 @@ impl Analysis {
     }
 
     pub fn levels(&self, samples: &[f64]) -> Levels {
-        let centres = (0..samples.len().max(1)).into_par_iter().step_by(self.hop());
-        centres.with_min_len(16).map(|centre| self.gather(self.powers(samples, centre))).collect()
+        let centres = (0..samples.len().max(1)).step_by(self.hop());
+        parallel::map(centres, |centre| self.gather(self.powers(samples, centre)))
     }
 }
 

@@ -9,6 +9,7 @@ mod interpolation;
 mod levels;
 mod mixdown;
 pub mod modes;
+mod parallel;
 pub mod partials;
 mod progress;
 #[cfg(test)]

@@ -13,6 +13,7 @@ mod tests;
 use std::f64::consts::PI;
 
 use eigentone_dsp::Recording;
+use eigentone_dsp::base::sort;
 use eigentone_dsp::modal::{MAX_MODES, Mode};
 use num_complex::Complex64;
 
@@ -126,7 +127,7 @@ fn checked(recording: &Recording) -> Result<Vec<f64>, Error> {
 /// The modes with these poles, by frequency. A growing pole is pulled back to a steady one.
 fn modes_at(poles: &[Complex64], samples: &[f64], rate_hz: f64) -> Vec<Mode> {
     let mut poles: Vec<_> = poles.iter().map(|s| Complex64::new(s.re.min(-0.0), s.im)).collect();
-    poles.sort_by(|a, b| a.im.total_cmp(&b.im));
+    sort::rising(&mut poles, |it| it.im);
     with_amplitudes(&poles, samples, rate_hz).iter().map(Sinusoid::mode).collect()
 }
 

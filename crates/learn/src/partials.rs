@@ -7,6 +7,7 @@ mod tracker;
 
 use std::f64::consts::{PI, TAU};
 
+use eigentone_dsp::base::sort;
 use eigentone_dsp::subspace::Delays;
 use eigentone_linalg::c64;
 
@@ -64,7 +65,7 @@ impl PartialTracker {
         let mut poles = self.poles(&signal).unwrap_or_default();
         // A partial has at least half a cycle within the delays.
         poles.retain(|z| z.arg() > PI / DELAYS as f64 && z.norm().ln().abs() < OFF_CIRCLE);
-        poles.sort_by(|a, b| a.arg().total_cmp(&b.arg()));
+        sort::rising(&mut poles, |it| it.arg());
         let partial = |z: &c64| Partial {
             hz: (z.arg() * self.rate_hz / TAU) as f32,
             amplitude: amplitude(&signal, z.arg()) as f32,

@@ -4,6 +4,7 @@
 use egui::{
     Align2, CursorIcon, Painter, Rect, Role, Sense, Stroke, Ui, WidgetInfo, lerp, pos2, remap, vec2,
 };
+use eigentone_dsp::base::sort;
 use eigentone_learn::Strike;
 use eigentone_ui::theme::{self, AMBER, BLUE, BODY, MUTED, ROSE, ROW, SUNKEN, TEAL, TEXT, faded};
 use eigentone_ui::{Button, Icon, focus, layout, paint, text_line};
@@ -87,7 +88,7 @@ impl Review {
         let left_out = result.learned.left_out.iter().map(|it| (&it.strike, Some(&*it.reason)));
         let mut strikes: Vec<_> =
             used.chain(left_out).filter(|it| it.0.recording == self.recording).collect();
-        strikes.sort_by(|a, b| a.0.start_s.total_cmp(&b.0.start_s));
+        sort::rising(&mut strikes, |it| it.0.start_s);
         for (strike, reason) in strikes {
             let reason = reason.filter(|_| !result.is_thrown_out(strike));
             self.strike(ui, pos2(axis.x(strike.start_s), marks.center().y), &axis, strike, reason);

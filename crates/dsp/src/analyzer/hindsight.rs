@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::surroundings::{CLEAR, Surroundings};
+use crate::base::sort;
 use crate::follow::{Frame, PitchRange, note_number};
 
 /// The price of a note: as much as three clear, steady frames pay on the wrong one.
@@ -169,7 +170,7 @@ fn cut(stretch: &[Point]) -> Vec<&[Point]> {
 impl Note {
     fn of(part: &[Point], frames: &[Frame]) -> Self {
         let mut pitches: Vec<f32> = part.iter().map(|point| point.pitch).collect();
-        pitches.sort_by(f32::total_cmp);
+        sort::rising(&mut pitches, |&it| it);
         let (start, end) = (part[0].frame, part[part.len() - 1].frame + 1);
         Self {
             frames: start..end,

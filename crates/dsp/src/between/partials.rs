@@ -1,5 +1,6 @@
 //! Matches the partials of two notes, and slides one's towards the other's.
 
+use crate::base::sort;
 use crate::modal::Mode;
 
 /// Modes within this many octaves of a stronger one belong to its partial: a third of a semitone.
@@ -35,7 +36,7 @@ pub fn partials(modes: &[Mode], root_hz: f32) -> Vec<Partial> {
     let energy = |mode: &Mode| mode.amplitude.powi(2) / (1.0 + mode.decay_per_s);
     let rings = |mode: &&Mode| mode.hz as f32 > LEAST_CYCLES * mode.decay_per_s;
     let mut ringing: Vec<&Mode> = modes.iter().filter(rings).collect();
-    ringing.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
+    sort::falling(&mut ringing, |it| energy(it));
     let most = ringing.first().map_or(0.0, |mode| energy(mode));
     let mut found: Vec<Partial> = Vec::new();
     for mode in ringing.into_iter().take_while(|mode| energy(mode) > LEAST_ENERGY * most) {
@@ -45,7 +46,7 @@ pub fn partials(modes: &[Mode], root_hz: f32) -> Vec<Partial> {
             found.push(Partial { octaves, loudness, decay_per_s, phase: mode.phase });
         }
     }
-    found.sort_by(|a, b| a.octaves.total_cmp(&b.octaves));
+    sort::rising(&mut found, |it| it.octaves);
     found
 }
 
@@ -70,7 +71,7 @@ impl Slide {
             (!is_root && (other - own).abs() < MAX_SLIDE_OCTAVES).then_some((own, other - own))
         };
         let mut anchors: Vec<_> = from.iter().filter_map(pair).chain([(0.0, 0.0)]).collect();
-        anchors.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort::rising(&mut anchors, |it| it.0);
         Self { anchors }
     }
 

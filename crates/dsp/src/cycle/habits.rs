@@ -138,8 +138,12 @@ impl Habits {
 }
 
 impl HeardNote {
-    /// In the distance between notes, a difference of 6 dB counts as much as a major third.
-    pub const OCTAVES_PER_DB: f32 = 1.0 / 18.0;
+    /// The squared distance, in octaves, of two notes that differ by `octaves` and `db`. A
+    /// difference of 6 dB counts as much as a major third.
+    #[inline(always)]
+    pub fn squared_distance(octaves: f32, db: f32) -> f32 {
+        octaves.powi(2) + (db / 18.0).powi(2)
+    }
 
     fn validate(&self) -> Result<(), InvalidModel> {
         InvalidModel::check("a note's pitch_hz", self.pitch_hz, ROOT_HZ)?;

@@ -159,8 +159,9 @@ impl Repertoire {
         let mut all = [0.0; _];
         let weights = &mut all[..self.entries.len()];
         for (weight, entry) in weights.iter_mut().zip(&self.entries) {
-            let softer = HeardNote::OCTAVES_PER_DB * (course.softer_db - entry.softer_db);
-            *weight = 1.0 / (1e-4 + (course.octaves - entry.octaves).powi(2) + softer * softer);
+            let (octaves, db) =
+                (course.octaves - entry.octaves, course.softer_db - entry.softer_db);
+            *weight = 1.0 / (1e-4 + HeardNote::squared_distance(octaves, db));
         }
         // Subtracting the threshold lets a note enter and leave without a step.
         let threshold = NEGLIGIBLE * weights.iter().copied().fold(0.0, f32::max);

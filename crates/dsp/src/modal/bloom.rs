@@ -15,6 +15,7 @@ use super::group::Group;
 use super::model::Mode;
 use crate::base::lanes::{LANES, Lanes, Vector};
 use crate::base::random::random;
+use crate::base::sort;
 
 /// The number of bands, which is one more than the number of rotations.
 pub const BANDS: usize = 5;
@@ -139,7 +140,7 @@ impl BloomLayout {
 /// The frequency below which a quarter of the audible energy lies.
 fn lower_quartile_hz(modes: &[Mode]) -> f64 {
     let mut sorted: Vec<_> = modes.iter().collect();
-    sorted.sort_by(|a, b| a.hz.total_cmp(&b.hz));
+    sort::rising(&mut sorted, |it| it.hz);
     let mut rest = 0.25 * modes.iter().map(audibility).sum::<f64>();
     let found = sorted.into_iter().find(|mode| {
         rest -= audibility(mode);

@@ -17,6 +17,7 @@ use super::stereo::StereoImage;
 use super::triads::TriadPatch;
 use crate::base::lanes::{LANES, Lanes};
 use crate::base::math::OCTAVES_PER_DB;
+use crate::base::sort;
 
 /// The sidechain keeps its level if its power is spread over about this bandwidth.
 const PROGRAMME_BANDWIDTH_HZ: f64 = 2000.0;
@@ -172,15 +173,15 @@ fn arrange(
 ) -> (Vec<usize>, Vec<usize>, [Vec<usize>; BANDS]) {
     let modes = &model.modes;
     let mut order: Vec<usize> = (0..modes.len().min(MAX_MODES)).collect();
-    order.sort_by(|&a, &b| audibility(&modes[b]).total_cmp(&audibility(&modes[a])));
+    sort::falling(&mut order, |&it| audibility(&modes[it]));
     let (ranks, coupled) = (inverse(&order), model.coupled_modes());
-    order.sort_by_key(|i| !coupled.contains(i));
+    sort::falling(&mut order, |i| coupled.contains(i));
     let mut rest = order.split_off(LANES.min(order.len()));
     let chosen = bands.choose(modes, &rest);
     order.extend(chosen.iter().flatten());
     rest.retain(|i| !order.contains(i));
-    rest.sort_by(|&a, &b| modes[a].decay_per_s.total_cmp(&modes[b].decay_per_s));
-    rest.sort_by_key(|&i| i.min(line_count));
+    sort::rising(&mut rest, |&it| modes[it].decay_per_s);
+    sort::rising(&mut rest, |&i| i.min(line_count) as f64);
     order.extend(rest);
     (order, ranks, chosen)
 }

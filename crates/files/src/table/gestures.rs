@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use eigentone_dsp::base::sort;
 use eigentone_dsp::follow::{Formants, Gesture};
 
 use super::number::is_number;
@@ -182,7 +183,7 @@ fn find_header(sheet: &Sheet) -> Result<(Row, Vec<usize>), String> {
 fn in_time_order(
     mut rows: Vec<(u64, (GestureRow, Formants))>,
 ) -> Result<Vec<(GestureRow, Formants)>, String> {
-    rows.sort_by(|a, b| a.1.0.time_s.total_cmp(&b.1.0.time_s));
+    sort::rising(&mut rows, |it| it.1.0.time_s);
     rows.dedup_by_key(|row| row.1.0);
     if let Some([a, b]) = rows.array_windows().find(|[a, b]| a.1.0.time_s == b.1.0.time_s) {
         return Err(format!(

@@ -1,5 +1,6 @@
 //! Learns the control advisor: how the player began, held and ended each note.
 
+use eigentone_dsp::base::sort;
 use eigentone_dsp::cycle::{Advisor, Curves, Manner, Point, Space, Vibrato, Wander};
 use eigentone_dsp::follow::HOP_S;
 
@@ -60,7 +61,7 @@ pub fn rounded_manner(mut manner: Manner) -> Manner {
 /// The advisor for `takes`, whose points are `paths`.
 pub fn advise(takes: &[Take], paths: &[Vec<Point>]) -> Advisor {
     let (floor_db, mut notes) = (loud_db(takes) - SOFTEST_DB, played_notes(takes, paths));
-    notes.sort_by_key(|note| std::cmp::Reverse(note.held.len()));
+    sort::falling(&mut notes, |note| note.held.len() as f64);
     let pitched = takes.iter().zip(paths).flat_map(|(take, path)| take.gestures().zip(path));
     let pitched = pitched.filter(|(g, _)| g.pitch_hz > 0.0 && g.loudness_db > floor_db);
     let points: Vec<Point> = pitched.map(|(_, point)| *point).collect();

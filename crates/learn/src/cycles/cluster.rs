@@ -3,11 +3,12 @@
 //! A frame belongs to the cluster that explains both its gesture and its shape, so two sounds made
 //! with nearly the same gesture are not averaged into a third.
 
+use eigentone_dsp::base::sort;
 use eigentone_dsp::cycle::Point;
 use eigentone_dsp::cycle::layout::AXES;
-use rayon::prelude::*;
 
 use super::stats::add_scaled;
+use crate::parallel;
 use crate::{Error, Progress};
 
 /// The numbers that sum up a frame's shape.
@@ -74,8 +75,7 @@ pub fn cluster(
     let mut groups = Vec::new();
     for round in 0..ROUNDS {
         progress.report(round as f32 / ROUNDS as f32)?;
-        let shares: Vec<_> =
-            rows.par_iter().with_min_len(64).map(|row| shares(row, &gaussians)).collect();
+        let shares = parallel::map(&rows, |row| shares(row, &gaussians));
         let mut members = vec![Vec::new(); gaussians.len()];
         for (index, shares) in shares.iter().enumerate() {
             for &(group, share) in shares.iter().filter(|share| share.1 > 0.02) {
@@ -121,7 +121,7 @@ fn shares(row: &[f32; SIZE], gaussians: &[Gaussian]) -> [(usize, f32); SHARERS] 
         let likelihood = gaussian.log_scale - 0.5 * gaussian.distance(row);
         if likelihood > best[SHARERS - 1].1 {
             best[SHARERS - 1] = (index, likelihood);
-            best.sort_by(|a, b| b.1.total_cmp(&a.1));
+            sort::falling(&mut best, |it| it.1);
         }
     }
     let odds = best.map(|(index, likelihood)| (index, (likelihood - best[0].1).exp()));

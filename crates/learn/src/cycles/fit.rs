@@ -3,7 +3,6 @@
 use eigentone_dsp::cycle::layout::*;
 use eigentone_dsp::cycle::{Cluster, CycleModel, Locator, Mixture, Packed, Patch, Point, Space};
 use eigentone_dsp::follow::HOP_S;
-use rayon::prelude::*;
 
 use super::body::Body;
 use super::cluster::{Group, SHAPE, Sample, cluster};
@@ -12,6 +11,7 @@ use super::listen::Take;
 use super::slopes::{Observations, Row, slopes};
 use super::stats::{add_scaled, mean, median, rounded};
 use super::{advise, align};
+use crate::parallel;
 use crate::{Error, Progress};
 
 /// Along each axis, about the least change of gesture that changes the timbre.
@@ -52,10 +52,7 @@ pub fn fit(takes: &[Take], frames: &[Frame], progress: &Progress) -> Result<Fit,
     let observed = Observations {
         frames,
         points: frames.iter().map(|frame| paths[frame.take][frame.row]).collect(),
-        rows: frames
-            .par_iter()
-            .map(|frame| body.split(&frame.levels, frame.gesture.pitch_hz))
-            .collect(),
+        rows: parallel::map(frames, |frame| body.split(&frame.levels, frame.gesture.pitch_hz)),
     };
     let mut parts = [
         Part::fit(&observed, true, &progress.part(0.0, 0.2))?,
@@ -77,14 +74,13 @@ pub fn fit(takes: &[Take], frames: &[Frame], progress: &Progress) -> Result<Fit,
         let share = |round: usize| 0.25 + 0.75 * round as f32 / CORRECTIONS as f32;
         let progress = progress.part(share(round), share(round + 1));
         let patch = patch(&model);
-        let sounds: Vec<_> = takes.par_iter().map(|take| take.played_by(&patch)).collect();
+        let sounds = parallel::map(takes, |take| take.played_by(&patch));
         let played = frame::levels_in(&sounds, takes, frames, &progress)?;
         let miss = |((frame, played), observed): ((&Frame, &frame::Levels), &Row)| {
             let played = body.split(played, frame.gesture.pitch_hz);
             std::array::from_fn(|i| observed[i] - played[i])
         };
-        let misses: Vec<Row> =
-            frames.par_iter().zip(&played).zip(&observed.rows).map(miss).collect();
+        let misses: Vec<Row> = parallel::map(frames.iter().zip(&played).zip(&observed.rows), miss);
         parts.iter_mut().for_each(|part| part.correct(&misses));
         (model.pitched, model.unpitched) = (parts[0].mixture.clone(), parts[1].mixture.clone());
     }
@@ -142,8 +138,7 @@ impl Part {
         let heaviest = groups.iter().max_by(|a, b| a.weight().total_cmp(&b.weight()));
         let reference = heaviest
             .map(|group| &observed.frames[group.members[group.members.len() / 2].0].waveform);
-        let clusters =
-            groups.par_iter().map(|group| table(observed, group, total, reference)).collect();
+        let clusters = parallel::map(&groups, |group| table(observed, group, total, reference));
         let slopes =
             slopes.iter().map(|row| row.iter().map(|&x| rounded(x, 3)).collect()).collect();
         Ok(Self { mixture: Mixture { clusters, slopes }, groups })

@@ -10,11 +10,11 @@ use eigentone_dsp::base::fft;
 use eigentone_dsp::cycle::layout::{BANDS, HARMONICS, PHASES, TOP_HZ, band_of, hz_of};
 use eigentone_dsp::follow::Gesture;
 use num_complex::Complex32;
-use rayon::prelude::*;
 
 use super::listen::{RANGE_DB, Take, loud_db};
 use super::stats::{add_scaled, decibels, dot, mean, read};
 use super::warp::Track;
+use crate::parallel;
 use crate::{Error, Progress};
 
 /// A frame is at least this long, so that the noise under a low note is resolved.
@@ -115,12 +115,13 @@ fn in_batches<T: Sync, U: Send>(
     measure: impl Fn(&mut Meter, &T) -> U + Sync,
 ) -> Result<Vec<U>, Error> {
     let done = std::sync::atomic::AtomicUsize::new(0);
-    let batches = items.par_chunks(BATCH).map_init(Meter::default, |meter, batch| {
+    let batches = parallel::try_map(items.chunks(BATCH), |batch| {
         let done = done.fetch_add(batch.len(), std::sync::atomic::Ordering::Relaxed);
         progress.report(done as f32 / items.len() as f32)?;
-        Ok(batch.iter().map(|item| measure(meter, item)).collect::<Vec<_>>())
-    });
-    Ok(batches.collect::<Result<Vec<_>, Error>>()?.into_iter().flatten().collect())
+        let mut meter = Meter::default();
+        Ok::<Vec<_>, Error>(batch.iter().map(|item| measure(&mut meter, item)).collect())
+    })?;
+    Ok(batches.into_iter().flatten().collect())
 }
 
 /// Buffers, and the last frame that was measured.

@@ -1,11 +1,12 @@
 //! Follows the recordings, and keeps the part of each that is worth learning from.
 
 use eigentone_dsp::Recording;
+use eigentone_dsp::base::sort;
 use eigentone_dsp::cycle::{Patch, perform};
 use eigentone_dsp::follow::{self, Follower, Gesture, HOP_S, PitchRange};
-use rayon::prelude::*;
 
 use super::stats::quantile;
+use crate::parallel;
 use crate::{Error, Progress};
 
 /// The most sound that is learned from, over all takes. More would only refine the same clusters.
@@ -91,12 +92,13 @@ pub fn listen(
     progress: &Progress,
 ) -> Result<(Vec<Take>, Vec<String>), Error> {
     let most_rows = rows_for_each(recordings);
-    let followed = recordings.par_iter().enumerate().map(|(index, recording)| {
+    let followed = parallel::try_map(recordings.iter().enumerate(), |(index, recording)| {
         let name = match recordings.len() {
             1 => "the recording".to_owned(),
             _ => format!("recording {}", index + 1),
         };
-        let (mut take, mut notes) = (Take::follow(recording.mixdown(), recording.rate_hz, progress)?, Vec::new());
+        let (mut take, mut notes) =
+            (Take::follow(recording.mixdown(), recording.rate_hz, progress)?, Vec::new());
         if take.rows.len() > most_rows {
             let from_s = take.shorten(most_rows) as f64 * HOP_S;
             let to_s = from_s + most_rows as f64 * HOP_S;
@@ -105,12 +107,13 @@ pub fn listen(
             ));
         }
         if take.is_clipped() {
-            notes.push(format!("There is clipping in {name}, and it was learned too; record at a lower level."));
+            notes.push(format!(
+                "There is clipping in {name}, and it was learned too; record at a lower level."
+            ));
         }
-        Ok((take, notes))
-    });
-    let (takes, notes): (Vec<_>, Vec<_>) =
-        followed.collect::<Result<Vec<_>, Error>>()?.into_iter().unzip();
+        Ok::<_, Error>((take, notes))
+    })?;
+    let (takes, notes): (Vec<_>, Vec<_>) = followed.into_iter().unzip();
     if takes.iter().flat_map(Take::gestures).all(|gesture| gesture.loudness_db < SILENT_DB) {
         return Err(Error::Silent);
     }
@@ -120,7 +123,7 @@ pub fn listen(
 /// The most rows that one take may keep: the long ones share what the short ones leave.
 fn rows_for_each(recordings: &[Recording]) -> usize {
     let mut lengths_s: Vec<f64> = recordings.iter().map(Recording::seconds).collect();
-    lengths_s.sort_by(f64::total_cmp);
+    sort::rising(&mut lengths_s, |&it| it);
     let mut left_s = MOST_S;
     for (done, length_s) in lengths_s.iter().enumerate() {
         let share_s = left_s / (lengths_s.len() - done) as f64;

@@ -5,6 +5,7 @@
 //! would seem to have a dimension. So the dimension comes from how well the tree of one half of the
 //! series predicts the other half.
 
+use eigentone_dsp::base::sort;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use serde::Serialize;
@@ -99,7 +100,7 @@ pub(super) fn estimate(values: &[f64], options: Options) -> Result<Embedding, Er
 /// each end share the last step, so that one click does not squeeze the rest together.
 fn quantise(values: &[f64], bits: usize, mut dither: impl FnMut() -> f64) -> Vec<u8> {
     let mut sorted = values.to_vec();
-    sorted.sort_by(f64::total_cmp);
+    sort::rising(&mut sorted, |&it| it);
     let (low, high) = (sorted[values.len() / 500], sorted[values.len() - 1 - values.len() / 500]);
     let steps = f64::from(1 << bits);
     let step = |x: &f64| {

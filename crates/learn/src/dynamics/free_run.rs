@@ -3,7 +3,6 @@
 //! A small error one step ahead does not promise a good run: a model may still settle on a point or
 //! cut across its orbit. So a few are tried, and the one whose run has the right spectrum is kept.
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::entropy::Embedding;
@@ -12,6 +11,7 @@ use super::space::{Pairs, Scaled};
 use super::weighted::{Local, Weighted, affordable};
 use crate::fourier::{self, hann};
 use crate::levels::mean_gap_db;
+use crate::parallel;
 use crate::{Error, Progress};
 
 /// The length of a trial run, whose second half is judged.
@@ -64,10 +64,8 @@ pub fn extend(
             FreeRun { values: Vec::new(), lags, local_linear: local == Local::Linear, mismatch_db },
         ))
     };
-    let tried: Vec<_> = candidates(embedding, options, values.len())
-        .into_par_iter()
-        .map(try_model)
-        .collect::<Result<_, Error>>()?;
+    let candidates = candidates(embedding, options, values.len());
+    let tried = parallel::try_map(&candidates, |candidate| try_model(candidate.clone()))?;
     let best = tried.into_iter().min_by(|a, b| a.1.mismatch_db.total_cmp(&b.1.mismatch_db));
     let (model, best) = best.ok_or_else(|| {
         Error::Unsuitable("the series is too short for its lag; give more of it".into())

@@ -1,11 +1,10 @@
 //! Local linear models against the size of their neighbourhood: Casdagli's plot of determinism
 //! against chance (Métois 1996, figure 4.5).
 
-use rayon::prelude::*;
-
 use super::miss::{Miss, Neighbourhood};
 use super::regression::Moments;
 use super::space::{Pairs, squared_distance};
+use crate::parallel;
 
 /// How many unseen values are predicted at each size.
 const TRIALS: usize = 250;
@@ -21,7 +20,7 @@ pub fn errors(training: &Pairs, unseen: &Pairs) -> Vec<Neighbourhood> {
         let (u, z) = unseen.get(n * unseen.len() / trials);
         predictions(training, u, &sizes).into_iter().map(|guess| guess - z).collect()
     };
-    let errors: Vec<Vec<f64>> = (0..trials).into_par_iter().map(trial).collect();
+    let errors: Vec<Vec<f64>> = parallel::map(0..trials, trial);
     let at = |(n, &neighbours): (usize, &usize)| Neighbourhood {
         neighbours,
         miss: Miss::of(errors.iter().map(|e| e[n])),

@@ -6,12 +6,13 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
+use eigentone_dsp::base::sort;
 use eigentone_linalg::{Mat, real};
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::sinusoid::{Sinusoid, powers};
 use crate::fourier::{erb_hz, fast_size, spectrum, waveform};
+use crate::parallel;
 use crate::{Error, Progress};
 
 /// The stretch that is fitted. Its second half fades out.
@@ -137,8 +138,8 @@ impl Pursuit {
                 .map(|k| (worths[k], Complex64::new(-decay_per_s, TAU * hz(k))))
                 .collect::<Vec<_>>()
         };
-        let mut found: Vec<_> = DECAYS_PER_S.par_iter().flat_map_iter(peaks).collect();
-        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut found = parallel::map(&DECAYS_PER_S, peaks).concat();
+        sort::falling(&mut found, |it| it.0);
         let mut poles: Vec<Complex64> = Vec::new();
         for (_, pole) in found {
             let apart =

@@ -5,8 +5,8 @@ use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use eigentone_dsp::base::sort;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::band_fit::{BandFit, Worth};
 use super::classical::PoleFinder;
@@ -14,6 +14,7 @@ use super::esprit::Subspace;
 use super::filterbank::Filterbank;
 use super::sinusoid::Sinusoid;
 use crate::fourier::{erb_hz, quantile};
+use crate::parallel;
 use crate::{Error, Progress};
 
 /// A sinusoid must have this many times the noise's variance in energy. Noise alone gives the best
@@ -76,10 +77,10 @@ pub fn fit(
     let report =
         || progress.report(done.fetch_add(1, Ordering::Relaxed) as f32 / (2 * bands.len()) as f32);
     let search = |band| report().map(|()| fitter.search(band));
-    let found: Vec<_> = bands.par_iter().with_max_len(1).map(search).collect::<Result<_, _>>()?;
+    let found = parallel::try_map(&bands, search)?;
 
     let mut scores: Vec<f64> = found.iter().flatten().map(|(score, _)| *score).collect();
-    scores.sort_by(|a, b| b.total_cmp(a));
+    sort::falling(&mut scores, |&it| it);
     let bar = scores.get(goal.most).copied().unwrap_or(0.0);
     let chosen = |found: Vec<(f64, Sinusoid)>| {
         found.into_iter().filter(|(score, _)| *score > bar).map(|(_, sinusoid)| sinusoid).collect()
@@ -92,21 +93,21 @@ pub fn fit(
             true => report().map(|()| fitter.polish(band, &sinusoids)),
             false => Ok(sinusoids[band.index].clone()),
         };
-        sinusoids = bands.par_iter().with_max_len(1).map(polish).collect::<Result<_, _>>()?;
+        sinusoids = parallel::try_map(&bands, polish)?;
     }
     let mut sinusoids = sinusoids.concat();
-    sinusoids.sort_by(|a, b| a.hz().total_cmp(&b.hz()));
+    sort::rising(&mut sinusoids, |it| it.hz());
     Ok(sinusoids)
 }
 
 fn survey(bank: &Filterbank, goal: &Goal) -> Vec<Band> {
-    let levels: Vec<Vec<f64>> = bank.bands.par_iter().map(|band| smoothed_power(band)).collect();
+    let levels: Vec<Vec<f64>> = parallel::map(&bank.bands, |band| smoothed_power(band));
     let floor = goal.floor * levels.iter().flatten().fold(1e-200, |peak, &x| x.max(peak));
-    let borders: Vec<f64> = (0..levels.len()).into_par_iter().map(|b| bank.border_hz(b)).collect();
+    let borders: Vec<f64> = parallel::map(0..levels.len(), |b| bank.border_hz(b));
     let floor_of = |(b, signal): (usize, &Vec<Complex64>)| {
         bank.noise_power(b, &signal[signal.len() * 2 / 3..])
     };
-    let noises: Vec<f64> = bank.bands.par_iter().enumerate().map(floor_of).collect();
+    let noises: Vec<f64> = parallel::map(bank.bands.iter().enumerate(), floor_of);
     let band = |index: usize| {
         let (signal, level) = (&bank.bands[index], &levels[index]);
         // One band's estimate may be low by chance, which would let its noise pass for modes.
@@ -134,7 +135,7 @@ fn survey(bank: &Filterbank, goal: &Goal) -> Vec<Band> {
             peak: signal.iter().map(Complex64::norm_sqr).fold(floor, f64::max),
         }
     };
-    (0..levels.len()).into_par_iter().map(band).collect()
+    parallel::map(0..levels.len(), band)
 }
 
 /// Weights stop growing at this many times the floor, or the fit would chase the floor itself.

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use eigentone_dsp::base::sort;
 use eigentone_linalg::{Mat, complex};
 use num_complex::Complex64;
 
@@ -38,7 +39,7 @@ pub fn root_music(signal: &[Complex64], order: usize) -> Option<Vec<Complex64>> 
     let inside = |z: Complex64| if z.norm() > 1.0 { z.conj().inv() } else { z };
     let mut found: Vec<_> =
         roots(&noise.polynomial())?.into_iter().map(inside).map(|z| (noise.leak(z), z)).collect();
-    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    sort::falling(&mut found, |it| it.0);
     let mut poles = Vec::new();
     while let Some((_, pole)) = found.pop().filter(|_| poles.len() < order) {
         poles.push(pole);
@@ -61,7 +62,7 @@ pub fn spectral_music(signal: &[Complex64], order: usize) -> Option<Vec<Complex6
     let leak = |k: usize| grid[k % GRID].norm();
     let mut dips: Vec<_> =
         (1..=GRID).filter(|&k| leak(k) < leak(k - 1) && leak(k) <= leak(k + 1)).collect();
-    dips.sort_by(|&a, &b| leak(a).total_cmp(&leak(b)));
+    sort::rising(&mut dips, |&it| leak(it));
     let step = TAU / GRID as f64;
     Some(dips.iter().take(order).map(|&k| noise.descend(k as f64 * step, step)).collect())
 }

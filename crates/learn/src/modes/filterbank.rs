@@ -4,12 +4,12 @@
 use std::f64::consts::{LN_2, TAU};
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::sinusoid::{Sinusoid, geometric_sum, powers};
 use crate::fourier::{
     BLACKMAN_HARRIS, cosine_window, fast_size, forward, hann, quantile, spectrum,
 };
+use crate::parallel;
 
 /// A band has about this many samples a second, and bands lie half this far apart.
 const BAND_RATE_HZ: f64 = 200.0;
@@ -41,7 +41,7 @@ impl Filterbank {
             spectrum((0..2 * hop).map(folded), 2 * hop)[..count].to_vec()
         };
         let starts = 0..(samples.len() + 1).saturating_sub(window.len());
-        let frames: Vec<_> = starts.into_par_iter().step_by(hop).map(frame).collect();
+        let frames = parallel::map(starts.step_by(hop), frame);
         let bands = (0..count).map(|b| frames.iter().map(|frame| frame[b]).collect()).collect();
         Self { rate_hz, hop, bands }
     }

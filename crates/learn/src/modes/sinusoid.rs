@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 use eigentone_dsp::modal::Mode;
 use eigentone_linalg::{Mat, real};
 use num_complex::Complex64;
-use rayon::prelude::*;
+
+use crate::parallel;
 
 /// Sinusoids are stepped this many samples at a time, so that the loops vectorise.
 const STRIDE: usize = 256;
@@ -122,7 +123,7 @@ pub fn with_damped_amplitudes(
 ) -> Vec<Sinusoid> {
     let (count, frames) = (poles.len(), samples.len());
     let exponents: Vec<_> = poles.iter().map(|pole| pole / rate_hz).collect();
-    let sums: Vec<_> = exponents.par_iter().map(|&u| correlate(samples, u)).collect();
+    let sums = parallel::map(&exponents, |&u| correlate(samples, u));
     // The columns are Re(zⁿ) and −Im(zⁿ) of each pole.
     let mut gram = Mat::<f64>::zeros(2 * count, 2 * count);
     for (i, u) in exponents.iter().enumerate() {

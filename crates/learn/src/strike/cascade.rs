@@ -11,11 +11,11 @@ mod simulation;
 mod tests;
 
 use eigentone_dsp::modal::{Cascade, CascadeBand, ModalModel, Prediction};
-use rayon::prelude::*;
 
 use super::draft::Draft;
 use super::noise;
 use super::object::Object;
+use crate::parallel;
 use crate::{Error, Progress};
 use bands::Observed;
 use fit::{FOLDS, Problem};
@@ -70,7 +70,7 @@ fn held_out_gap_db(takes: &[Observed], structure: &Structure) -> f64 {
         let problem = Problem { takes, structure, held_out: Some(fold) };
         problem.held_out_gap_db(&problem.solve(problem.first_guess()))
     };
-    let gaps_db: Vec<f64> = (0..FOLDS).into_par_iter().map(fold).collect();
+    let gaps_db: Vec<f64> = parallel::map(0..FOLDS, fold);
     gaps_db.iter().sum::<f64>() / FOLDS as f64
 }
 

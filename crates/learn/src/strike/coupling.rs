@@ -14,6 +14,7 @@ mod tensor;
 mod tests;
 mod triads;
 
+use eigentone_dsp::base::sort;
 use eigentone_dsp::modal::{MAX_MODES, ModalModel, Nonlinearity, Prediction, SPAN, Shape};
 
 use super::draft::Draft;
@@ -99,7 +100,7 @@ pub fn improve(
     let triads = triads?.map(|found| Candidate::new("A triad", found, Term::Core));
     let glide = glide?.map(|found| Candidate::new("A glide", found, Term::Glide));
     let mut from_mixdown: Vec<Candidate> = [triads, glide].into_iter().flatten().collect();
-    from_mixdown.sort_by(|a, b| b.e_delta_db.total_cmp(&a.e_delta_db));
+    sort::falling(&mut from_mixdown, |it| it.e_delta_db);
     found.extend(from_mixdown);
     if found.is_empty() {
         let bloom = bloom::find(object, modes, &progress.part(0.3, 0.5))?;

@@ -2,6 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use eigentone_dsp::base::sort;
 use eigentone_dsp::modal::Mode;
 
 use crate::levels::{Analysis, audible_cells};
@@ -37,7 +38,7 @@ pub fn fit(
     let mut sinusoids = ringing(part, whole, rate_hz, most - reserved, &progress.part(0.0, 0.8))?;
     let spare = (most - sinusoids.len()).min(*ATTACK_MODES.end());
     sinusoids.extend(attack(part, sound, &sinusoids, rate_hz, spare, &progress.part(0.8, 1.0))?);
-    sinusoids.sort_by(|a, b| a.hz().total_cmp(&b.hz()));
+    sort::rising(&mut sinusoids, |it| it.hz());
     let brief_per_s = (5.0 * early_decay_per_s(sound, rate_hz)).max(20.0);
     let mode =
         |s: &Sinusoid| Mode { tension: f32::from(s.decay_per_s() < brief_per_s), ..s.mode() };

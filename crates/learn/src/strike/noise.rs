@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use eigentone_dsp::modal::{MAX_NOISE_BANDS, NoiseBand, NoiseLayer};
-use rayon::prelude::*;
 
 use super::envelopes::{Envelopes, set_levels};
 use crate::fourier::{erb_hz, erb_number_hz, quantile};
 use crate::levels::{Analysis, FRAME_S, Levels, mean, stretches};
+use crate::parallel;
 
 const POINTS: usize = 12;
 /// The envelope's second point. The later ones follow in equal ratios.
@@ -75,7 +75,7 @@ pub fn fit(recorded: &[f64], modes: &[f64], rate_hz: f64, times_s: &[f32]) -> No
         (0..analysis.bands).map(band).unzip()
     };
     let runs = stretches(recorded.len());
-    let (wanted, others): (Levels, Levels) = runs.par_iter().map(cell).unzip();
+    let (wanted, others): (Levels, Levels) = parallel::map(&runs, cell).into_iter().unzip();
 
     let mut logs = first_guess(&residual, rate_hz, &layer, ABSENT * peak);
     let envelopes = Envelopes::of_layer(&layer, &analysis, &runs);

@@ -1,6 +1,7 @@
 //! The takes of one object, chosen from every strike in the recordings.
 
 use eigentone_dsp::Recording;
+use eigentone_dsp::base::sort;
 use eigentone_dsp::modal::{Layer, MAX_LAYERS};
 
 use super::takes::{self, Take};
@@ -112,7 +113,7 @@ pub fn all_takes(recordings: &[Recording]) -> Result<Vec<Take>, Error> {
 /// The takes by strength, the hardest first, with those of like strength together. The first of
 /// each group stands for it: the hardest, unless another is much longer.
 fn grouped(mut takes: Vec<Take>) -> Vec<Vec<Take>> {
-    takes.sort_by(|a, b| b.level().total_cmp(&a.level()));
+    sort::falling(&mut takes, |it| it.level());
     let least = 2.0 * f64::from(Layer::MIN_STRENGTH) * takes.first().map_or(0.0, Take::level);
     let mut groups: Vec<Vec<Take>> = Vec::new();
     for take in takes.into_iter().filter(|take| take.level() >= least) {

@@ -5,6 +5,7 @@
 //! the winner is lowered where nearly all the partials lie on the series of a pitch below it.
 
 use eigentone_dsp::Instrument;
+use eigentone_dsp::base::sort;
 use eigentone_dsp::modal::Mode;
 
 use crate::modes::sinusoid::Sinusoid;
@@ -63,7 +64,7 @@ pub fn partials(modes: &[Mode], reach_hz: impl Fn(f64) -> f64) -> Vec<Partial> {
     let ringing =
         modes.iter().filter(|mode| f64::from(mode.decay_per_s) < (0.3 * mode.hz).min(65.0));
     let mut rest: Vec<Sinusoid> = ringing.map(Sinusoid::from).collect();
-    rest.sort_by(|a, b| b.energy(LISTENING_S).total_cmp(&a.energy(LISTENING_S)));
+    sort::falling(&mut rest, |it| it.energy(LISTENING_S));
     let mut partials = Vec::new();
     while let Some((strongest, decay_per_s)) = rest.first().map(|s| (s.hz(), s.decay_per_s())) {
         let members: Vec<_>;
@@ -85,7 +86,7 @@ pub fn partials(modes: &[Mode], reach_hz: impl Fn(f64) -> f64) -> Vec<Partial> {
         };
         partials.push(Partial { hz, energy: energy.max(0.0), decay_per_s });
     }
-    partials.sort_by(|a, b| b.energy.total_cmp(&a.energy));
+    sort::falling(&mut partials, |it| it.energy);
     partials
 }
 
@@ -120,7 +121,7 @@ impl Pitches {
         let mut all = partials(&modes.iter().map(settled).collect::<Vec<_>>(), |hz| 0.025 * hz);
         all.iter_mut().for_each(|partial| partial.energy *= sensitivity(partial.hz));
         all.retain(|partial| partial.energy > 0.0);
-        all.sort_by(|a, b| b.energy.total_cmp(&a.energy));
+        sort::falling(&mut all, |it| it.energy);
         let tone = |partial: &Partial| Tone { hz: partial.hz, loudness: partial.energy.powf(0.3) };
         let loud: Vec<Tone> = all.iter().take(24).map(tone).collect();
         let tones = without_crowds(&loud);
@@ -138,7 +139,7 @@ impl Pitches {
         let pitches =
             tones.iter().take(10).flat_map(|t| [1.0, 2.0, 3.0].map(|h| (t.hz / h, h > 1.0)));
         let mut candidates: Vec<_> = pitches.map(scored).filter(|pitch| pitch.1 > 0.0).collect();
-        candidates.sort_by(|a, b| b.1.total_cmp(&a.1));
+        sort::falling(&mut candidates, |it| it.1);
         let loudest = modes.iter().max_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
         let certain_hz = |hz: f64| {
             let by_series = || [0.5 * hz, hz].into_iter().find_map(|hz| series_on(&loud, hz));
@@ -183,7 +184,7 @@ fn without_crowds(tones: &[Tone]) -> Vec<Tone> {
         let crowd: f64 = tones.iter().filter(crowds).map(|other| other.loudness).sum();
         tone.loudness *= tone.loudness / crowd;
     }
-    thinned.sort_by(|a, b| b.loudness.total_cmp(&a.loudness));
+    sort::falling(&mut thinned, |it| it.loudness);
     thinned
 }
 

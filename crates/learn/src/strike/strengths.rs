@@ -13,13 +13,14 @@ mod target;
 mod tests;
 mod trend;
 
+use eigentone_dsp::base::sort;
 use eigentone_dsp::modal::{Layer, MAX_LAYERS, ModalModel, Shape};
-use rayon::prelude::*;
 
 use super::contour::Contour;
 use super::draft::Draft;
 use super::object::Object;
 use super::render;
+use crate::parallel;
 use crate::{Error, Progress};
 use balance::Balance;
 use guess::Guess;
@@ -59,7 +60,7 @@ pub fn fit(
         let start = guess.layer(&draft.model, target.strength);
         Balance::layer(draft, target, &start, is_plate, &progress.part(0.3, 0.7))
     };
-    let layers: Vec<Layer> = targets[1..].par_iter().map(layer).collect::<Result<_, _>>()?;
+    let layers: Vec<Layer> = parallel::try_map(&targets[1..], layer)?;
 
     if layers.is_empty() {
         guess_exponents(draft, hardest, &guess, progress)?;
@@ -88,7 +89,7 @@ fn with_halfway_layers(
 ) -> Result<Vec<Layer>, Error> {
     let ratio = |&gap: &usize| targets[gap + 1].strength / targets[gap].strength;
     let mut gaps: Vec<usize> = (0..layers.len()).filter(|gap| ratio(gap) < WIDE_GAP).collect();
-    gaps.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)));
+    sort::rising(&mut gaps, ratio);
     gaps.truncate(MAX_LAYERS - layers.len());
     let fit = |gap: usize| {
         let target = targets[gap].clone().halfway_to(&targets[gap + 1]);
@@ -104,9 +105,9 @@ fn with_halfway_layers(
         layer.interpolated = true;
         Ok(layer)
     };
-    let mut all: Vec<Layer> = gaps.into_par_iter().map(fit).collect::<Result<_, Error>>()?;
+    let mut all: Vec<Layer> = parallel::try_map(gaps, fit)?;
     all.extend_from_slice(layers);
-    all.sort_by(|a, b| b.strength.total_cmp(&a.strength));
+    sort::falling(&mut all, |it| it.strength);
     Ok(all)
 }
 

@@ -3,10 +3,10 @@
 use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use crate::fourier::{fast_size, hann, quantile, spectrum, waveform};
 use crate::modes::sinusoid::powers;
+use crate::parallel;
 
 /// Subtracts the offset, and returns it. The mean is tapered, so that a cut-off cycle adds nothing.
 pub fn remove_dc(samples: &mut [f64]) -> f64 {
@@ -55,10 +55,9 @@ pub fn declip(samples: &mut [f64], rails: [f64; 2], rate_hz: f64) -> bool {
             .collect();
         frame.iter().any(|&x| clipped(x)).then(|| (start, sparsest(&frame, &window, rails)))
     };
-    let starts: Vec<usize> = (first + hop..samples.len() + size).step_by(hop).collect();
-    let frames: Vec<_> = starts.into_par_iter().filter_map(restore).collect();
+    let frames = parallel::map((first + hop..samples.len() + size).step_by(hop), restore);
     let mut restored = vec![0.0; samples.len() + 2 * size];
-    for (start, frame) in frames {
+    for (start, frame) in frames.into_iter().flatten() {
         for (n, (x, w)) in frame.iter().zip(&window).enumerate() {
             // The squares of four overlapping Hann windows add up to 1.5.
             restored[start + n] += x * w / 1.5;
@@ -107,7 +106,7 @@ pub fn remove_hum(samples: &mut [f64], rate_hz: f64) -> bool {
         bins
     };
     let starts = 0..(samples.len() + 1).saturating_sub(window.len());
-    let frames: Vec<_> = starts.into_par_iter().step_by(hop.max(1)).map(frame).collect();
+    let frames = parallel::map(starts.step_by(hop.max(1)), frame);
     let Some(bins) = frames.first().map(Vec::len).filter(|_| frames.len() >= 8) else {
         return false;
     };

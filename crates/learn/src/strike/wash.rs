@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use eigentone_dsp::base::sort;
+
 use super::takes::Take;
 use crate::fourier::{fast_size, hann, quantile, spectrum};
 
@@ -49,7 +51,7 @@ impl LongSpectra {
     pub fn occupied_hz(&self) -> f64 {
         let Some(Spectrum { bin_hz, powers }) = self.0.get(1) else { return 0.0 };
         let mut sorted = powers.clone();
-        sorted.sort_by(|a, b| b.total_cmp(a));
+        sort::falling(&mut sorted, |&it| it);
         let mut left = 0.9 * sorted.iter().sum::<f64>();
         let strongest = sorted.iter().take_while(|&&power| {
             left -= power;

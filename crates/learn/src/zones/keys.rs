@@ -1,5 +1,6 @@
 //! Lays fitted objects over the keyboard, and gathers them into a preset.
 
+use eigentone_dsp::base::sort;
 use eigentone_dsp::play::note_name;
 use eigentone_dsp::{Preset, Zone};
 
@@ -56,9 +57,7 @@ fn by_pitch(fits: &mut [Fit], notes: &mut Vec<String>) {
     // Of two that want one key, the one that is further from it moves to the nearest free key.
     let miss = |fit: &Fit, key: u8| (f64::from(fit.zone.root_hz) / key_hz(key.into())).ln().abs();
     let mut order: Vec<usize> = (0..fits.len()).collect();
-    order.sort_by(|&a, &b| {
-        miss(&fits[a], fits[a].zone.key).total_cmp(&miss(&fits[b], fits[b].zone.key))
-    });
+    sort::rising(&mut order, |&index| miss(&fits[index], fits[index].zone.key));
     let mut is_taken = [false; Preset::MAX_ZONES];
     order
         .retain(|&index| std::mem::replace(&mut is_taken[usize::from(fits[index].zone.key)], true));
@@ -78,7 +77,7 @@ pub fn gather(
     left_out: Vec<LeftOut>,
     mut notes: Vec<String>,
 ) -> Result<LearnedPreset, Error> {
-    fits.sort_by_key(|fit| fit.zone.key);
+    sort::rising(&mut fits, |fit| fit.zone.key);
     let advice = advice(&fits);
     if let [only] = &fits[..] {
         notes.extend(only.notes.iter().cloned());

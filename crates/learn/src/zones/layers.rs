@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use eigentone_dsp::base::sort;
+
 /// The most samples of one key that are loaded.
 const MOST_SAMPLES: usize = 8;
 /// Layers were normalised if their files span less than this share of the levels at which they are
@@ -53,7 +55,7 @@ pub fn spread<T: Copy>(items: &[T], most: usize) -> Vec<T> {
 /// hardest, which show how much one blow differs from the next.
 pub fn choose(samples: &[LibrarySample], key: &[usize]) -> Vec<usize> {
     let mut key = key.to_vec();
-    key.sort_by_key(|&index| std::cmp::Reverse(*samples[index].velocities.end()));
+    sort::falling(&mut key, |&index| *samples[index].velocities.end());
     let is_one_layer =
         |&a: &usize, &b: &usize| samples[a].velocities.end() == samples[b].velocities.end();
     let layers: Vec<&[usize]> = key.chunk_by(is_one_layer).collect();

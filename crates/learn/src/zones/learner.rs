@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use eigentone_dsp::Recording;
-use rayon::prelude::*;
 
 use super::fingerprint::Fingerprint;
 use super::fit::Fit;
@@ -15,6 +14,7 @@ use super::report::{LearnedPreset, LeftOut, PresetOptions, Strike};
 use super::series::is_played;
 use super::sort::sort;
 use crate::instrument::Engine;
+use crate::parallel;
 use crate::strike::takes::{self, SHORTEST_SHARE, Take};
 use crate::{Error, Progress};
 
@@ -68,7 +68,8 @@ impl Learner {
         let is_phrase = match options.engine {
             Engine::Auto if options.kit => false,
             Engine::Auto => {
-                2 * recordings.par_iter().filter(|it| is_played(it)).count() > recordings.len()
+                let votes = parallel::map(recordings, is_played);
+                2 * votes.iter().filter(|&&is_played| is_played).count() > votes.len()
             }
             engine => engine == Engine::Cycle,
         };
@@ -156,7 +157,7 @@ impl<'a> Found<'a> {
                 "every strike was thrown out; keep one, or record more".into(),
             ));
         }
-        let prints = takes.par_iter().map(Fingerprint::of).collect();
+        let prints = parallel::map(&takes, Fingerprint::of);
         Ok(Self { recordings, takes, prints, left_out })
     }
 

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use eigentone_dsp::{Recording, Zone};
-use rayon::prelude::*;
 
 use super::fingerprint::Fingerprint;
 use super::fit::Fit;
@@ -15,6 +14,7 @@ use super::roots;
 use super::series::is_played;
 use super::sort::sort;
 use crate::instrument::Engine;
+use crate::parallel;
 use crate::strike::takes::{self, Take};
 use crate::{Error, Progress};
 
@@ -56,7 +56,7 @@ pub fn learn_library(
         Engine::Auto => {
             let glance = |index| load(index, GLANCE_S).ok().map(|sound| is_played(&sound));
             let votes: Vec<bool> =
-                spread(&by_key, GLANCES).into_par_iter().filter_map(glance).collect();
+                parallel::map(spread(&by_key, GLANCES), glance).into_iter().flatten().collect();
             2 * votes.iter().filter(|&&is_played| is_played).count() > votes.len()
         }
         engine => engine == Engine::Cycle,
@@ -110,7 +110,7 @@ impl Library<'_> {
                 let mut notes = Vec::new();
                 (self.fit(object, &mut notes, &progress), notes)
             };
-            for (fit, more) in batch.par_iter().map(fit).collect::<Vec<_>>() {
+            for (fit, more) in parallel::map(batch, fit) {
                 notes.extend(more);
                 if let Some((fit, sample)) = fit? {
                     fits.push(fit);

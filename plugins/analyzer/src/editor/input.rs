@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use eigentone_dsp::analyzer::Snapshot;
+use eigentone_dsp::base::sort;
 use eigentone_dsp::follow::{Frame, Gesture, Spectrum};
 
 use super::spectrogram::Waterfall;
@@ -114,7 +115,7 @@ impl InputHistory {
     /// The median of a gesture over the newest `count` frames, if a third of them have it.
     pub fn typical(&self, count: usize, of: impl Fn(&Gesture) -> Option<f32>) -> Option<f32> {
         let mut values: Vec<f32> = self.recent(count).filter_map(of).collect();
-        values.sort_by(f32::total_cmp);
+        sort::rising(&mut values, |&it| it);
         values.get(values.len() / 2).copied().filter(|_| 3 * values.len() >= count)
     }
 

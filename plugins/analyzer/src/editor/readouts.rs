@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use egui::{Align2, Color32, Id, Mesh, Painter, Pos2, Rect, Ui, pos2, remap_clamp, vec2};
+use eigentone_dsp::base::sort;
 use eigentone_dsp::follow::{Gesture, note_number};
 use eigentone_plugin::key_name;
 use eigentone_ui::theme::{self, AMBER, GAP, MUTED, ROSE, TEAL, TEXT, VIOLET, faded, light};
@@ -62,7 +63,7 @@ impl Readout {
             Self::Pitch => {
                 let mut notes: Vec<f32> =
                     input.recent(frames).filter_map(|gesture| self.height(gesture)).collect();
-                notes.sort_by(f32::total_cmp);
+                sort::rising(&mut notes, |&it| it);
                 let stray = notes.len() / 50;
                 let ends = notes.get(stray).zip(notes.iter().rev().nth(stray));
                 let (low, high) =

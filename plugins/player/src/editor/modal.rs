@@ -12,6 +12,7 @@ use egui::{
     Align2, CursorIcon, Event, Key, Painter, Pos2, Rect, Response, Role, Sense, Ui, WidgetInfo,
     vec2,
 };
+use eigentone_dsp::base::sort;
 use eigentone_dsp::modal::{ModalModel, Mode};
 use eigentone_dsp::play::note_name;
 use eigentone_dsp::{Model, Zone};
@@ -160,7 +161,7 @@ impl Picture {
         let mut arrows = focus::arrows(response);
         if arrows.x != 0.0 && !response.ctx.input(|input| input.modifiers.shift) {
             let mut order: Vec<usize> = (0..self.partials.len()).collect();
-            order.sort_by(|&a, &b| scene.stems[a].head.x.total_cmp(&scene.stems[b].head.x));
+            sort::rising(&mut order, |&it| scene.stems[it].head.x);
             let at = order.iter().position(|&index| Some(index) == self.chosen);
             let next = at.map_or(0, |at| at.saturating_add_signed(arrows.x as isize));
             (self.chosen, arrows.x) = (order.get(next).copied().or(self.chosen), 0.0);

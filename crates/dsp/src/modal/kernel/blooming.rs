@@ -41,7 +41,8 @@ pub fn normalise<S: Simd>(
     has_modes
 }
 
-/// Runs them over `out`. `others` are the groups that follow the core.
+/// Runs them over `out`, which must not be empty, as the core is turned ahead of each sample.
+/// `others` are the groups that follow the core.
 #[inline(always)]
 pub fn run<S: Simd, const BUSY: bool, const STEREO: bool>(
     simd: S,

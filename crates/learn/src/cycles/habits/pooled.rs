@@ -3,7 +3,6 @@
 
 use eigentone_dsp::cycle::layout::LEVELS;
 use eigentone_dsp::cycle::{Advisor, Curves, CycleModel, HeardNote, Manner, Space};
-use rayon::prelude::*;
 
 use super::motion::Series;
 use super::rehearse::Target;
@@ -12,6 +11,7 @@ use crate::cycles::advise::rounded_manner;
 use crate::cycles::body::Body;
 use crate::cycles::notes::Note;
 use crate::cycles::stats::{add_scaled, quantile};
+use crate::parallel;
 use crate::{Error, Progress};
 
 /// The standard deviations of the mean around a key, in octaves and in dB.
@@ -45,7 +45,8 @@ pub fn learn(
     body: &Body,
     progress: &Progress,
 ) -> Result<Vec<HeardNote>, Error> {
-    let notes: Vec<_> = notes.par_iter().filter_map(|note| Measured::new(note, body)).collect();
+    let notes: Vec<_> =
+        parallel::map(notes, |note| Measured::new(note, body)).into_iter().flatten().collect();
     let along = |axis, share| quantile(notes.iter().map(|it| it.note.centre[axis]), share);
     let (Some(lowest), Some(highest), Some(soft_db)) =
         (along(Space::PITCH, 0.05), along(Space::PITCH, 0.95), along(Space::LOUDNESS, 0.2))
@@ -65,7 +66,7 @@ pub fn learn(
         progress.report(0.0)?;
         Ok(mean(&notes, octaves, loudness_db, loud_db).fit(model, body))
     };
-    places.par_iter().map(fit).collect()
+    parallel::try_map(&places, fit)
 }
 
 impl<'a> Measured<'a> {

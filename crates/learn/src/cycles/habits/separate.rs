@@ -1,8 +1,8 @@
 //! Learns from notes that were played one at a time: each comes back on its key, with its own attack.
 
+use eigentone_dsp::base::sort;
 use eigentone_dsp::cycle::{Advisor, Curves, CycleModel, Habits, HeardNote, Manner, Space};
 use eigentone_dsp::follow::HOP_S;
-use rayon::prelude::*;
 
 use super::lone::LoneNote;
 use super::motion::Series;
@@ -15,6 +15,7 @@ use crate::cycles::fit::path;
 use crate::cycles::listen::Take;
 use crate::cycles::notes::Note;
 use crate::cycles::stats::{decibels, dot, rounded};
+use crate::parallel;
 use crate::{Error, Progress};
 
 /// An instrument may be this much softer for each octave that a note is away from a loud one, and
@@ -69,20 +70,20 @@ pub fn learn(
         };
         Ok(target.fit(model, body))
     };
-    let notes: Vec<_> = notes.par_iter().map(fit).collect::<Result<_, Error>>()?;
+    let notes = parallel::try_map(&notes, fit)?;
     let complete = |note: &HeardNote| {
         let mut note = note.clone();
         note.typical = typical(&note, &notes, body);
         note
     };
-    Ok(notes.par_iter().map(complete).collect())
+    Ok(parallel::map(&notes, complete))
 }
 
 /// The longest of each pitch and loudness, from the lowest up, and how far below a loud note it is.
 fn distinct(mut notes: Vec<Note>) -> Vec<(Note, f32)> {
     let centres: Vec<_> = notes.iter().map(|note| note.centre).collect();
     let apart = |a: &[f32], b: &[f32]| (a[Space::PITCH] - b[Space::PITCH]).abs();
-    notes.sort_by_key(|note| std::cmp::Reverse(note.held.len()));
+    sort::falling(&mut notes, |note| note.held.len() as f64);
     let mut kept: Vec<(Note, f32)> = Vec::new();
     for note in notes {
         let loud = centres.iter().map(|other| {
@@ -97,7 +98,7 @@ fn distinct(mut notes: Vec<Note>) -> Vec<(Note, f32)> {
             kept.push((note, softer_db));
         }
     }
-    kept.sort_by(|a, b| a.0.centre[Space::PITCH].total_cmp(&b.0.centre[Space::PITCH]));
+    sort::rising(&mut kept, |it| it.0.centre[Space::PITCH]);
     kept
 }
 

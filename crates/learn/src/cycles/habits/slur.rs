@@ -1,5 +1,6 @@
 //! How the player went from one note to the next without a break.
 
+use eigentone_dsp::base::sort;
 use eigentone_dsp::cycle::{Slur, Space};
 use eigentone_dsp::follow::HOP_S;
 
@@ -32,7 +33,7 @@ pub fn slur(notes: &[Note]) -> Option<(Slur, f32)> {
         return None;
     }
     // The deeper half were tongued, or had a consonant or a change of bow.
-    joins.sort_by(|a, b| b.dip_db.total_cmp(&a.dip_db));
+    sort::falling(&mut joins, |it| it.dip_db);
     joins.truncate(joins.len().div_ceil(2));
     let usual = |value: fn(&Join) -> f32| rounded(median(joins.iter().map(value)), 3);
     let mut slur = Slur::default();

@@ -5,6 +5,7 @@
 //! probable sum of all but the last is found by Gaussian process regression over the nearest notes.
 //! So a peak that several notes confirm is kept for the keys between them, and a lone one fades.
 
+use eigentone_dsp::base::sort;
 use eigentone_dsp::cycle::layout::*;
 use eigentone_dsp::cycle::{HeardNote, Packed};
 use eigentone_linalg::{Mat, real};
@@ -35,11 +36,15 @@ struct Harmonic<'a> {
 /// The [`HeardNote::typical`] of `note`, which is one of `notes`.
 pub fn typical(note: &HeardNote, notes: &[HeardNote], body: &Body) -> Packed {
     let mut nearest: Vec<_> = notes.iter().collect();
-    nearest.sort_by(|a, b| likeness(note, b).total_cmp(&likeness(note, a)));
+    sort::falling(&mut nearest, |it| likeness(note, it));
     let heard: Vec<_> = nearest.iter().take(NEAREST).flat_map(|it| harmonics(it, body)).collect();
     let mean_db = mean(&heard.iter().map(|it| it.level_db).collect::<Vec<_>>());
 
     let covariance = Mat::from_fn(heard.len(), heard.len(), |i, j| {
+        // The solver reads only the lower triangle.
+        if j > i {
+            return 0.0;
+        }
         let (a, b) = (&heard[i], &heard[j]);
         let chance = if i == j { CHANCE } else { 0.0 };
         f64::from(by_band(a.note, a.band, b) + by_number(a.note, a.index, b, body) + chance)
@@ -80,8 +85,8 @@ fn harmonics<'a>(note: &'a HeardNote, body: &Body) -> Vec<Harmonic<'a>> {
 
 /// The correlation of two notes' drifting parts.
 fn likeness(a: &HeardNote, b: &HeardNote) -> f32 {
-    let softer = HeardNote::OCTAVES_PER_DB * (a.softer_db - b.softer_db);
-    (-(a.pitch_hz / b.pitch_hz).log2().hypot(softer) / DRIFT_OCTAVES).exp()
+    let (octaves, db) = ((a.pitch_hz / b.pitch_hz).log2(), a.softer_db - b.softer_db);
+    (-HeardNote::squared_distance(octaves, db).sqrt() / DRIFT_OCTAVES).exp()
 }
 
 /// The covariance of a part's values that lie `apart`.

@@ -2,11 +2,11 @@
 
 use eigentone_dsp::cycle::{VowelCurve, Vowels};
 use eigentone_dsp::follow::{FormantFollower, Formants, HOP_S};
-use rayon::prelude::*;
 
 use crate::cycles::cluster::Group;
 use crate::cycles::frame::Frame;
 use crate::cycles::listen::Take;
+use crate::parallel;
 
 /// The most members of a cluster that are tried as its typical one.
 const CANDIDATES: usize = 24;
@@ -14,7 +14,7 @@ const CANDIDATES: usize = 24;
 /// The vowels of `groups` of `frames`. A follower may miss a formant and number the others wrongly,
 /// so they are not averaged: each group takes those of its most typical member.
 pub fn vowels(takes: &[Take], frames: &[Frame], groups: &[Group]) -> Vowels {
-    let followed: Vec<_> = takes.par_iter().map(formants).collect();
+    let followed = parallel::map(takes, formants);
     let typical = |group: &Group| {
         let member = |&(index, weight): &(usize, f32)| {
             let formants = followed[frames[index].take][frames[index].row];
@@ -28,7 +28,7 @@ pub fn vowels(takes: &[Take], frames: &[Frame], groups: &[Group]) -> Vowels {
         misses.min_by(|a, b| a.1.total_cmp(&b.1)).map_or([0.0; 3], |best| best.0.map(f32::round))
     };
     let mut vowels = Vowels::default();
-    vowels.clusters = groups.par_iter().map(typical).collect();
+    vowels.clusters = parallel::map(groups, typical);
     vowels
 }
 

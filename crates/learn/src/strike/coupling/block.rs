@@ -7,6 +7,7 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use eigentone_dsp::Recording;
+use eigentone_dsp::base::sort;
 use eigentone_dsp::modal::{ModalModel, Mode, Triad};
 use eigentone_linalg::{Mat, complex, real};
 use num_complex::Complex64;
@@ -125,7 +126,7 @@ fn modal_basis(signals: &Mat<f64>) -> Option<(Vec<Complex64>, Mat<f64>)> {
     let step = solution.subrows(0, count);
     let mut poles = real::eigenvalues(step)?;
     poles.retain(|pole| pole.im > 1e-9);
-    poles.sort_by(|a, b| a.arg().total_cmp(&b.arg()));
+    sort::rising(&mut poles, |it| it.arg());
     let mut basis = Mat::zeros(count, count);
     for (m, pole) in poles.iter().enumerate() {
         // The eigenvector is what the adjoint of `step − pole` leaves out of its range.

@@ -4,10 +4,10 @@
 //! loud as the recording does, and the bloom has to carry the energy up to them.
 
 use eigentone_dsp::modal::{ModalModel, Mode};
-use rayon::prelude::*;
 
 use super::evidence::{Evidence, decibels};
 use crate::levels::{Analysis, Levels, gap_db, mean};
+use crate::parallel;
 use crate::strike::object::Object;
 use crate::strike::render;
 use crate::strike::solve::descend;
@@ -61,8 +61,8 @@ pub(super) fn find(
         gap_db(&recorded, &analysis.levels(&rendered))
     };
     let best = |strengths: &[f64]| {
-        let points = strengths.par_iter().flat_map_iter(|&x| [[x, 0.0, 0.0], [x, 0.0, 1.0]]);
-        let tried: Vec<_> = points.map(|point| (gap(&point), point)).collect();
+        let points = strengths.iter().flat_map(|&x| [[x, 0.0, 0.0], [x, 0.0, 1.0]]);
+        let tried = parallel::map(points, |point| (gap(&point), point));
         tried.into_iter().fold((f64::MAX, [0.0; 3]), |a, b| if b.0 < a.0 { b } else { a })
     };
     let (coarse, mut point) = best(&[0.0, -0.35, -0.7, -1.1, -1.6]);

@@ -5,11 +5,11 @@
 
 use eigentone_dsp::modal::{ModalModel, Mode};
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::evidence::{Evidence, decibels};
 use crate::fourier::{fast_size, spectrum, waveform};
 use crate::modes::sinusoid::{Sinusoid, synthesise};
+use crate::parallel;
 use crate::strike::object::Object;
 use crate::strike::solve::descend;
 use crate::strike::takes::Take;
@@ -61,7 +61,7 @@ pub(super) fn find(
     let rises = (-12..=21).filter(|&k| k != 0).map(|k| 0.25 * f64::from(k));
     let grid: Vec<[f64; 2]> =
         rises.flat_map(|rise| [-0.8, 0.0, 0.8].map(|fall| [rise, fall])).collect();
-    let costs: Vec<f64> = grid.par_iter().map(|point| bluntness(point)).collect();
+    let costs: Vec<f64> = parallel::map(&grid, |point| bluntness(point));
     let best = costs.iter().zip(grid).min_by(|a, b| a.0.total_cmp(b.0));
     let Some((_, mut point)) = best else { return Ok(None) };
     progress.report(0.5)?;

@@ -3,6 +3,7 @@
 //! A regression on the measured envelopes proposes each triad. The envelope equations are then
 //! fitted by simulation, and at last against the engine's own rendering of them.
 
+use eigentone_dsp::base::sort;
 use eigentone_dsp::modal::{ModalModel, Mode};
 use eigentone_linalg::{Mat, complex};
 use num_complex::Complex64;
@@ -58,7 +59,7 @@ pub(super) fn find(
     let least = WEAKEST * partials.first().map_or(0.0, |partial| partial.energy);
     partials.retain(|partial| partial.energy > least);
     let mut carriers_hz: Vec<f64> = partials.iter().take(MAX_PARTIALS).map(|p| p.hz).collect();
-    carriers_hz.sort_by(f64::total_cmp);
+    sort::rising(&mut carriers_hz, |&it| it);
     match find_within(object, &carriers_hz, MAX_SECONDS, 0.0, &progress.part(0.0, 0.7))? {
         None => find_within(object, &carriers_hz, SWELL_S, SWELL, &progress.part(0.7, 1.0)),
         found => Ok(found),
@@ -95,7 +96,7 @@ fn find_within(
         .filter(|[a, ..]| alone[*a] > ALREADY_LINEAR)
         .filter_map(|triple| envelopes.regress(&system, triple))
         .collect();
-    proposals.sort_by(|a, b| a.left.total_cmp(&b.left));
+    sort::rising(&mut proposals, |it| it.left);
     for (tries, proposal) in proposals.iter().take(MAX_TRIES).enumerate() {
         progress.report(tries as f32 / MAX_TRIES as f32)?;
         if system.links.iter().all(|link| link.a != proposal.link.a) {

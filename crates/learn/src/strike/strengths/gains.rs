@@ -1,5 +1,6 @@
 //! One Gauss-Newton step for the gains of all the modes, towards a contour.
 
+use eigentone_dsp::base::sort;
 use eigentone_dsp::modal::{Cascade, Mode};
 use eigentone_linalg::{Mat, real};
 
@@ -53,7 +54,7 @@ impl<'a> GainFit<'a> {
         let mut ties: Vec<_> =
             shares.overlaps(modes).map(|(i, j, x)| (i, j, OVERLAP_TIE * x)).collect();
         let mut by_hz: Vec<usize> = (0..modes.len()).collect();
-        by_hz.sort_by(|&a, &b| modes[a].hz.total_cmp(&modes[b].hz));
+        sort::rising(&mut by_hz, |&it| modes[it].hz);
         ties.extend(by_hz.windows(2).map(|pair| (pair[0], pair[1], NEIGHBOUR_TIE)));
         let lines = &modes[..draft.response.cascade.as_ref().map_or(0, Cascade::line_count)];
         let line_energies = lines.iter().map(|mode| f64::from(mode.amplitude).powi(2)).collect();

@@ -1,8 +1,7 @@
 //! Finds the instants at which something is struck.
 
-use rayon::prelude::*;
-
 use crate::fourier::{fast_size, hann, quantile, spectrum};
+use crate::parallel;
 
 /// The resolution of the search.
 pub const FRAME_S: f64 = 0.005;
@@ -50,8 +49,7 @@ fn new_partials(samples: &[f64], frame: usize) -> Vec<usize> {
         let bins = spectrum(x.iter().zip(&window).map(|(x, w)| x * w), fast_size(window.len()));
         bins.iter().take(BINS).map(|bin| bin.norm_sqr() as f32).collect()
     };
-    let spectra: Vec<_> =
-        samples.par_windows(window.len()).step_by(STEP * frame).map(powers).collect();
+    let spectra = parallel::map(samples.windows(window.len()).step_by(STEP * frame), powers);
     let total = |t: usize| f64::from(spectra[t].iter().sum::<f32>());
     let loudest = (0..spectra.len()).map(total).fold(0.0, f64::max);
     let new_power = |t: usize| {

@@ -1,6 +1,7 @@
 //! The spectrum with the tracked partials and the formants, over its waterfall.
 
 use egui::{Align2, Mesh, Painter, Pos2, Rect, Stroke, Ui, Vec2, pos2, remap_clamp, vec2};
+use eigentone_dsp::base::sort;
 use eigentone_dsp::follow::{Spectrum, note_number};
 use eigentone_learn::partials::Partial;
 use eigentone_plugin::key_name;
@@ -164,7 +165,7 @@ fn formants(ui: &Ui, painter: &Painter, plot: &Plot, input: &InputHistory) {
 /// Each has a dot, and the strongest have their frequency wherever there is room.
 fn mark_partials(painter: &Painter, plot: &Plot, partials: &[Partial]) {
     let mut partials = partials.to_vec();
-    partials.sort_by(|a, b| b.amplitude.total_cmp(&a.amplitude));
+    sort::falling(&mut partials, |it| it.amplitude);
     let (mut mesh, mut taken) = (Mesh::default(), Vec::<Rect>::new());
     for partial in partials {
         let place = pos2(plot.x(partial.hz), plot.y(20.0 * partial.amplitude.log10()));

@@ -1,6 +1,7 @@
 //! The couplings, as arcs along which sparks run from the mode that gives to the one that takes.
 
 use egui::{Color32, Mesh, Painter, Pos2, Vec2, pos2};
+use eigentone_dsp::base::sort;
 use eigentone_dsp::modal::{ModalModel, Triad};
 use eigentone_ui::paint;
 use eigentone_ui::theme::{AMBER, TEXT, VIOLET, faded, light};
@@ -80,7 +81,7 @@ impl Flows {
             let driver = &model.modes[triad.c];
             (triad.rate_per_s * driver.amplitude / driver.pickup).abs()
         };
-        shown.sort_by(|a, b| strength(b.1).total_cmp(&strength(a.1)));
+        sort::falling(&mut shown, |it| strength(it.1));
         shown.truncate(MAX_ARCS);
         let share = shape.coupling.min(1.0) * (6.0 / shown.len().max(6) as f32).sqrt();
         for (flow, triad) in shown {

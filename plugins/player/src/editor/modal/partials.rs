@@ -5,6 +5,7 @@
 
 use std::f64::consts::TAU;
 
+use eigentone_dsp::base::sort;
 use eigentone_dsp::modal::Mode;
 use num_complex::Complex32;
 
@@ -23,7 +24,7 @@ pub fn group(modes: &[Mode]) -> Vec<Partial> {
     let energy =
         |&index: &usize| modes[index].amplitude.powi(2) / modes[index].decay_per_s.max(0.01);
     let mut by_energy: Vec<usize> = (0..modes.len()).collect();
-    by_energy.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
+    sort::falling(&mut by_energy, |it| energy(it));
     let mut partials: Vec<Partial> = Vec::new();
     for index in by_energy {
         let mode = &modes[index];
