@@ -1,36 +1,14 @@
 //! Builds the plugins and bundles them.
 
 use std::ffi::{OsStr, OsString};
-use std::path::PathBuf;
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use crate::shell::{Run, built, cargo, remove, target};
-use crate::{mend, system};
-
-/// A plugin's package, and the name of its bundles.
-#[derive(Clone, Copy)]
-pub struct Plugin {
-    pub package: &'static str,
-    name: &'static str,
-}
-
-const ANALYZER: Plugin = Plugin { package: "eigentone-analyzer", name: "Eigentone Analyzer" };
-const SYNTH: Plugin = Plugin { package: "eigentone-synth", name: "Eigentone Synth" };
-const RESONATOR: Plugin = Plugin { package: "eigentone-resonator", name: "Eigentone Resonator" };
-pub const PLUGINS: [Plugin; 3] = [ANALYZER, SYNTH, RESONATOR];
-
-impl Plugin {
-    fn bundle(self, format: &str) -> PathBuf {
-        target().join("bundled").join(format!("{}.{format}", self.name))
-    }
-}
-
-/// The bundles of one format: `clap` or `vst3`.
-pub fn bundles_of(format: &str) -> [PathBuf; 3] {
-    PLUGINS.map(|plugin| plugin.bundle(format))
-}
+use crate::bundle::{ANALYZER, PLUGINS, Plugin, RESONATOR, SYNTH};
+use crate::shell::{Run, built, cargo, target};
+use crate::system;
 
 /// Builds the libraries and `targets`.
 ///
@@ -43,7 +21,7 @@ pub fn workspace(targets: &[&str]) -> Result<()> {
 /// Builds the bundles, the command, the demo and the measures.
 pub fn bundles() -> Result<()> {
     workspace(&["--bin", "eigentone", "--bin", "eigentone-demo", "--bin", "eigentone-hosts"])?;
-    bundle(&PLUGINS, false)
+    bundle(&PLUGINS)
 }
 
 /// Like [`bundles`], but on macOS the plugins and the command run on both kinds of processor.
@@ -51,27 +29,28 @@ pub fn for_others() -> Result<()> {
     if !cfg!(target_os = "macos") {
         return bundles();
     }
-    let mut lipo = Command::new("lipo");
-    for kind in ["aarch64-apple-darwin", "x86_64-apple-darwin"] {
+    let kinds = ["aarch64-apple-darwin", "x86_64-apple-darwin"];
+    for kind in kinds {
         Command::new("rustup").args(["target", "add", kind]).run()?;
         cargo("build")
             .args(["--workspace", "--lib", "--bin", "eigentone", "--target", kind])
             .run()?;
-        lipo.arg(target().join(kind).join("release/eigentone"));
     }
-    lipo.args(["-create", "-output"]).arg(built("eigentone")).run()?;
-    bundle(&PLUGINS, true)
+    let join = |name: &str, joined: &Path| {
+        let halves = kinds.map(|kind| target().join(kind).join("release").join(name));
+        Command::new("lipo").args(halves).args(["-create", "-output"]).arg(joined).run()
+    };
+    join("eigentone", &built("eigentone"))?;
+    PLUGINS.iter().try_for_each(|plugin| {
+        let joined = target().join(plugin.library_name());
+        join(&plugin.library_name(), &joined)?;
+        plugin.bundle(&joined)
+    })
 }
 
-fn bundle(plugins: &[Plugin], is_universal: bool) -> Result<()> {
-    plugins.iter().try_for_each(|plugin| {
-        let paths = ["clap", "vst3"].map(|format| plugin.bundle(format));
-        // A host that has the old files loaded would crash if they were overwritten in place.
-        paths.iter().try_for_each(|old| remove(old))?;
-        let flags = ["--release".to_owned()];
-        nice_plug_xtask::bundle(&target(), plugin.package, &flags, is_universal)?;
-        paths.iter().try_for_each(|new| mend::bundle(new))
-    })
+fn bundle(plugins: &[Plugin]) -> Result<()> {
+    let folder = target().join("release");
+    plugins.iter().try_for_each(|plugin| plugin.bundle(&folder.join(plugin.library_name())))
 }
 
 /// Runs one of the chores that need the plugins in a host.
@@ -82,7 +61,7 @@ pub fn in_host(chore: &str, args: &[OsString]) -> Result<()> {
         _ => ("eigentone-demo", &[ANALYZER, SYNTH], &["--exclude", RESONATOR.package]),
     };
     workspace(&[&["--bin", program], flags].concat())?;
-    bundle(plugins, false)?;
+    bundle(plugins)?;
     let status = Command::new(built(program)).arg(chore).args(args).status()?;
     ensure!(status.success(), "the {chore} did not finish ({status})");
     Ok(())

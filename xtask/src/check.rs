@@ -6,7 +6,8 @@ use std::time::Instant;
 
 use anyhow::{Result, bail, ensure};
 
-use crate::build::{bundles, bundles_of};
+use crate::build::bundles;
+use crate::bundle::bundles_of;
 use crate::shell::{Run, cargo, is_on_path, plain_cargo, target};
 use crate::{imports, package, system};
 

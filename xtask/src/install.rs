@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use crate::build::{bundles, bundles_of};
+use crate::build::bundles;
+use crate::bundle::bundles_of;
 use crate::shell::{built, copy, remove};
 
 pub fn plugins() -> Result<()> {

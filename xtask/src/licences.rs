@@ -8,7 +8,7 @@ use anyhow::{Context, Result, anyhow};
 use serde_json::Value;
 use spdx::{Expression, ParseMode};
 
-use crate::build::PLUGINS;
+use crate::bundle::PLUGINS;
 use crate::shell::{Run, plain_cargo};
 
 const PREFACE: &str = "Eigentone includes the Rust crates below, unchanged. The source of each is \

@@ -1,11 +1,11 @@
 //! The project's chores. `cargo xtask help` lists them.
 
 mod build;
+mod bundle;
 mod check;
 mod imports;
 mod install;
 mod licences;
-mod mend;
 mod package;
 mod shell;
 mod system;

@@ -7,7 +7,7 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use crate::build::bundles_of;
+use crate::bundle::bundles_of;
 use crate::licences;
 use crate::shell::{Run, built, copy, remove, target};
 
