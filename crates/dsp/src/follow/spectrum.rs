@@ -114,8 +114,9 @@ fn highest_db(power: &[f32], from: f32, to: f32) -> f32 {
     /// The main lobe's crest lies at most 0.83 dB above its highest bin.
     const MOST_GAIN_DB: f32 = 0.85;
     let (first, last) = ((from + 0.5) as usize, (to + 0.5) as usize);
-    let bin =
-        (first..=last).fold(first, |best, bin| if power[bin] > power[best] { bin } else { best });
+    // The highest power goes along with its bin, so that no step waits to look it up.
+    let higher = |best: (usize, f32), (bin, &here)| if here > best.1 { (bin, here) } else { best };
+    let (bin, _) = (first..last + 1).zip(&power[first..]).fold((first, power[first]), higher);
     let [before, here, after] =
         [bin - 1, bin, bin + 1].map(|bin| 10.0 / std::f32::consts::LN_10 * power[bin].ln());
     let (slope, bend) = (0.5 * (after - before), before + after - 2.0 * here);
