@@ -29,9 +29,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut rows = vec![(format!("{MAX_MODES} modes, {MAX_TRIADS} couplings"), fullest_bank())];
     rows.extend(factory.max_by_key(clusters).map(|it| (format!("{} clusters", clusters(&it)), it)));
     for (name, instrument) in rows {
-        let ms = 1e3 * median_frame(instrument)?.as_secs_f64();
+        let [first, ms] = first_and_median_frame(instrument)?.map(|time| 1e3 * time.as_secs_f64());
         let verdict = if ms < TARGET_MS { "met" } else { "MISSED" };
         println!("Synth editor frame, {name}: {ms:.2} ms (under {TARGET_MS} ms: {verdict})");
+        println!("The first, which also draws each glyph: {first:.0} ms");
     }
     Ok(())
 }
@@ -55,7 +56,7 @@ fn fullest_bank() -> Instrument {
 }
 
 /// The processor time of a frame in a window of 1920 by 1080 points, while a note sounds.
-fn median_frame(mut instrument: Instrument) -> Result<Duration, Box<dyn Error>> {
+fn first_and_median_frame(mut instrument: Instrument) -> Result<[Duration; 2], Box<dyn Error>> {
     let folder = tempfile::tempdir()?;
     let library = Library::at(folder.path());
     let origin = Origin::File(library.add(&mut instrument)?);
@@ -86,6 +87,7 @@ fn median_frame(mut instrument: Instrument) -> Result<Duration, Box<dyn Error>> 
         began.elapsed()
     };
     let mut times: Vec<_> = (0..FRAMES).map(frame).collect();
+    let first = times[0];
     times.sort();
-    Ok(times[FRAMES / 2])
+    Ok([first, times[FRAMES / 2]])
 }
