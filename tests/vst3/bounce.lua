@@ -1,4 +1,4 @@
--- Puts the Synth and then the Analyzer on a MIDI track with one note, and bounces the track.
+-- Puts the plugins that follow the folder on a MIDI track with one note, and bounces the track.
 local folder, note = arg[1], 69
 
 AudioEngine:set_backend("None (Dummy)", "", "")
@@ -38,7 +38,7 @@ repeat
   ARDOUR.LuaAPI.wait_for_process_callback(4, 5000)
 until holds_a_note(bounce_midi("dry" .. waits))
 
-for _, name in ipairs({ "Eigentone Synth", "Eigentone Analyzer" }) do
+for _, name in ipairs({ table.unpack(arg, 2) }) do
   local plugin = ARDOUR.LuaAPI.new_plugin(session, name, ARDOUR.PluginType.VST3, "")
   assert(not plugin:isnil(), "Ardour does not load " .. name)
   assert(track:add_processor_by_index(plugin, -1, nil, true) == 0)
