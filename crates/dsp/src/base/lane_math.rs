@@ -44,10 +44,16 @@ impl<S: Simd> Vector<S> {
         (2.0 * sin * cos, 1.0 - 2.0 * sin * sin)
     }
 
-    /// An S-curve from 0 at `from` to 1 at `to`.
+    /// The straight line through 0 at `from` and 1 at `to`.
     #[inline(always)]
-    pub fn fade(self, from: f32, to: f32) -> Self {
-        let t = ((self - from) * (1.0 / (to - from))).limit(0.0, 1.0);
+    pub fn ramp(self, from: f32, to: f32) -> Self {
+        (self - from) * (1.0 / (to - from))
+    }
+
+    /// Rises smoothly from 0 to 1 as `self` does, and is level outside.
+    #[inline(always)]
+    pub fn s_curve(self) -> Self {
+        let t = self.limit(0.0, 1.0);
         t * t * (3.0 - 2.0 * t)
     }
 }

@@ -34,6 +34,17 @@ pub fn members(mut set: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// The resonators in `set`, each with its index and its group.
+#[inline(always)]
+pub fn each_of<'a>(
+    set: u64,
+    resonators: &'a mut [Resonators; MAX_GROUPS],
+    groups: &'a [Group],
+) -> impl Iterator<Item = (usize, &'a mut Resonators, &'a Group)> {
+    let all = resonators.iter_mut().zip(groups).enumerate();
+    all.filter(move |(g, _)| set >> g & 1 == 1).map(|(g, (ring, group))| (g, ring, group))
+}
+
 /// Sixteen ringing modes.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Resonators {
@@ -67,10 +78,12 @@ pub struct Resonators {
 
 impl Resonators {
     /// Stills every mode. It can then be struck before it is tuned.
+    ///
+    /// The coefficients keep their old values, since each is set before it is heard. A new voice is
+    /// seldom in the cache, so every line that is left alone shortens a note-on.
     #[inline(always)]
     pub fn rest(&mut self) {
-        (self.re, self.quad, self.drive) = Default::default();
-        (self.gains[2], self.gains[3]) = Default::default();
+        (self.re, self.quad) = Default::default();
         (self.sin, self.over_sin) = (Lanes([UNTUNED_SIN; _]), Lanes([1.0 / UNTUNED_SIN; _]));
     }
 
@@ -111,15 +124,19 @@ impl Resonators {
         );
     }
 
-    /// Sets the poles, whose angles have this sine and cosine. The states keep their meaning.
+    /// Gives the poles the angles of `hz`, and no loss. [`tune`](Self::tune) must follow, since the
+    /// sine waits in `sin_squared` until then.
     #[inline(always)]
-    pub fn tune<S: Simd>(
-        &mut self,
-        p: Part<S>,
-        group: &Group,
-        settings: &Settings,
-        (sin, cos): (Vector<S>, Vector<S>),
-    ) {
+    pub fn begin_tuning<S: Simd>(&mut self, p: Part<S>, settings: &Settings, hz: Vector<S>) {
+        let (sin, cos) = settings.turn(hz);
+        p.set(&mut self.sin_squared, sin);
+        p.set(&mut self.cos, cos);
+    }
+
+    /// Completes the poles with their losses. The states keep their meaning.
+    #[inline(always)]
+    pub fn tune<S: Simd>(&mut self, p: Part<S>, group: &Group, settings: &Settings) {
+        let (sin, cos) = (p.get(&self.sin_squared), p.get(&self.cos));
         let (hz, mut decay_per_s) =
             (p.get(&self.hz) * settings.glide, p.get(&self.decay_per_s) * settings.glide);
         if settings.shape.bow > 0.0 {
@@ -181,7 +198,12 @@ impl Resonators {
         let shares = [1.0 - spread, 1.0 + spread, turned, 0.0 - turned];
         for (side, &share) in shares[..if settings.is_stereo { 4 } else { 2 }].iter().enumerate() {
             let target = volume * settings.gains[side % 2] * share;
-            let now = if fresh { target } else { p.get(&self.gains[side]) };
+            if fresh {
+                p.set(&mut self.gains[side], target);
+                p.set(&mut self.steps[side], target.all(0.0));
+                continue;
+            }
+            let now = p.get(&self.gains[side]);
             let near = 1e-5 * (target.abs() + settings.gains[side % 2].abs()) + 1e-15;
             let now = (target - now).abs().above(near, now, target);
             p.set(&mut self.gains[side], now);
@@ -201,9 +223,12 @@ impl Resonators {
 
     /// Each mode's part in the next sample of the left (0) or right (1) side.
     #[inline(always)]
-    pub fn output<S: Simd>(&self, p: Part<S>, side: usize) -> Vector<S> {
-        (p.get(&self.gains[side]) * p.get(&self.re))
-            .plus(p.get(&self.gains[2 + side]), p.get(&self.quad))
+    pub fn output<S: Simd>(&self, p: Part<S>, side: usize, is_stereo: bool) -> Vector<S> {
+        let from_re = p.get(&self.gains[side]) * p.get(&self.re);
+        match is_stereo {
+            true => from_re.plus(p.get(&self.gains[2 + side]), p.get(&self.quad)),
+            false => from_re,
+        }
     }
 
     /// How much more of each mode would be heard after `blow` than if the mode were at rest now.

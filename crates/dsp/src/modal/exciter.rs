@@ -66,6 +66,9 @@ impl Blow {
     /// The base-2 logarithm of the gain that hardness and chance give at `octaves` from the root.
     #[inline(always)]
     pub fn colour<S: Simd>(&self, octaves: Vector<S>) -> Vector<S> {
+        if self.hardness == 0.0 && self.ripple_octaves == 0.0 {
+            return octaves.all(0.0);
+        }
         let above = (octaves - self.knee_octaves).limit(0.0, 8.0);
         // A soft mallet takes away 9 dB an octave. A hard one adds at most 12 dB in all.
         let tilt = if self.hardness < 0.0 { 1.5 * above } else { (0.8 * above).limit(0.0, 2.0) };

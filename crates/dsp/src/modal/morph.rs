@@ -2,9 +2,9 @@
 
 use pulp::Simd;
 
-use super::bank::{MAX_GROUPS, Resonators};
+use super::bank::{MAX_GROUPS, Resonators, members};
 use super::patch::ModalPatch;
-use crate::base::lanes::{Lanes, Part};
+use crate::base::lanes::{Lanes, Part, parts};
 use crate::base::smoothing::{approach, settled_share};
 
 /// The time constant with which the morph follows its control.
@@ -94,21 +94,27 @@ impl MorphState {
         }
     }
 
-    /// Turns the states of group `g` by their shift of phase, times `direction`. A strike between a
-    /// turn back and a turn forward is shifted, and what already rang is not.
+    /// Turns the states of the groups in `set` by their shift of phase, times `direction`. A strike
+    /// between a turn back and a turn forward is shifted, and what already rang is not.
     #[inline(always)]
     pub(super) fn turn<S: Simd>(
         &self,
-        p: Part<S>,
-        g: usize,
-        modes: &mut Resonators,
+        simd: S,
+        set: u64,
+        resonators: &mut [Resonators; MAX_GROUPS],
         direction: f32,
     ) {
-        if self.share != 0.0 {
-            let (sin, cos) = (direction * self.share * p.get(&self.groups[g].turns)).sin_cos();
-            let (re, im) = (p.get(&modes.re), p.get(&modes.quad) * p.get(&modes.over_sin));
-            p.set(&mut modes.re, cos * re - sin * im);
-            p.set(&mut modes.quad, (sin * re + cos * im) * p.get(&modes.sin));
+        if self.share == 0.0 {
+            return;
+        }
+        for g in members(set) {
+            let (modes, turns) = (&mut resonators[g], &self.groups[g].turns);
+            for p in parts(simd) {
+                let (sin, cos) = (direction * self.share * p.get(turns)).sin_cos();
+                let (re, im) = (p.get(&modes.re), p.get(&modes.quad) * p.get(&modes.over_sin));
+                p.set(&mut modes.re, cos * re - sin * im);
+                p.set(&mut modes.quad, (sin * re + cos * im) * p.get(&modes.sin));
+            }
         }
     }
 }

@@ -50,7 +50,7 @@ impl Settings {
     /// 1 in the audible range, fading to 0 at 20 Hz and before Nyquist.
     #[inline(always)]
     pub fn in_range<S: Simd>(&self, hz: Vector<S>) -> Vector<S> {
-        hz.fade(20.0, 27.0) * hz.fade(self.top_hz, 0.92 * self.top_hz)
+        hz.ramp(20.0, 27.0).min(hz.ramp(self.top_hz, 0.92 * self.top_hz)).s_curve()
     }
 
     /// The brightness control's gain, which is at most 18 dB.

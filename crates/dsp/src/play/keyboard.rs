@@ -12,6 +12,7 @@ use super::sound::Attack;
 use super::tuning::KEYS;
 use super::voice::Voice;
 use super::voices::{SLOTS, Voices};
+use crate::preset::Preset;
 
 /// A ringing note that is bent further than this from a new one is not the same object.
 const SAME_PITCH_SEMITONES: f32 = 0.5;
@@ -79,6 +80,7 @@ impl Keyboard {
         }
         let again = same_note(&context.channels, voices, key, &note, layers);
         let restruck = again.filter(|_| context.instrument.rings_throughout());
+        let groups = choke_groups(context, layers);
         for (index, voice) in voices.sounding.iter_mut().enumerate() {
             if Some(index) == restruck {
                 let is_caught = voice.note.is_caught;
@@ -87,7 +89,7 @@ impl Keyboard {
                 voice.restart(context, attack);
             } else if Some(index) == again
                 || (is_mono && voice.note.key().is_some())
-                || chokes(context, layers, voice)
+                || groups.iter().flatten().any(|&group| is_choked(voice, group))
             {
                 voice.end();
             }
@@ -172,11 +174,14 @@ fn velocity(note: &Note, key: Key) -> f32 {
     key.velocity * (1.0 - SOFT_PEDAL_VELOCITY * note.soft_pedal)
 }
 
-/// Whether a new note of these `layers` stops `voice`.
-fn chokes(context: &Context, layers: Layers, voice: &Voice) -> bool {
-    let groups = layers.own.into_iter().flatten().map(|part| context.instrument.parts[part].choke);
-    let mut groups = groups.filter(|&group| group != 0);
-    voice.is_current() && groups.any(|group| voice.parts().any(|part| part.choke == group))
+/// The choke group of each of these `layers` that has one.
+fn choke_groups(context: &Context, layers: Layers) -> [Option<u8>; Preset::MAX_LAYERS] {
+    layers.own.map(|part| Some(context.instrument.parts[part?].choke).filter(|&group| group != 0))
+}
+
+/// Whether a new note of this choke `group` stops `voice`.
+fn is_choked(voice: &Voice, group: u8) -> bool {
+    voice.is_current() && voice.parts().any(|part| part.choke == group)
 }
 
 /// The voice that already sounds this key. MPE gives a repeated note another channel, but two

@@ -49,6 +49,26 @@ fn an_inverted_pair_comes_back_inverted_and_narrows_to_its_model() {
     assert!(difference_db(&plain, &imaged(&model, &image, 0.0).play(0.1)) < -80.0);
 }
 
+/// A new note does not clear the coefficients that it has no use for.
+#[test]
+fn a_voice_that_was_bowed_in_stereo_plays_its_next_note_as_a_new_voice_would() {
+    let model = gong(40, 2);
+    let image = StereoImage { modes: vec![[0.3, -0.6]; 40], ..StereoImage::default() };
+    let next_notes: [&dyn Fn() -> Player; 2] =
+        [&|| Player::new(&model, Shape::default()).struck(1.0), &|| imaged(&model, &image, 0.2)];
+    for next in next_notes {
+        let mut earlier = imaged(&model, &image, 0.5);
+        (earlier.shape.bow, earlier.shape.width) = (1.0, 1.0);
+        earlier.stereo(200, None);
+        let reused = Player { voice: earlier.voice, ..next() }.struck(1.0);
+        let [new, reused] = [next(), reused].map(|mut player| {
+            player.shape.width = 0.9;
+            player.stereo(2000, None)
+        });
+        assert!(rms(&new[0]) > 1e-3 && new == reused);
+    }
+}
+
 #[test]
 fn a_moving_image_is_the_same_in_blocks_of_any_size() {
     let model = gong(40, 2);

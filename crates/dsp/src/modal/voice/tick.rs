@@ -5,11 +5,11 @@ use std::f32::consts::TAU;
 use pulp::{Simd, WithSimd};
 
 use super::state::{ModalVoice, TickMode, limited};
-use crate::base::lanes::{Lanes, Vector, parts};
+use crate::base::lanes::{Vector, parts};
 use crate::base::math::limit;
 use crate::base::smoothing::approach;
 use crate::expression::Expression;
-use crate::modal::bank::{MAX_GROUPS, members};
+use crate::modal::bank::{each_of, members};
 use crate::modal::bloom::depth;
 use crate::modal::cascade::CascadeTick;
 use crate::modal::exciter::{Blow, Strike};
@@ -78,14 +78,8 @@ impl WithSimd for Tick<'_> {
 
         let (fresh, fed) = (voice.awake & !was_awake, driven || voice.shape.bow > 0.0);
         let reshaped = moved || fresh != 0;
-        for g in members(if reshaped { voice.awake } else { 0 }) {
-            if fresh >> g & 1 == 1 {
-                voice.resonators[g].rest();
-            }
-            for p in parts(simd) {
-                voice.resonators[g].shape(p, &patch.groups[g], &voice.settings);
-                voice.morph.slide(p, g, &mut voice.resonators[g]);
-            }
+        if reshaped {
+            voice.reshape(simd, patch, fresh);
         }
         if reshaped || fed || voice.mode != before || before.ramping || before.state_dependent {
             // The poles may depend on the state, so a strike is followed by a tuning. One on an
@@ -143,12 +137,11 @@ impl ModalVoice {
     fn measure<S: Simd>(&mut self, simd: S, patch: &ModalPatch, set: u64) -> u64 {
         let (frames, zero) = (std::mem::take(&mut self.done) as f32, Vector::splat(simd, 0.0));
         let (mut sounding, silence, mut total, mut tension) = (0, self.silence(), 0.0, zero);
-        for g in members(set) {
+        for (g, ring, group) in each_of(set, &mut self.resonators, &patch.groups) {
             let mut energies = zero;
             for p in parts(simd) {
-                let part = self.resonators[g].measure(p, frames);
-                (energies, tension) =
-                    (energies + part, tension.plus(part, p.get(&patch.groups[g].tension)));
+                let part = ring.measure(p, frames);
+                (energies, tension) = (energies + part, tension.plus(part, p.get(&group.tension)));
             }
             let energy = energies.sum();
             sounding |= u64::from(energy > silence) << g;
@@ -242,6 +235,21 @@ impl ModalVoice {
         if rise.abs() < 1e-6 { 1.0 } else { limit(1.0 + rise, 0.4, 2.5) }
     }
 
+    /// Applies the controls and the morph to every group that is awake, and stills the `fresh` ones.
+    #[inline(always)]
+    fn reshape<S: Simd>(&mut self, simd: S, patch: &ModalPatch, fresh: u64) {
+        let settings = self.settings;
+        for (g, ring, group) in each_of(self.awake, &mut self.resonators, &patch.groups) {
+            if fresh >> g & 1 == 1 {
+                ring.rest();
+            }
+            for p in parts(simd) {
+                ring.shape(p, group, &settings);
+                self.morph.slide(p, g, ring);
+            }
+        }
+    }
+
     /// Sets the poles and gains of every group that is awake. The `fresh` ones were at rest.
     #[inline(always)]
     fn tune<S: Simd>(&mut self, simd: S, patch: &ModalPatch, fresh: u64) {
@@ -250,23 +258,18 @@ impl ModalVoice {
         let mut settings = self.settings;
         settings.damping_per_s += 200.0 * limit(self.energy / ceiling - 1.0, 0.0, 5.0);
         // Each step is one long chain of operations. In a loop of its own, several groups overlap.
-        let mut turns = [<(Lanes, Lanes)>::default(); MAX_GROUPS];
-        for g in members(self.awake) {
-            let ring = &self.resonators[g];
+        for (g, ring, _) in each_of(self.awake, &mut self.resonators, &patch.groups) {
             for p in parts(simd) {
                 let mut hz = p.get(&ring.hz) * settings.glide;
                 if g == 0 && self.mode.growls {
                     hz = hz * self.growl.aim(p, ring, &settings);
                 }
-                let (sin, cos) = settings.turn(hz);
-                p.set(&mut turns[g].0, sin);
-                p.set(&mut turns[g].1, cos);
+                ring.begin_tuning(p, &settings, hz);
             }
         }
-        for g in members(self.awake) {
+        for (_, ring, group) in each_of(self.awake, &mut self.resonators, &patch.groups) {
             for p in parts(simd) {
-                let turn = (p.get(&turns[g].0), p.get(&turns[g].1));
-                self.resonators[g].tune(p, &patch.groups[g], &settings, turn);
+                ring.tune(p, group, &settings);
             }
         }
         if self.mode.growls {
@@ -275,8 +278,7 @@ impl ModalVoice {
             }
         }
         let mut distance = Vector::splat(simd, 0.0);
-        for g in members(self.awake) {
-            let (ring, group) = (&mut self.resonators[g], &patch.groups[g]);
+        for (g, ring, group) in each_of(self.awake, &mut self.resonators, &patch.groups) {
             for p in parts(simd) {
                 distance = distance + ring.aim(p, group, &settings, fresh >> g & 1 == 1);
             }
@@ -298,9 +300,9 @@ impl ModalVoice {
             Strike { strength: 1.0, seed: 0 },
         );
         let scale = patch.drive_per_s * self.settings.decay_factor.sqrt() * self.settings.sample_s;
-        for g in members(self.awake) {
+        for (_, ring, group) in each_of(self.awake, &mut self.resonators, &patch.groups) {
             for p in parts(simd) {
-                self.resonators[g].admit_input(p, &patch.groups[g], &blow, scale);
+                ring.admit_input(p, group, &blow, scale);
             }
         }
     }
@@ -325,23 +327,15 @@ impl ModalVoice {
         }
     }
 
-    #[inline(always)]
-    fn shift_phases<S: Simd>(&mut self, simd: S, direction: f32) {
-        for g in members(self.awake) {
-            for p in parts(simd) {
-                self.morph.turn(p, g, &mut self.resonators[g], direction);
-            }
-        }
-    }
-
     /// The next sample of the modes, left and right.
     #[inline(always)]
     fn output<S: Simd>(&self, simd: S) -> (f32, f32) {
         let (mut left, mut right) = (Vector::splat(simd, 0.0), Vector::splat(simd, 0.0));
+        let is_stereo = self.settings.is_stereo;
         for g in members(self.awake) {
             for p in parts(simd) {
-                left = left + self.resonators[g].output(p, 0);
-                right = right + self.resonators[g].output(p, 1);
+                left = left + self.resonators[g].output(p, 0, is_stereo);
+                right = right + self.resonators[g].output(p, 1, is_stereo);
             }
         }
         (left.sum(), right.sum())
@@ -364,16 +358,17 @@ impl ModalVoice {
     /// mallet and would cancel it: then the mallet stops the object first.
     #[inline(always)]
     fn strike<S: Simd>(&mut self, simd: S, patch: &ModalPatch, blow: &Blow) {
-        self.shift_phases(simd, -1.0);
+        self.morph.turn(simd, self.awake, &mut self.resonators, -1.0);
         // No mallet stops a plate whose energy is spread over a cascade: a roll builds on it.
         let is_stopped =
             self.energy > 0.0 && patch.cascade.is_none() && self.would_cancel(simd, patch, blow);
-        for g in members(self.awake) {
+        let (settings, blow) = (self.settings, *blow);
+        for (_, ring, group) in each_of(self.awake, &mut self.resonators, &patch.groups) {
             for p in parts(simd) {
-                self.resonators[g].strike(p, &patch.groups[g], &self.settings, blow, is_stopped);
+                ring.strike(p, group, &settings, &blow, is_stopped);
             }
         }
-        self.shift_phases(simd, 1.0);
+        self.morph.turn(simd, self.awake, &mut self.resonators, 1.0);
         self.struck_energy = self.struck_energy.max(blow.strength.powi(2));
         self.measure(simd, patch, self.awake);
     }

@@ -19,6 +19,9 @@ macro_rules! controls {
             /// Every control, group by group. `control as usize` is its place here.
             pub const ALL: &[Self] = &[$(Self::$control,)*];
 
+            /// Their default values, in that order.
+            pub(super) const DEFAULTS: &[f32; Self::ALL.len()] = &[$($default,)*];
+
             /// Its definition.
             pub const fn info(self) -> &'static ControlInfo {
                 match self {

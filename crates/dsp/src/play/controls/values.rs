@@ -27,7 +27,7 @@ pub struct Controls([f32; Control::ALL.len()]);
 
 impl Default for Controls {
     fn default() -> Self {
-        Self(std::array::from_fn(|index| Control::ALL[index].info().default))
+        Self(*Control::DEFAULTS)
     }
 }
 
