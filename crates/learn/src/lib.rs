@@ -16,6 +16,7 @@ mod progress;
 mod signals;
 mod single;
 mod strike;
+mod vote;
 mod zones;
 
 pub use error::Error;

@@ -3,6 +3,7 @@
 use eigentone_dsp::Recording;
 
 use crate::instrument::{Engine, Learned, Options};
+use crate::vote::is_majority;
 use crate::{Error, Progress, cycles, levels, mixdown, strike};
 
 /// Learns one instrument from one or more takes of an object or a player.
@@ -10,9 +11,7 @@ use crate::{Error, Progress, cycles, levels, mixdown, strike};
 /// The work is spread over the current `rayon` pool, and the result does not depend on its size.
 pub fn learn(takes: &[Recording], options: Options, progress: &Progress) -> Result<Learned, Error> {
     let is_phrase = match options.engine {
-        Engine::Auto => {
-            2 * takes.iter().filter(|take| cycles::is_phrase(take)).count() > takes.len()
-        }
+        Engine::Auto => is_majority(takes.iter().map(cycles::is_phrase)),
         engine => engine == Engine::Cycle,
     };
     let learned = match is_phrase {

@@ -3,7 +3,6 @@
 //! A frame belongs to the cluster that explains both its gesture and its shape, so two sounds made
 //! with nearly the same gesture are not averaged into a third.
 
-use eigentone_dsp::base::sort;
 use eigentone_dsp::cycle::Point;
 use eigentone_dsp::cycle::layout::AXES;
 
@@ -119,9 +118,9 @@ fn shares(row: &[f32; SIZE], gaussians: &[Gaussian]) -> [(usize, f32); SHARERS] 
     let mut best = [(0, f32::NEG_INFINITY); SHARERS];
     for (index, gaussian) in gaussians.iter().enumerate() {
         let likelihood = gaussian.log_scale - 0.5 * gaussian.distance(row);
-        if likelihood > best[SHARERS - 1].1 {
-            best[SHARERS - 1] = (index, likelihood);
-            sort::falling(&mut best, |it| it.1);
+        if let Some(place) = best.iter().position(|it| likelihood > it.1) {
+            best.copy_within(place..SHARERS - 1, place + 1);
+            best[place] = (index, likelihood);
         }
     }
     let odds = best.map(|(index, likelihood)| (index, (likelihood - best[0].1).exp()));

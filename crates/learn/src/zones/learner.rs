@@ -16,6 +16,7 @@ use super::sort::sort;
 use crate::instrument::Engine;
 use crate::parallel;
 use crate::strike::takes::{self, SHORTEST_SHARE, Take};
+use crate::vote::is_majority;
 use crate::{Error, Progress};
 
 /// An object that never comes within this of its recording's loudest strike is a stray noise.
@@ -67,10 +68,7 @@ impl Learner {
     ) -> Result<LearnedPreset, Error> {
         let is_phrase = match options.engine {
             Engine::Auto if options.kit => false,
-            Engine::Auto => {
-                let votes = parallel::map(recordings, is_played);
-                2 * votes.iter().filter(|&&is_played| is_played).count() > votes.len()
-            }
+            Engine::Auto => is_majority(parallel::map(recordings, is_played)),
             engine => engine == Engine::Cycle,
         };
         if is_phrase {

@@ -16,6 +16,7 @@ use super::sort::sort;
 use crate::instrument::Engine;
 use crate::parallel;
 use crate::strike::takes::{self, Take};
+use crate::vote::is_majority;
 use crate::{Error, Progress};
 
 /// So much of a struck sample is fitted. Its decays carry it on.
@@ -55,9 +56,7 @@ pub fn learn_library(
         Engine::Auto if options.kit => false,
         Engine::Auto => {
             let glance = |index| load(index, GLANCE_S).ok().map(|sound| is_played(&sound));
-            let votes: Vec<bool> =
-                parallel::map(spread(&by_key, GLANCES), glance).into_iter().flatten().collect();
-            2 * votes.iter().filter(|&&is_played| is_played).count() > votes.len()
+            is_majority(parallel::map(spread(&by_key, GLANCES), glance).into_iter().flatten())
         }
         engine => engine == Engine::Cycle,
     };
@@ -95,8 +94,7 @@ impl Library<'_> {
 
     fn struck(&self, progress: &Progress) -> Result<LearnedPreset, Error> {
         let mut notes = Vec::new();
-        let has_keys =
-            2 * self.samples.iter().filter(|it| it.key.is_some()).count() > self.samples.len();
+        let has_keys = is_majority(self.samples.iter().map(|it| it.key.is_some()));
         let objects = match has_keys {
             true => self.by_key(&mut notes),
             false => self.by_sound(&mut notes, &progress.part(0.0, 0.05))?,
@@ -268,7 +266,7 @@ fn place_on_keys(fits: &mut [Fit], samples: &[&LibrarySample], kit: bool, notes:
     let mut votes: Vec<i32> = fits.iter().zip(samples).filter_map(vote).collect();
     votes.sort_unstable();
     let are_notes = 2 * votes.len() > fits.len();
-    let are_fixed = 2 * samples.iter().filter(|sample| sample.is_fixed).count() > samples.len();
+    let are_fixed = is_majority(samples.iter().map(|sample| sample.is_fixed));
     let as_pads = kit || !are_notes && (are_fixed || keys::are_mostly_unpitched(fits));
 
     // Middle C is called C3, C4 or C5.
