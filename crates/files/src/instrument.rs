@@ -99,7 +99,7 @@ fn encode(
     let document = Document { format: FORMAT, version, content };
     let mut bytes = layout::readable(&document, model_depth).map_err(damaged)?;
     if bytes.len() > max_bytes {
-        bytes = serde_json::to_vec(&document).map_err(damaged)?;
+        bytes = layout::compact(&document).map_err(damaged)?;
     }
     if bytes.len() > max_bytes { Err(FormatError::TooLarge) } else { Ok(bytes) }
 }

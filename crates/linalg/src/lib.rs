@@ -10,7 +10,7 @@ use faer::Side;
 use faer::linalg::solvers::{Solve, SolveLstsq};
 pub use faer::{Mat, MatRef, c64};
 
-/// Defines each operation for one scalar type. `left_singular` and `least_squares` get the
+/// Defines each operation for one scalar type. All but the products and `solve_positive` get the
 /// attribute, if there is one.
 macro_rules! operations {
     ($scalar:ty, $real_part:expr $(, #[$attribute:meta])?) => {
@@ -28,6 +28,7 @@ macro_rules! operations {
 
         /// The eigenvalues of a self-adjoint matrix, largest first, and its eigenvectors as columns.
         /// Only the lower triangle is read.
+        $(#[$attribute])?
         pub fn self_adjoint_eigen(a: MatRef<'_, $scalar>) -> Option<(Vec<f64>, Mat<$scalar>)> {
             let eigen = a.self_adjoint_eigen(Side::Lower).ok()?;
             let values = eigen.S().column_vector().iter().rev().map($real_part).collect();
@@ -35,6 +36,7 @@ macro_rules! operations {
         }
 
         /// The eigenvalues of a square matrix, in no order.
+        $(#[$attribute])?
         pub fn eigenvalues(a: MatRef<'_, $scalar>) -> Option<Vec<c64>> {
             if a.nrows() == 0 {
                 return Some(Vec::new());
@@ -70,7 +72,7 @@ macro_rules! operations {
 
 /// Operations on real matrices.
 pub mod real {
-    // No fit uses those two, and an inline function is compiled only where it is used.
+    // No fit uses those, and an inline function is compiled only where it is used.
     operations!(f64, |x: &f64| *x, #[inline]);
 }
 

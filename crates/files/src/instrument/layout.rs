@@ -20,6 +20,14 @@ pub(super) fn readable(value: &impl Serialize, depth: usize) -> serde_json::Resu
     Ok(bytes)
 }
 
+/// An object with no white space. `serde_json::to_vec` gives the same, but would compile every
+/// type's serialiser a second time.
+pub(super) fn compact(object: &impl Serialize) -> serde_json::Result<Vec<u8>> {
+    let mut line = readable(object, 0)?;
+    line.pop();
+    Ok(line)
+}
+
 struct Layout {
     depth: usize,
     open: Vec<Container>,
@@ -84,5 +92,14 @@ impl Formatter for Layout {
 
     fn begin_object_value<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
         out.write_all(if self.open.len() <= self.depth { b": " } else { b":" })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_compact_form_is_the_standard_one() {
+        let object = serde_json::json!({"a b": [{"c": [[1, 2.5], []]}, {}], "d": {"e": "f\n"}});
+        assert_eq!(super::compact(&object).unwrap(), serde_json::to_vec(&object).unwrap());
     }
 }

@@ -10,6 +10,7 @@ use eigentone_dsp::Recording;
 use eigentone_dsp::base::sort;
 use eigentone_dsp::modal::{ModalModel, Mode, Triad};
 use eigentone_linalg::{Mat, complex, real};
+use nalgebra::DMatrix;
 use num_complex::Complex64;
 
 use super::evidence::{decibels, nonlinearity};
@@ -89,13 +90,17 @@ pub fn fit(recording: &Recording) -> Option<BlockFit> {
 /// An even number of uncorrelated combinations of the channels, each of unit power.
 fn whitened(channels: &Mat<f64>) -> Option<Mat<f64>> {
     let covariance = real::adjoint_product(channels.as_ref(), channels.as_ref());
-    let (powers, directions) = real::self_adjoint_eigen(covariance.as_ref())?;
-    let states =
-        powers.iter().filter(|&&power| power > LEAST_POWER * powers[0]).count().min(MAX_STATES) / 2
-            * 2;
-    let frames = channels.nrows() as f64;
-    let mix =
-        Mat::from_fn(powers.len(), states, |c, k| directions[(c, k)] * (frames / powers[k]).sqrt());
+    let count = covariance.nrows();
+    let eigen = DMatrix::from_fn(count, count, |i, j| covariance[(i, j)])
+        .try_symmetric_eigen(f64::EPSILON, 10_000)?;
+    let (powers, directions) = (&eigen.eigenvalues, &eigen.eigenvectors);
+    let mut strongest: Vec<usize> =
+        (0..count).filter(|&k| powers[k] > LEAST_POWER * powers.max()).collect();
+    sort::falling(&mut strongest, |&k| powers[k]);
+    let (states, frames) = (strongest.len().min(MAX_STATES) / 2 * 2, channels.nrows() as f64);
+    let mix = Mat::from_fn(count, states, |c, k| {
+        directions[(c, strongest[k])] * (frames / powers[strongest[k]]).sqrt()
+    });
     (states > 0 && channels.nrows() > 20 * states * states)
         .then(|| real::product(channels.as_ref(), mix.as_ref()))
 }
@@ -124,7 +129,9 @@ fn modal_basis(signals: &Mat<f64>) -> Option<(Vec<Complex64>, Mat<f64>)> {
         });
     let (solution, _) = regress(&terms, &signals.subrows(1, terms.nrows()).to_owned())?;
     let step = solution.subrows(0, count);
-    let mut poles = real::eigenvalues(step)?;
+    // The real solver would serve too, but only here, and it is slow to compile.
+    let widened = Mat::from_fn(count, count, |i, j| Complex64::from(step[(i, j)]));
+    let mut poles = complex::eigenvalues(widened.as_ref())?;
     poles.retain(|pole| pole.im > 1e-9);
     sort::rising(&mut poles, |it| it.arg());
     let mut basis = Mat::zeros(count, count);
