@@ -24,12 +24,15 @@ use simulation::{Parameters, Structure};
 
 /// A cascade must carry the sound up by this many of its bands, or it only reshapes the decays.
 const LEAST_BRIGHTENING: f64 = 0.35;
+/// A cascade takes time, so at least this share of the energy must outlast the knock. A snare's
+/// wires are as dense as a cymbal, and also answer a little late.
+const LEAST_RINGING: f64 = 0.05;
 
 /// The object with a cascade, if it has one. Its band levels are only roughly those of the takes,
 /// and its noise envelopes are silent.
 pub fn learn(object: &Object, progress: &Progress) -> Result<Option<Draft>, Error> {
     let hardest = object.hardest();
-    if !object.is_dense {
+    if !object.is_dense || hardest.ringing_share() < LEAST_RINGING {
         return Ok(None);
     }
     let noise = noise::silent(hardest.rate_hz, &noise::times_s(hardest.seconds()));

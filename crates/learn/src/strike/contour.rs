@@ -42,30 +42,47 @@ impl Contour {
         Self { analysis, runs, cells, room, samples }
     }
 
+    /// If this ends before `longer`, carries it on as far, with each band decaying as it does there.
+    pub fn continue_like(&mut self, longer: &Self) {
+        if longer.runs.len() <= self.runs.len() {
+            return;
+        }
+        // The last span may have been cut short, and then does not match the other's.
+        let whole = self.runs.iter().zip(&longer.runs).filter(|(own, other)| own == other).count();
+        let last = whole.saturating_sub(1);
+        let cell = |span: usize, b: usize| {
+            let decay = longer.own(span, b) / (longer.own(last, b) + 1e-300);
+            self.own(last, b) * decay.min(1.0) + self.room[b]
+        };
+        let span = |span: usize| (0..self.analysis.bands).map(|b| cell(span, b)).collect();
+        let tail: Levels = (last + 1..longer.runs.len()).map(span).collect();
+        self.cells.splice(last + 1.., tail);
+        self.runs.clone_from(&longer.runs);
+        self.samples = self.analysis.hop() * longer.samples.div_ceil(longer.analysis.hop());
+    }
+
     /// Makes this the contour of a strike halfway in dB between it and `other`. Both are first
     /// scaled to that strike's strength, by the powers in `scales`.
     pub fn blend(&mut self, other: &Self, scales: [f64; 2]) {
-        // A cell that is far too faint to hear, or is lost in the room, says no more than that.
+        // A cell that is far too faint to hear says no more than that.
         const FAINTEST: f64 = 1e-8;
-        let floors = [&*self, other].map(|contour| FAINTEST * contour.peak());
-        let own = |contour: &Self, span: usize, b: usize| {
-            let power = contour.cells[span][b];
-            (power - contour.room[b]).max(0.1 * power)
-        };
-        let mut cells = self.cells.clone();
-        for b in 0..self.analysis.bands.min(other.analysis.bands) {
-            let mut ratio = 1.0;
-            for (span, cells) in cells.iter_mut().enumerate() {
-                let here = own(self, span, b) + floors[0];
-                // Past the end of the other take, the two are taken to decay alike.
-                if other.runs.get(span).is_some_and(|run| 2 * run.len() > self.runs[span].len()) {
-                    ratio = scales[1] * (own(other, span, b) + floors[1]) / (scales[0] * here);
-                }
-                cells[b] = scales[0] * here * ratio.sqrt();
+        let (own, mut other) = (self.clone(), other.clone());
+        other.continue_like(self);
+        let floors = [&own, &other].map(|contour| FAINTEST * contour.peak());
+        for (span, cells) in self.cells.iter_mut().enumerate() {
+            for (b, cell) in cells.iter_mut().enumerate().take(other.analysis.bands) {
+                let powers = [own.own(span, b) + floors[0], other.own(span, b) + floors[1]];
+                *cell = (scales[0] * powers[0] * scales[1] * powers[1]).sqrt();
             }
         }
-        self.cells = cells;
         self.room.fill(0.0);
+    }
+
+    /// The object's power in a cell. Where the room hides it, it is taken to be a tenth of the cell's.
+    /// A band above the top one counts as that one.
+    fn own(&self, span: usize, band: usize) -> f64 {
+        let band = band.min(self.analysis.bands - 1);
+        (self.cells[span][band] - self.room[band]).max(0.1 * self.cells[span][band])
     }
 
     /// The cells of another sound that starts with the take.

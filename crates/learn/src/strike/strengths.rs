@@ -41,14 +41,17 @@ pub fn fit(
 ) -> Result<(), Error> {
     let hardest = Contour::new(object.hardest());
     let has_cascade = draft.response.cascade.is_some();
-    let guess = Guess::new(&hardest, object.is_dense, has_cascade);
+    let guess = Guess::new(&hardest, object, has_cascade);
     // A plate's balance of lines and wash changes with the strength, so each take's is measured.
     let is_plate = has_cascade || (object.is_dense && object.softer().count() > 0);
     let target = |draft: &Draft, (take, strength)| match is_plate {
         true => Target::of_plate(take, strength),
         false => Target::of_take(take, strength, draft),
     };
-    let targets: Vec<Target> = object.all().map(|take| target(draft, take)).collect();
+    let mut targets = vec![target(draft, (object.hardest(), 1.0))];
+    for take in object.softer() {
+        targets.push(target(draft, take).continued_like(&targets[0]));
+    }
     match is_plate {
         true => Balance::hardest(draft, &targets[0], &progress.part(0.0, 0.3))?,
         false => Balance::attack(draft, &targets[0], &progress.part(0.0, 0.3))?,

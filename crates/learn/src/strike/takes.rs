@@ -1,5 +1,6 @@
 //! Finds the strikes in a recording: where each starts, and where it has died away.
 
+mod ending;
 mod onsets;
 mod ringing;
 
@@ -9,13 +10,11 @@ use eigentone_dsp::Recording;
 
 use super::tidy;
 use crate::Error;
-use crate::fourier::quantile;
 use crate::mixdown::mixdown;
+use ending::length;
 use onsets::{FRAME_S, ONSET_FRAMES, onset_frames, power};
 use ringing::Ringing;
 
-/// A sound has ended this far below its peak, if the room has not covered it before.
-const ENDED: f64 = 1e-9;
 /// Only this much of a strike is fitted. The decays carry it on.
 const MAX_TAKE_S: f64 = 16.0;
 /// How much of the room before a strike is kept, to learn its hum.
@@ -25,6 +24,9 @@ const MIN_TAKE_S: f64 = 0.02;
 pub const SHORTEST_SHARE: f64 = 0.1;
 /// Below this peak there is nothing but rounding: −120 dBFS.
 const SILENT_PEAK: f64 = 1e-6;
+
+/// What is over by now is a knock.
+const KNOCK_S: f64 = 0.15;
 
 /// Ringing is measured over this long before a strike, and the strike over as long after it.
 const OVERLAP_S: f64 = 0.1;
@@ -70,6 +72,13 @@ impl Take {
     pub fn level(&self) -> f64 {
         let start = self.samples.iter().take((0.5 * self.rate_hz) as usize);
         (start.map(|x| x * x).sum::<f64>() / self.rate_hz).sqrt()
+    }
+
+    /// The share of its energy that comes after the knock. It is a hundredth or two for a snare or a
+    /// kick, and a quarter or more for a cymbal or a string.
+    pub fn ringing_share(&self) -> f64 {
+        let energy = |from: usize| self.samples.iter().skip(from).map(|x| x * x).sum::<f64>();
+        energy((KNOCK_S * self.rate_hz) as usize) / (energy(0) + 1e-300)
     }
 }
 
@@ -201,33 +210,4 @@ fn sharpest_rise(samples: &[f64], rate_hz: f64) -> usize {
     (span..slopes.len().saturating_sub(span))
         .max_by(|&a, &b| rise(a).total_cmp(&rise(b)))
         .unwrap_or(0)
-}
-
-/// How many samples pass before the sound is lost in the `room`'s power, or gone.
-fn length(samples: &[f64], frame: usize, room: f64) -> usize {
-    let powers: Vec<f64> = samples.chunks(frame).map(power).collect();
-    let gone = ENDED * powers.iter().copied().fold(0.0, f64::max);
-    let last = powers.iter().rposition(|&power| power > gone).unwrap_or(0);
-    // A partial can be followed well below broadband noise, so the take goes on for a while in it.
-    let above_room = powers.chunks(20).rposition(|x| quantile(x.to_vec(), 0.5) > 2.0 * room);
-    let frames = (last + 1).min(above_room.map_or(40, |chunk| 2 * 20 * (chunk + 1)));
-    let end = samples.len().min(frames.min(stopped(&powers)) * frame);
-    samples[..end].iter().rposition(|x| x * x > gone).map_or(0, |n| n + 1)
-}
-
-/// The frame before which a sound that was ringing steadily is stopped, by a hand or an edit.
-/// What follows is not the object's own decay.
-fn stopped(powers: &[f64]) -> usize {
-    /// The power falls by this much within two blocks, and for good.
-    const DROP: f64 = 16.0;
-    /// In the five blocks before, it had fallen by less than this.
-    const STEADY: f64 = 2.5;
-    let blocks: Vec<f64> = powers.chunks_exact(ONSET_FRAMES).map(|x| x.iter().sum()).collect();
-    let most = |blocks: &[f64]| blocks.iter().copied().fold(0.0, f64::max);
-    let stops = |&k: &usize| {
-        let (earlier, before) = (most(&blocks[k - 10..k - 5]), most(&blocks[k - 5..k]));
-        let drops = |until: usize| before > DROP * most(&blocks[k + 2..until]);
-        earlier < STEADY * before && drops(k + 3) && drops(blocks.len())
-    };
-    (10..blocks.len().saturating_sub(3)).find(stops).map_or(powers.len(), |k| k * ONSET_FRAMES)
 }

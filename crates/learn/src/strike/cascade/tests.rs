@@ -104,6 +104,15 @@ fn a_linear_plate_and_a_bar_get_none() {
 }
 
 #[test]
+fn a_dense_knock_that_brightens_when_hard_gets_none() {
+    let [soft, hard] = [0.2, 1.0].map(|strength| {
+        let sound = plate(strength, 100.0).into_iter().zip(times_s(RATE_HZ, 1.0));
+        sound.map(|(x, time_s)| x * ((-18.0 * time_s).exp() + 0.02)).collect::<Vec<f64>>()
+    });
+    assert!(learned_zone(&[&soft, &hard], false).zone.response.cascade.is_none());
+}
+
+#[test]
 fn a_tam_tam_with_a_bloom_is_found_to_be_nonlinear() {
     let mode = |k: u16| {
         let place = f64::from(k) + 0.4 * f64::from(k).powi(2).sin();

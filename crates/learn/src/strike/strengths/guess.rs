@@ -8,14 +8,14 @@ use eigentone_dsp::modal::{Layer, ModalModel, Mode};
 
 use crate::levels::Analysis;
 use crate::strike::contour::Contour;
+use crate::strike::object::Object;
 
 /// The exponent rises by this for each dB that the spectrum has fallen, up to the most.
 const TILT_PER_DB: f64 = 0.066;
 const MAX_TILT: f64 = 1.8;
 /// The spectrum is judged over this much of the take.
 const SPECTRUM_S: f64 = 0.6;
-/// What is over by now is a knock. A sound that is all knock keeps this share of the tilt.
-const KNOCK_S: f64 = 0.15;
+/// A sound that is all knock keeps this share of the tilt.
 const KNOCK_SHARE: f64 = 0.25;
 /// A dense spectrum's slope is that of a wash or a rattle, and only this share of it the mallet's.
 const DENSE_SHARE: f64 = 0.5;
@@ -32,16 +32,14 @@ pub struct Guess {
 
 impl Guess {
     /// With a cascade the tail saturates by itself.
-    pub fn new(hardest: &Contour, is_dense: bool, has_cascade: bool) -> Self {
+    pub fn new(hardest: &Contour, object: &Object, has_cascade: bool) -> Self {
         let spans = || 0..hardest.runs.len();
         let energy = |span: usize, b: usize| hardest.cells[span][b] * hardest.weight_s(span);
         let bands = 0..hardest.analysis.bands;
         let totals: Vec<f64> = spans().map(|k| bands.clone().map(|b| energy(k, b)).sum()).collect();
         let total = totals.iter().sum::<f64>() + 1e-300;
-        let ringing: f64 =
-            spans().filter(|&k| hardest.middle_s(k) > KNOCK_S).map(|k| totals[k]).sum();
-        let share = KNOCK_SHARE + (1.0 - KNOCK_SHARE) * (ringing / total).sqrt();
-        let share = if is_dense { DENSE_SHARE * share } else { share };
+        let share = KNOCK_SHARE + (1.0 - KNOCK_SHARE) * object.hardest().ringing_share().sqrt();
+        let share = if object.is_dense { DENSE_SHARE * share } else { share };
 
         let early = || spans().filter(|&k| k == 0 || hardest.middle_s(k) < SPECTRUM_S);
         let spectrum: Vec<f64> = bands.map(|b| early().map(|k| energy(k, b)).sum()).collect();

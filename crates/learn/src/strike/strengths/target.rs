@@ -88,6 +88,16 @@ impl Target {
         Self { strength, contour, most_noise: noise_shares.clone(), noise_shares }
     }
 
+    /// The same, for as long as the `hardest` take lasts. A soft take is often the shorter, as it is
+    /// lost in the room or struck again sooner. Its layer must not ring loudly where it says nothing.
+    pub fn continued_like(mut self, hardest: &Self) -> Self {
+        self.contour.continue_like(&hardest.contour);
+        for shares in [&mut self.noise_shares, &mut self.most_noise] {
+            shares.resize(self.contour.runs.len(), shares.last().cloned().unwrap_or_default());
+        }
+        self
+    }
+
     /// The strike halfway in dB between `self` and a `softer` one.
     pub fn halfway_to(mut self, softer: &Self) -> Self {
         let strength = (self.strength * softer.strength).sqrt();

@@ -39,6 +39,22 @@ fn every_take_comes_back_at_its_own_strength_with_no_step_between() {
 }
 
 #[test]
+fn a_soft_take_that_ends_early_dies_away_as_the_hard_one_does() {
+    let tones = |strength: f64, quick: f64, slow: f64| {
+        [Tone::new(300.0, 8.0, quick * strength), Tone::new(311.0, 1.0, slow * strength)]
+    };
+    let hard = sum(&tones(1.0, 0.5, 0.02), RATE_HZ, 2.0);
+    let hiss = |(noise, time_s): (f64, f64)| 0.01 * noise * (-6.0 * time_s).exp();
+    let hisses = noise(2).zip(times_s(RATE_HZ, 2.0)).map(hiss);
+    let soft: Vec<f64> =
+        sum(&tones(0.2, 0.5, 0.02), RATE_HZ, 2.0).iter().zip(hisses).map(|(a, b)| a + b).collect();
+    let zone = learned_zone(&[&soft[..4000], &hard], true).zone;
+    let ours = played(&zone, &Shape::default(), level(&soft) / level(&hard), soft.len());
+    let excess_db = 20.0 * (level(&ours[16_000..]) / level(&soft[16_000..])).log10();
+    assert!(excess_db.abs() < 3.0, "{excess_db}");
+}
+
+#[test]
 fn harder_than_any_take_goes_part_of_the_way() {
     let [soft, hard, harder] = [0.2, 0.5, 1.0].map(|strength| sum(&bar(strength), RATE_HZ, 1.5));
     let zone = learned_zone(&[&soft, &hard], false).zone;
