@@ -50,9 +50,13 @@ impl Contour {
         // The last span may have been cut short, and then does not match the other's.
         let whole = self.runs.iter().zip(&longer.runs).filter(|(own, other)| own == other).count();
         let last = whole.saturating_sub(1);
+        let carried = |from: usize, span: usize, b: usize| {
+            let decay = longer.own(span, b) / (longer.own(from, b) + 1e-300);
+            self.own(from, b) * decay.min(1.0)
+        };
+        // What there is of a span that was cut short still shows how loud the whole can be at most.
         let cell = |span: usize, b: usize| {
-            let decay = longer.own(span, b) / (longer.own(last, b) + 1e-300);
-            self.own(last, b) * decay.min(1.0) + self.room[b]
+            carried(last, span, b).min(carried(self.runs.len() - 1, span, b)) + self.room[b]
         };
         let span = |span: usize| (0..self.analysis.bands).map(|b| cell(span, b)).collect();
         let tail: Levels = (last + 1..longer.runs.len()).map(span).collect();
