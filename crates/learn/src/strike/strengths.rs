@@ -53,8 +53,8 @@ pub fn fit(
         targets.push(target(draft, take).continued_like(&targets[0]));
     }
     match is_plate {
-        true => Balance::hardest(draft, &targets[0], &progress.part(0.0, 0.3))?,
-        false => Balance::attack(draft, &targets[0], &progress.part(0.0, 0.3))?,
+        true => Balance::plate(draft, &targets[0], &progress.part(0.0, 0.3))?,
+        false => Balance::modes(draft, &targets[0], &progress.part(0.0, 0.3))?,
     }
     if targets.len() > 1 {
         balance::lift_silent_noise(draft, &targets[0], is_plate);

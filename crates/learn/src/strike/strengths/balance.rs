@@ -16,9 +16,8 @@ use crate::strike::render;
 use crate::{Error, Progress};
 
 const STEPS: usize = 16;
-const ATTACK_STEPS: usize = 4;
-/// A mode that decays faster than this is brief.
-const BRIEF_PER_S: f32 = 20.0;
+/// Modes that were fitted to the waveform are close already, and take only the last, short steps.
+const CORRECTING_STEPS: usize = 4;
 /// The first step changes a gain by at most this many nepers, and each later one by this much less.
 const FIRST_STEP: f64 = 1.2;
 const STEP_SHRINK: f64 = 0.9;
@@ -51,17 +50,13 @@ pub struct Balance<'a> {
 
 impl<'a> Balance<'a> {
     /// Sets the amplitudes, the noise and the wash's levels for the hardest take of a plate.
-    pub fn hardest(
-        draft: &mut Draft,
-        target: &'a Target,
-        progress: &Progress,
-    ) -> Result<(), Error> {
+    pub fn plate(draft: &mut Draft, target: &'a Target, progress: &Progress) -> Result<(), Error> {
         if draft.model.noise.bands.is_empty() {
             return Ok(());
         }
         let (first, mut balance) = (draft.clone(), Self::new(draft, target));
         balance.start_noise_at_its_share(draft);
-        let fit = GainFit::new(&first, 1.0, &target.contour, |_| true);
+        let fit = GainFit::new(&first, 1.0, &target.contour);
         let mut best = (f64::MAX, first.clone());
         for step in 0..STEPS {
             progress.report(step as f32 / STEPS as f32)?;
@@ -89,13 +84,13 @@ impl<'a> Balance<'a> {
         Ok(())
     }
 
-    /// Corrects the amplitudes of the brief modes for the hardest take. The waveform fit sees
-    /// little of the first 15 ms, and the lowest bands of a drum can be a few dB off there.
-    pub fn attack(draft: &mut Draft, target: &'a Target, progress: &Progress) -> Result<(), Error> {
+    /// Corrects the amplitudes for the hardest take of any other object. The waveform fit sees little
+    /// of the first 15 ms, and it leaves a partial too soft if it cannot follow its phase.
+    pub fn modes(draft: &mut Draft, target: &'a Target, progress: &Progress) -> Result<(), Error> {
         let (first, mut balance) = (draft.clone(), Self::new(draft, target));
-        let fit = GainFit::new(&first, 1.0, &target.contour, |mode| mode.decay_per_s > BRIEF_PER_S);
+        let fit = GainFit::new(&first, 1.0, &target.contour);
         let mut best = (f64::MAX, first.clone());
-        for step in STEPS - ATTACK_STEPS..STEPS {
+        for step in STEPS - CORRECTING_STEPS..STEPS {
             progress.report(step as f32 / STEPS as f32)?;
             let (modes, wash) = balance.play(draft);
             let cost = balance.step_modes(&fit, &modes, &wash, step);
@@ -118,7 +113,7 @@ impl<'a> Balance<'a> {
         progress: &Progress,
     ) -> Result<Layer, Error> {
         let (mut balance, mut trial) = (Self::new(draft, target), draft.clone());
-        let fit = GainFit::new(draft, target.strength, &target.contour, |_| true);
+        let fit = GainFit::new(draft, target.strength, &target.contour);
         balance.mode_logs = start.modes_db.db().map(|db| f64::from(db) * LN_10 / 20.0).collect();
         for (log, db) in balance.noise_logs.iter_mut().flatten().zip(start.noise_db.db()) {
             *log += 2.0 * target.strength.ln() + f64::from(db) * LN_10 / 10.0;

@@ -1,7 +1,7 @@
 //! One Gauss-Newton step for the gains of all the modes, towards a contour.
 
 use eigentone_dsp::base::sort;
-use eigentone_dsp::modal::{Cascade, Mode};
+use eigentone_dsp::modal::Cascade;
 use eigentone_linalg::{Mat, real};
 
 use super::shares::Shares;
@@ -24,8 +24,6 @@ const WASH_POWER: f64 = 1.5;
 pub struct GainFit<'a> {
     contour: &'a Contour,
     shares: Shares<'a>,
-    /// Whether each mode's gain may change.
-    is_free: Vec<bool>,
     /// Pairs of modes whose gains should stay together, and how firmly.
     ties: Vec<(usize, usize, f64)>,
     /// The energy of each of a cascade's lines, at gain 1.
@@ -43,12 +41,7 @@ pub struct Comparison<'a> {
 }
 
 impl<'a> GainFit<'a> {
-    pub fn new(
-        draft: &Draft,
-        strength: f64,
-        contour: &'a Contour,
-        is_free: impl Fn(&Mode) -> bool,
-    ) -> Self {
+    pub fn new(draft: &Draft, strength: f64, contour: &'a Contour) -> Self {
         let modes = &draft.model.modes;
         let shares = Shares::new(modes, strength, contour);
         let mut ties: Vec<_> =
@@ -58,7 +51,7 @@ impl<'a> GainFit<'a> {
         ties.extend(by_hz.windows(2).map(|pair| (pair[0], pair[1], NEIGHBOUR_TIE)));
         let lines = &modes[..draft.response.cascade.as_ref().map_or(0, Cascade::line_count)];
         let line_energies = lines.iter().map(|mode| f64::from(mode.amplitude).powi(2)).collect();
-        Self { contour, shares, is_free: modes.iter().map(is_free).collect(), ties, line_energies }
+        Self { contour, shares, ties, line_energies }
     }
 
     /// Moves `logs`, the natural logarithms of the gains, by at most `longest` each. Returns the
@@ -76,9 +69,9 @@ impl<'a> GainFit<'a> {
                 // Nonlinear terms make the modes louder or softer than their poles alone would.
                 let expected: f64 = row.iter().map(|(_, share)| share).sum();
                 let scale = (now.modes[span][b] / expected.max(1e-300)).min(2.0) / played;
-                row.retain_mut(|(k, slope)| {
+                row.retain_mut(|(_, slope)| {
                     *slope = 2.0 * (scale * *slope).clamp(-8.0, 8.0);
-                    self.is_free[*k] && slope.abs() > 1e-3
+                    slope.abs() > 1e-3
                 });
                 let by_wash = 2.0 * WASH_POWER * now.wash[span][b] / played;
                 // Large errors count in proportion and not squared, so that a few cannot rule.
@@ -91,9 +84,9 @@ impl<'a> GainFit<'a> {
         for &(i, j, firmness) in &self.ties {
             // A tie gives way where the take insists.
             let firmness = firmness / (1.0 + (logs[i] - logs[j]).powi(2));
-            for (own, other) in [(i, j), (j, i)].into_iter().filter(|&(own, _)| self.is_free[own]) {
+            for (own, other) in [(i, j), (j, i)] {
                 system.gram[(own, own)] += firmness;
-                system.gram[(own, other)] -= firmness * f64::from(self.is_free[other]);
+                system.gram[(own, other)] -= firmness;
                 system.slope[(own, 0)] += firmness * (logs[other] - logs[own]);
             }
         }

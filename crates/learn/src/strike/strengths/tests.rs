@@ -14,7 +14,7 @@ fn odd_bar(strength: f64) -> Vec<f64> {
 }
 
 fn level(samples: &[f64]) -> f64 {
-    samples[..8000].iter().map(|x| x * x).sum::<f64>().sqrt()
+    samples.iter().take(8000).map(|x| x * x).sum::<f64>().sqrt()
 }
 
 fn gaps_db(truth: &[f64], guess: &[f64]) -> [f64; 3] {
@@ -51,6 +51,32 @@ fn a_soft_take_that_ends_early_dies_away_as_the_hard_one_does() {
     let zone = learned_zone(&[&soft[..4000], &hard], true).zone;
     let ours = played(&zone, &Shape::default(), level(&soft) / level(&hard), soft.len());
     let excess_db = 20.0 * (level(&ours[16_000..]) / level(&soft[16_000..])).log10();
+    assert!(excess_db.abs() < 3.0, "{excess_db}");
+}
+
+#[test]
+fn a_short_soft_take_keeps_a_decay_that_is_faster_than_the_hard_ones() {
+    let hat = |strength: f64, decay_per_s: f64, seconds: f64| {
+        let hiss = |(noise, time_s): (f64, f64)| strength * noise * (-decay_per_s * time_s).exp();
+        noise(2).zip(times_s(RATE_HZ, seconds)).map(hiss).collect::<Vec<f64>>()
+    };
+    let (hard, soft) = (hat(0.2, 6.0, 1.0), hat(0.05, 24.0, 0.19));
+    let zone = learned_zone(&[&soft, &hard], true).zone;
+    let ours = played(&zone, &Shape::default(), level(&soft) / level(&hard), soft.len());
+    let end = soft.len() * 3 / 4;
+    let excess_db = 20.0 * (level(&ours[end..]) / level(&soft[end..])).log10();
+    assert!(excess_db.abs() < 3.0, "{excess_db}");
+}
+
+#[test]
+fn linear_modes_keep_the_level_of_a_tom_that_glides() {
+    let sample = |time_s: f64| {
+        let cycles = 110.0 * time_s + 5.0 * (1.0 - (-6.0 * time_s).exp());
+        0.5 * (-3.0 * time_s).exp() * (std::f64::consts::TAU * cycles).sin()
+    };
+    let tom: Vec<f64> = times_s(RATE_HZ, 2.0).map(sample).collect();
+    let ours = played(&learned_zone(&[&tom], true).zone, &Shape::default(), 1.0, tom.len());
+    let excess_db = 20.0 * (level(&ours) / level(&tom)).log10();
     assert!(excess_db.abs() < 3.0, "{excess_db}");
 }
 
