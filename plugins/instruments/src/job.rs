@@ -73,6 +73,8 @@ pub(crate) struct LibraryJob {
     made_at: SystemTime,
     /// Notices the captures since then. It is made when an editor first opens.
     captures: Option<Watch>,
+    /// The plugin's own last capture, which it has played and so does not offer.
+    own_capture: Option<Origin>,
     /// With the name for its instrument.
     fit: Option<(String, Fit<LearnedPreset>)>,
     next_follow: Instant,
@@ -104,6 +106,7 @@ impl Job for LibraryJob {
             store.frontend.window.request_repaint();
         }
         if let Some((preset, origin)) = self.controls.take_capture() {
+            self.own_capture = Some(origin.clone());
             let played = Loaded::new(preset, origin).map(|loaded| store.play(Arc::new(loaded)));
             self.report(played.map_err(Into::into));
             self.next_listing = now;
@@ -136,6 +139,7 @@ impl LibraryJob {
             trash: vec![],
             made_at: SystemTime::now(),
             captures: None,
+            own_capture: None,
             fit: None,
             next_follow: now,
             next_listing: now,
@@ -344,15 +348,22 @@ impl LibraryJob {
         Ok(())
     }
 
+    /// Offers the `newest` capture, if there is one, but never the plugin's own.
+    fn offer(&self, newest: Option<PathBuf>) {
+        let mut offered = self.store.offered.lock();
+        if newest.is_some() && !self.controls.follows_captures() {
+            *offered = newest;
+            self.store.frontend.window.request_repaint();
+        }
+        // Its file can be noticed before the plugin has handed it over.
+        offered.take_if(|path| self.own_capture == Some(Origin::File(path.clone())));
+    }
+
     /// Gives whether the list is complete.
     fn list(&mut self) -> bool {
         let watch = || Watch::new(self.store.library.clone(), Some(self.made_at));
         let news = self.captures.get_or_insert_with(watch).news();
-        if let Some(newest) = news.into_iter().next().filter(|_| !self.controls.follows_captures())
-        {
-            *self.store.offered.lock() = Some(newest.path);
-            self.store.frontend.window.request_repaint();
-        }
+        self.offer(news.into_iter().next().map(|newest| newest.path));
         let (items, is_complete) = self.index.update(&self.store.library);
         let shown = self.store.items.lock().clone();
         if *shown != *items {

@@ -255,16 +255,39 @@ fn every_control_has_its_place_in_the_smallest_window_and_an_idle_editor_rests()
     assert_eq!(rig.window.run(), 1);
 }
 
+/// A strike whose one partial turns by `radians` a sample, and the silence that ends a capture.
+fn ring(radians: f32) -> Vec<f32> {
+    let ring = (0..48_000).map(|n| 0.4 * (radians * n as f32).sin() * (-1.5e-4 * n as f32).exp());
+    ring.chain(vec![0.0; 100_000]).collect()
+}
+
 #[test]
 fn one_click_captures_the_input_and_plays_it() {
     let mut rig = Rig::new();
     rig.click("Capture");
     assert!(rig.shows("No sound reaches the Synth"));
-    let ring = (0..48_000).map(|n| 0.4 * (0.0576 * n as f32).sin() * (-1.5e-4 * n as f32).exp());
-    rig.feed(ring.chain(vec![0.0; 100_000]).collect());
+    rig.feed(ring(0.0576));
     rig.wait_for("Playing Ring A4");
     rig.click("Undo");
     assert!(rig.shows("Playing Marimba"));
+}
+
+#[test]
+fn its_own_capture_is_not_offered_once_another_sound_plays() {
+    let mut rig = Rig::new();
+    for (radians, name) in [(0.0576, "Ring A4"), (0.1152, "Ring A5")] {
+        rig.click("Capture");
+        rig.feed(ring(radians));
+        rig.wait_for(&format!("Playing {name}"));
+        rig.wait(|rig| rig.api.instruments.items().iter().any(|item| item.name == name));
+        // The waveform covers the place of the offer, so the second capture arrives unseen.
+        if rig.shows("Waveform") {
+            rig.click("Waveform");
+        }
+    }
+    rig.click("Undo");
+    rig.wait_for("Playing Ring A4");
+    assert!(rig.api.instruments.offered().is_none());
 }
 
 #[test]
