@@ -6,6 +6,7 @@ mod dialogs;
 mod filter;
 mod instrument_picker;
 mod picker_list;
+mod picker_search;
 mod progress;
 mod zone_picker;
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use egui::{Popup, Rect, ScrollArea, Ui, vec2};
+use egui::{Popup, Rect, Response, ScrollArea, Ui, vec2};
 use eigentone_ui::layout::{self, cut_right};
 use eigentone_ui::theme::{MUTED, ROW};
 use eigentone_ui::{Button, Icon};
@@ -66,7 +66,7 @@ impl Filter {
                 }
             });
         });
-        self.search_field(ui, first);
+        self.search_field(ui, first, "Search", false);
         eigentone_ui::segmented(
             &mut layout::row(ui, second),
             second.size(),
@@ -82,13 +82,20 @@ impl Filter {
         }
     }
 
-    fn search_field(&mut self, ui: &mut Ui, rect: Rect) {
-        eigentone_ui::text_field(
+    /// `hint` and `take_focus` are as for any text field.
+    pub fn search_field(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        hint: &str,
+        take_focus: bool,
+    ) -> Response {
+        let field = eigentone_ui::text_field(
             &mut layout::row(ui, rect),
             &mut self.search,
-            "Search",
+            hint,
             rect.width(),
-            false,
+            take_focus,
         );
         if self.search.is_empty() {
             Icon::Search.paint(ui.painter(), rect.right_center() - vec2(14.0, 0.0), MUTED);
@@ -98,5 +105,6 @@ impl Filter {
         {
             self.search.clear();
         }
+        field
     }
 }

@@ -8,6 +8,7 @@ use eigentone_ui::Icon;
 use eigentone_ui::theme::MUTED;
 
 use super::picker_list::list;
+use super::picker_search::PickerSearch;
 use crate::instruments::Instruments;
 use crate::listing::Kind;
 use crate::loaded::Origin;
@@ -17,6 +18,7 @@ const SIZE: egui::Vec2 = vec2(320.0, 380.0);
 /// The instruments of the library and the factory.
 #[derive(Default)]
 pub struct InstrumentPicker {
+    search: PickerSearch,
     /// The one that was clicked, while it is being read.
     picked: Option<Origin>,
 }
@@ -29,15 +31,14 @@ impl InstrumentPicker {
         title: &str,
         instruments: &Instruments,
     ) -> Option<Arc<Preset>> {
-        let (picker, items) = (slot.as_mut()?, instruments.items());
-        let items: Vec<_> =
-            items.iter().filter(|item| !matches!(item.kind, Kind::Damaged(_))).collect();
+        let picker = slot.as_mut()?;
         let is_closed = eigentone_ui::dialog(egui, title, SIZE.x, |ui| {
+            let (_, mut rect) = ui.allocate_space(SIZE);
+            let items = picker.search.show(ui, &mut rect, instruments);
             let line = |row: usize| {
                 let icon = if items[row].kind == Kind::Modal { Icon::Modes } else { Icon::Wave };
                 ((icon, MUTED), items[row].name.clone(), false)
             };
-            let (_, rect) = ui.allocate_space(SIZE);
             if let Some(row) = list(ui, rect, "instruments", items.len(), line) {
                 instruments.inspect(picker.picked.insert(items[row].origin.clone()).clone());
             }

@@ -9,6 +9,7 @@ use eigentone_ui::theme::{MUTED, TEAL};
 use eigentone_ui::{Icon, layout, paint};
 
 use super::picker_list::list;
+use super::picker_search::PickerSearch;
 use crate::instruments::Instruments;
 use crate::listing::Kind;
 use crate::loaded::Origin;
@@ -19,6 +20,7 @@ const LIST_HEIGHT: f32 = 330.0;
 /// The instruments of the same kind as the one that plays, beside the zones of one of them.
 #[derive(Default)]
 pub struct ZonePicker {
+    search: PickerSearch,
     source: Option<Origin>,
 }
 
@@ -58,10 +60,11 @@ impl ZonePicker {
         picked
     }
 
-    fn sources(&mut self, ui: &mut Ui, rect: Rect, instruments: &Instruments) {
-        let (items, kind) = (instruments.items(), Kind::of(&instruments.loaded().preset));
+    fn sources(&mut self, ui: &mut Ui, mut rect: Rect, instruments: &Instruments) {
+        let kind = Kind::of(&instruments.loaded().preset);
         let icon = if kind == Kind::Modal { Icon::Modes } else { Icon::Wave };
-        let items: Vec<_> = items.iter().filter(|item| item.kind == kind).collect();
+        let mut items = self.search.show(ui, &mut rect, instruments);
+        items.retain(|item| item.kind == kind);
         let line = |row: usize| {
             let is_chosen = self.source.as_ref() == Some(&items[row].origin);
             ((icon, if is_chosen { TEAL } else { MUTED }), items[row].name.clone(), is_chosen)

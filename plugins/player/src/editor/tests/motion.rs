@@ -55,6 +55,17 @@ fn a_second_instrument_is_picked_and_removed() {
 }
 
 #[test]
+fn typing_finds_a_second_instrument_far_down_the_list() {
+    let mut rig = Rig::new();
+    rig.click("Space");
+    rig.click("Choose a second instrument");
+    assert!(!rig.shows("Tam-Tam"));
+    rig.enter("TAM");
+    rig.click("Tam-Tam");
+    rig.wait_for("To Tam-Tam");
+}
+
+#[test]
 fn a_knob_learns_the_next_controller_and_forgets_it() {
     let mut rig = Rig::new();
     rig.right_click("Decay");
