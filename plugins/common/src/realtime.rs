@@ -6,9 +6,11 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 static CHECKING: AtomicBool = AtomicBool::new(false);
+/// How many sections a standalone program has run. Its window tells by this that sound still flows.
+pub(crate) static SECTIONS: AtomicU64 = AtomicU64::new(0);
 
 thread_local! {
     static IN_SECTION: Cell<bool> = const { Cell::new(false) };
@@ -21,6 +23,9 @@ pub fn configure() {
 
 /// Runs audio-thread code. A panic gives `None`, where it would otherwise take the host with it.
 pub fn section<T>(work: impl FnOnce() -> T) -> Option<T> {
+    if cfg!(feature = "standalone") {
+        SECTIONS.fetch_add(1, Ordering::Relaxed);
+    }
     let checking = CHECKING.load(Ordering::Relaxed);
     if checking {
         IN_SECTION.set(true);

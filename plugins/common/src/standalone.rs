@@ -10,6 +10,7 @@ mod flags;
 mod panel;
 #[cfg(feature = "standalone")]
 mod run;
+mod watchdog;
 
 use nice_plug::prelude::{AudioIOLayout, NonZeroU32};
 

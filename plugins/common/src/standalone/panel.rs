@@ -2,17 +2,22 @@
 
 use std::path::PathBuf;
 use std::sync::OnceLock;
+use std::sync::atomic::Ordering;
 
-use egui::{Popup, Rect, RichText, ScrollArea, Ui, ViewportCommand};
+use egui::{Label, Popup, Rect, RichText, ScrollArea, Ui, ViewportCommand};
 use eigentone_ui::theme::{ROSE, ROW, TEAL};
 use eigentone_ui::{Button, Icon, dialog, dialog_footer, layout};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::PluginState;
 
 use super::devices::{Choice, Present};
+use super::watchdog::{LOOK_S, Watchdog};
 use crate::lock::Lock;
+use crate::realtime::SECTIONS;
 
 const WIDTH: f32 = 420.0;
+const STOPPED: &str =
+    "The sound has stopped, as a device failed or was unplugged. Check it, and press Use these.";
 /// Each kind's title, and what no choice means.
 const KINDS: [(&str, &str); 3] = [
     ("Microphone", "The system's input"),
@@ -43,6 +48,7 @@ pub struct DevicePanel {
     program: Option<&'static Program>,
     host: GuiContext,
     open: Option<Question>,
+    watchdog: Watchdog,
 }
 
 struct Question {
@@ -54,7 +60,7 @@ struct Question {
 impl DevicePanel {
     /// One for an editor that has just opened.
     pub fn new(host: GuiContext) -> Self {
-        Self { program: PROGRAM.get(), host, open: None }
+        Self { program: PROGRAM.get(), host, open: None, watchdog: Watchdog::default() }
     }
 
     /// Cuts the room for its button from the right of `bar`.
@@ -63,13 +69,23 @@ impl DevicePanel {
         let carried = program.carried_in.lock().take();
         carried.into_iter().for_each(|state| self.host.set_state(state));
         let mut row = layout::row(ui, layout::cut_right(bar, ROW + 2.0));
-        if row.add(Button::icon(Icon::Speaker, "Devices")).clicked() {
+        let is_asked = row.add(Button::icon(Icon::Speaker, "Devices")).clicked();
+        ui.ctx().request_repaint_after_secs(LOOK_S as f32);
+        let has_failed =
+            self.watchdog.barks(SECTIONS.load(Ordering::Relaxed), ui.input(|it| it.time));
+        if is_asked || has_failed {
             let (present, choice) = ((program.list)(), Choice::read(&program.file));
             self.open = Some(Question { present, choice, problem: None });
         }
         let Some(question) = &mut self.open else { return };
         let mut is_chosen = false;
-        if dialog(ui.ctx(), "Audio and MIDI devices", WIDTH, |ui| is_chosen = question.ask(ui)) {
+        let contents = |ui: &mut Ui| {
+            if self.watchdog.is_stopped() {
+                ui.add(Label::new(RichText::new(STOPPED).color(ROSE)).wrap());
+            }
+            is_chosen = question.ask(ui);
+        };
+        if dialog(ui.ctx(), "Audio and MIDI devices", WIDTH, contents) {
             self.open = None;
         } else if is_chosen {
             question.problem = question.choice.write(&program.file).err().map(|it| it.to_string());
@@ -116,6 +132,7 @@ impl Question {
 
 #[cfg(test)]
 mod tests {
+    use std::path::Path;
     use std::sync::Arc;
 
     use egui_kittest::Harness;
@@ -124,22 +141,28 @@ mod tests {
     use super::*;
     use crate::bare_host::BareHost;
 
-    #[test]
-    fn a_device_is_chosen_and_remembered_and_the_sound_is_carried_over() {
-        let folder = tempfile::tempdir().unwrap();
+    /// A program whose audio never runs, and its window.
+    fn window(folder: &Path) -> (&'static Program, Harness<'static>) {
         let program: &Program = Box::leak(Box::new(Program {
-            file: folder.path().join("new/devices.json"),
+            file: folder.join("new/devices.json"),
             list: || Present { midi: vec!["Pads".into(), "Keys".into()], ..Present::default() },
             carried_in: Lock::default(),
             carried_out: Lock::default(),
         }));
         let host = Arc::new(BareHost::default()).context();
-        let mut panel = DevicePanel { program: Some(program), host, open: None };
+        let mut panel = DevicePanel { program: Some(program), ..DevicePanel::new(host) };
         let mut is_styled = false;
-        let mut window = Harness::new_ui(|ui| match std::mem::replace(&mut is_styled, true) {
+        let window = Harness::new_ui(move |ui| match std::mem::replace(&mut is_styled, true) {
             true => panel.show(ui, &mut ui.max_rect()),
             false => eigentone_ui::theme::install(ui.ctx()),
         });
+        (program, window)
+    }
+
+    #[test]
+    fn a_device_is_chosen_and_remembered_and_the_sound_is_carried_over() {
+        let folder = tempfile::tempdir().unwrap();
+        let (program, mut window) = window(folder.path());
         for label in ["Devices", "The first one found", "Keys", "Use these"] {
             window.run_steps(4);
             window.get_by_label(label).click();
@@ -149,6 +172,18 @@ mod tests {
             Choice::read(&program.file).each().map(Option::as_deref),
             [None, None, Some("Keys")]
         );
+        assert!(program.carried_out.lock().is_some());
+    }
+
+    #[test]
+    fn when_audio_stops_the_window_says_so_and_one_click_starts_it_again() {
+        let folder = tempfile::tempdir().unwrap();
+        let (program, mut window) = window(folder.path());
+        assert!(window.query_by_label(STOPPED).is_none());
+        window.run_steps(20);
+        assert!(window.query_by_label(STOPPED).is_some());
+        window.get_by_label("Use these").click();
+        window.run_steps(4);
         assert!(program.carried_out.lock().is_some());
     }
 }
