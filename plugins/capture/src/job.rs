@@ -1,5 +1,6 @@
 //! The capture's worker thread: it collects recordings, has them learned and stores the results.
 
+use std::fs::remove_file;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -63,6 +64,8 @@ pub(crate) struct CaptureJob {
     revision: u64,
     /// That of the result's file, as it was written.
     stamp: Option<Stamp>,
+    /// Whether the result's name is the user's, or that of a file that they dropped.
+    is_named: bool,
     next_rescue_listing: Instant,
 }
 
@@ -110,6 +113,7 @@ impl CaptureJob {
             preview: Preview::default(),
             revision: 0,
             stamp: None,
+            is_named: false,
             next_rescue_listing: Instant::now(),
         }
     }
@@ -236,21 +240,30 @@ impl CaptureJob {
             return Err(Error::new(&path, "too much sound waits to be learned; try again later"));
         }
         // It is saved again if this plugin, too, is removed before it has been learned.
-        std::fs::remove_file(&path).map_err(|cause| Error::writing(&path, cause))
+        remove_file(&path).map_err(|cause| Error::writing(&path, cause))
     }
 
     fn keep(&mut self, mut learned: LearnedPreset, joins: bool) {
         let (last, preset) = (self.shared.result().filter(|_| joins), &mut learned.preset);
-        preset.name = match &last {
-            Some(last) => last.learned.preset.name.clone(),
-            None => self.queue.material().file_name.clone().unwrap_or_else(|| first_name(preset)),
+        let file_name = self.queue.material().file_name.clone();
+        let is_dropped = file_name.is_some();
+        self.is_named = if last.is_some() { self.is_named } else { is_dropped };
+        // A name that tells the notes or counts the pads is wrong once their number has changed.
+        let namesake = last.as_ref().map(|last| &last.learned.preset);
+        let namesake = namesake.filter(|it| self.is_named || it.zones.len() == preset.zones.len());
+        preset.name = match namesake {
+            Some(namesake) => namesake.name.clone(),
+            None => file_name.unwrap_or_else(|| first_name(preset)),
         };
         self.revision += 1;
-        let is_dropped = self.queue.material().file_name.is_some();
         let dropped_at =
             last.as_ref().map_or(is_dropped.then_some(self.revision), |it| it.dropped_at);
-        let stored = match last.and_then(|last| self.own_file(&last)) {
-            Some(path) => instrument::write_preset(&path, preset).map(|()| path),
+        let stored = match last.as_ref().and_then(|last| self.own_file(last)) {
+            Some(path) if namesake.is_some() => {
+                instrument::write_preset(&path, preset).map(|()| path)
+            }
+            // An old file that cannot be removed is only one instrument too many.
+            Some(path) => self.library.add_preset(preset).inspect(|_| _ = remove_file(path)),
             None => self.library.add_preset(preset),
         };
         self.stamp = stored.as_deref().ok().and_then(stamp);
@@ -293,6 +306,7 @@ impl CaptureJob {
             }
             None => name.trim().into(),
         };
+        self.is_named = true;
         let message = format!("It is now called “{}”.", result.learned.preset.name);
         self.replace(result, message);
         Ok(())

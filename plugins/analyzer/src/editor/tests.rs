@@ -363,6 +363,11 @@ fn zones_appear_as_they_are_played_and_a_bad_hit_is_thrown_out() {
         instrument::read_preset(&entry.path).unwrap().zones.iter().map(|zone| zone.key).collect()
     };
     assert_eq!(keys(&studio), [57, 64, 72]);
+    let name = |studio: &Studio| studio.api.capture.result().unwrap().learned.preset.name.clone();
+    assert_eq!(name(&studio), "Ring A3 to C5");
+    studio.api.capture.rename("Bars");
+    wait_for(|| (name(&studio) == "Bars").then_some(()));
+    studio.api.notices().dismiss();
 
     let click_on = |studio: &mut Studio, words: &str| {
         let place = studio.window.get_by_label_contains(words).rect().center();
@@ -373,7 +378,7 @@ fn zones_appear_as_they_are_played_and_a_bad_hit_is_thrown_out() {
     studio.click("Zone E4");
     click_on(&mut studio, "Throw out");
     settle(&mut studio, "Bring back");
-    assert_eq!(keys(&studio), [57, 72]);
+    assert_eq!((keys(&studio), name(&studio)), (vec![57, 72], "Bars".into()));
     click_on(&mut studio, "Bring back");
     settle(&mut studio, "Zone E4");
 

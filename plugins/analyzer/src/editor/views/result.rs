@@ -56,10 +56,12 @@ impl ResultView {
     /// Takes the present result, and gives whether it comes from a new fit.
     pub fn update(&mut self, result: Arc<CaptureResult>) -> bool {
         let old = std::mem::replace(&mut self.result, result);
-        if old.learned.preset.name != self.result.learned.preset.name {
+        let is_new = old.revision != self.result.revision;
+        // A new fit may bring a new name, which must not replace one that is being typed.
+        let is_typed = is_new && self.name != old.learned.preset.name;
+        if old.learned.preset.name != self.result.learned.preset.name && !is_typed {
             self.name.clone_from(&self.result.learned.preset.name);
         }
-        let is_new = old.revision != self.result.revision;
         if is_new {
             let zone = match hits(&old) == hits(&self.result) {
                 true => self.comparison.zone().min(self.result.learned.zones.len() - 1),
