@@ -8,7 +8,8 @@ use eigentone_files::instrument;
 use eigentone_files::library::Library;
 use eigentone_hosts::signals::{plate, strike};
 use eigentone_hosts::{
-    Event, Kind, Plugin, captures, signals, syscalls, torture, wait_for_capture,
+    Event, Kind, Plugin, captures, process_figure, signals, syscalls, torture, wait_for,
+    wait_for_capture,
 };
 
 use crate::studio::*;
@@ -74,6 +75,32 @@ fn save_until_killed() {
         instrument::write(&library.add(&mut large.clone()).unwrap(), &large).unwrap();
         large.root_hz = 660.0 - large.root_hz.min(600.0);
     }
+}
+
+#[test]
+#[ignore = "the child process of another test"]
+fn listen_and_count_threads() {
+    let Some(library) = std::env::var_os("CHILD_LIBRARY") else { return };
+    let open = || Plugin::new(Kind::Analyzer, library.as_ref(), RATE_HZ);
+    // The framework's log keeps a thread from the first instance on.
+    drop(open());
+    let before = process_figure("Threads");
+    let mut analyzer = open();
+    ["Keep Listening", "Capture"].into_iter().for_each(|switch| analyzer.set(switch, "On"));
+    // The recording does not end, so the instrument comes from a look at it in progress.
+    analyzer.feed(&signals::framed(RATE_HZ, &strike(RATE_HZ, 2.0))[..2 * SECOND]);
+    wait_for("an instrument", || {
+        analyzer.play(1, &[]);
+        captures(library.as_ref()).pop()
+    });
+    drop(analyzer);
+    wait_for("every thread to end", || (process_figure("Threads") <= before).then_some(()));
+}
+
+#[test]
+fn no_thread_outlives_an_analyzer_that_kept_listening() {
+    let studio = Studio::new();
+    assert!(spawn("listen_and_count_threads", studio.library()).wait().unwrap().success());
 }
 
 #[test]

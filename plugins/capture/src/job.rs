@@ -9,7 +9,7 @@ use std::time::{Duration, Instant, SystemTime};
 use eigentone_files::library::Library;
 use eigentone_files::{Error, audio, instrument};
 use eigentone_learn::{LearnedPreset, Strike, find_strikes};
-use eigentone_plugin::{Fit, FitError, Job};
+use eigentone_plugin::{Fit, FitError, Job, on_threads};
 
 use crate::buffers::{BufferPool, Delivery, RecordingId};
 use crate::material::Selection;
@@ -180,7 +180,7 @@ impl CaptureJob {
         }
         self.preview.searched_s = seconds;
         let mut recording = pool.growing();
-        let strikes = find_strikes(&recording);
+        let strikes = on_threads(1, || find_strikes(&recording)).unwrap_or_default();
         let ripe = strikes.partition_point(|strike| strike.start_s + RINGING_S <= seconds);
         if ripe > self.preview.strikes {
             self.preview.strikes = ripe;

@@ -49,10 +49,7 @@ impl<T: Send + 'static> Fit<T> {
         let thread = std::thread::Builder::new().name("eigentone-fit".into()).spawn(move || {
             let _turn = Turn::wait(&flag)?;
             let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-            let pool = rayon::ThreadPoolBuilder::new().num_threads((cores - 1).max(1));
-            pool.thread_name(|_| "eigentone-fit".into())
-                .build_scoped(|thread| thread.run(), |pool| pool.install(|| work(&watched, &flag)))
-                .unwrap_or_else(|_| Err(broken()))
+            on_threads((cores - 1).max(1), || work(&watched, &flag)).unwrap_or(Err(broken()))
         });
         Self { progress, cancelled, thread: thread.ok() }
     }
@@ -84,6 +81,16 @@ impl<T> Drop for Fit<T> {
         self.cancel();
         let _ = self.thread.take().map(JoinHandle::join);
     }
+}
+
+/// Runs `work` in a pool of `count` threads that end with it. `None` if there are none to be had.
+///
+/// A plugin calls the learner only like this. Elsewhere that would start `rayon`'s global pool,
+/// whose threads take every core, keep their transforms' plans, and outlive the plugin.
+pub fn on_threads<T: Send>(count: usize, work: impl FnOnce() -> T + Send) -> Option<T> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count);
+    let pool = pool.thread_name(|_| "eigentone-fit".into());
+    pool.build_scoped(|thread| thread.run(), |pool| pool.install(work)).ok()
 }
 
 fn broken() -> FitError {

@@ -27,7 +27,7 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::params::Param;
 
 pub use bare_host::{BareHost, GestureStep, wait_for};
-pub use fit::{Fit, FitError};
+pub use fit::{Fit, FitError, on_threads};
 pub use framework::{Barrier, TaskQueue};
 pub use frontend::{Frontend, OpenEditor};
 pub use host::events::Input;
