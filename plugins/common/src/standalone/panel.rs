@@ -69,7 +69,9 @@ impl DevicePanel {
         let carried = program.carried_in.lock().take();
         carried.into_iter().for_each(|state| self.host.set_state(state));
         let mut row = layout::row(ui, layout::cut_right(bar, ROW + 2.0));
-        let is_asked = row.add(Button::icon(Icon::Speaker, "Devices")).clicked();
+        let button = Button::icon(Icon::Speaker, "Devices");
+        let button = if self.watchdog.is_stopped() { button.primary(ROSE) } else { button };
+        let is_asked = row.add(button).clicked();
         ui.ctx().request_repaint_after_secs(LOOK_S as f32);
         let has_failed =
             self.watchdog.barks(SECTIONS.load(Ordering::Relaxed), ui.input(|it| it.time));

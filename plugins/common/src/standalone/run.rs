@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::process::{Command, ExitCode, Stdio};
+use std::time::Duration;
 
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{Device, SupportedStreamConfigRange};
@@ -18,6 +19,8 @@ const INPUT: Flag = DEVICES[0];
 const OUTPUT: Flag = DEVICES[1];
 /// Set for a program that was started again. Its state then comes on standard input.
 const RESTARTED: &str = "EIGENTONE_RESTARTED";
+/// The devices get at least this long to close before the program starts again.
+const CLOSING: Duration = Duration::from_secs(2);
 
 /// The whole of a standalone plugin's `main`.
 pub fn run<P: Plugin>() -> ExitCode {
@@ -36,13 +39,29 @@ pub fn run<P: Plugin>() -> ExitCode {
         args.extend(flags::naming(&args, &Choice::read(&program.file), &list()));
         args.extend(input_flags::<P>(&args).unwrap_or_default());
     }
+    std::thread::spawn(|| restart_if_stuck(program));
     let ran = nice_plug::prelude::nice_export_standalone_with_args::<P, _>(args);
-    let restarted = program.carried_out.lock().take().map(|state| restart(&state));
-    let ran = restarted.unwrap_or(Ok(ran)).unwrap_or_else(|cause| {
+    if restart_if_asked(program).unwrap_or(ran) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// Closing a device that has failed can hang, and the framework then never returns.
+fn restart_if_stuck(program: &Program) -> ! {
+    loop {
+        let was_asked = program.carried_out.lock().is_some();
+        std::thread::sleep(CLOSING);
+        if was_asked && let Some(ran) = restart_if_asked(program) {
+            std::process::exit((!ran).into());
+        }
+    }
+}
+
+/// Gives whether the new program ran. A second caller waits for that, and gets `None`.
+fn restart_if_asked(program: &Program) -> Option<bool> {
+    let mut state = program.carried_out.lock();
+    Some(restart(&state.take()?).unwrap_or_else(|cause| {
         eprintln!("error: it could not start again ({cause}); start it yourself");
         false
-    });
-    if ran { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    }))
 }
 
 /// Runs the program again without its flags, which would overrule the new choice.
