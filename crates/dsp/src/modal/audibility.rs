@@ -8,6 +8,8 @@ use super::model::Mode;
 
 /// Loudness is matched over this much of the start of a note.
 pub(super) const LOUDNESS_SPAN_S: f64 = 0.3;
+/// A note's whole energy is counted over this long.
+const WHOLE_S: f64 = 20.0;
 /// A mode that decays much faster than this only shapes the attack.
 const BRIEF_PER_S: f32 = 25.0;
 
@@ -27,26 +29,41 @@ pub(super) fn audible_mean(modes: &[Mode], value: impl Fn(&Mode) -> f64) -> f64 
     modes.iter().map(|mode| audibility(mode) * value(mode)).sum::<f64>() / total.max(1e-300)
 }
 
-/// The integral of the squared sound up to each of two times, with the beats between modes counted.
-pub(super) fn output_energies(modes: &[Mode], seconds: [f64; 2]) -> [f64; 2] {
-    let terms: Vec<_> = modes
-        .iter()
-        .map(|mode| {
+/// Integrals of the squared sound, with the beats between modes counted.
+#[derive(Default)]
+pub(super) struct Energies {
+    /// Over [`LOUDNESS_SPAN_S`].
+    pub early: f64,
+    /// The same of the side signal.
+    pub early_side: f64,
+    pub whole: f64,
+}
+
+impl Energies {
+    /// `sides` holds each mode's complex amplitude in the side over that in the mid, or nothing.
+    pub fn new(modes: &[Mode], sides: &[[f32; 2]]) -> Self {
+        let term = |(index, mode): (usize, &Mode)| {
             let pole = Complex64::new(-f64::from(mode.decay_per_s.max(1e-3)), TAU * mode.hz);
             let start = Complex64::from_polar(mode.amplitude.into(), mode.phase.into());
-            (pole, start, seconds.map(|seconds| start * (pole * seconds).exp()))
-        })
-        .collect();
-    let mut sums = [0.0; 2];
-    for (index, (pole, start, ends)) in terms.iter().enumerate() {
-        // The two orders of a pair give the same real part, so each pair is taken once.
-        for (offset, (other_pole, other_start, other_ends)) in terms[index..].iter().enumerate() {
-            let weight = if offset == 0 { 0.5 } else { 1.0 } * (pole + other_pole.conj()).inv();
-            let before = start * other_start.conj();
-            for (k, sum) in sums.iter_mut().enumerate() {
-                *sum += ((ends[k] * other_ends[k].conj() - before) * weight).re;
+            let ends = [LOUDNESS_SPAN_S, WHOLE_S].map(|seconds| start * (pole * seconds).exp());
+            let [re, im] = sides.get(index).copied().unwrap_or_default();
+            (pole, start, ends, Complex64::new(re.into(), im.into()))
+        };
+        let terms: Vec<_> = modes.iter().enumerate().map(term).collect();
+        let mut sums = Self::default();
+        for (index, (pole, start, ends, side)) in terms.iter().enumerate() {
+            // The two orders of a pair give the same real part, so each pair is taken once.
+            for (offset, other) in terms[index..].iter().enumerate() {
+                let (other_pole, other_start, other_ends, other_side) = other;
+                let weight = if offset == 0 { 0.5 } else { 1.0 } * (pole + other_pole.conj()).inv();
+                let before = start * other_start.conj();
+                let [early, whole] =
+                    [0, 1].map(|k| (ends[k] * other_ends[k].conj() - before) * weight);
+                sums.early += early.re;
+                sums.early_side += (early * side * other_side.conj()).re;
+                sums.whole += whole.re;
             }
         }
+        sums
     }
-    sums.map(|sum| sum.max(0.0))
 }

@@ -5,7 +5,7 @@
 //! lines of a cascade come next, band by band. The rest come by decay rate, so that a group's modes
 //! die together and it can rest.
 
-use super::audibility::{LOUDNESS_SPAN_S, audibility, audible_mean, lasting, output_energies};
+use super::audibility::{Energies, LOUDNESS_SPAN_S, audibility, audible_mean, lasting};
 use super::bloom::{BANDS, Bands, BloomLayout};
 use super::cascade::{Cascade, CascadePatch};
 use super::group::{Group, Reference, SILENT_ENERGY, Units};
@@ -47,6 +47,7 @@ pub struct ModalPatch {
     pub(super) layer_octaves: Vec<f32>,
     pub(super) cascade: Option<CascadePatch>,
     loudness_rms: f32,
+    side_power: f32,
 }
 
 impl ModalPatch {
@@ -102,6 +103,9 @@ impl ModalPatch {
         let cascade = (response.cascade.as_ref())
             .map(|cascade| CascadePatch::new(cascade, model, root_hz, &groups, &slots));
         let (mut noise_energies, mut lost_by_lines) = (noise.energies(LOUDNESS_SPAN_S as f32), 0.0);
+        let side_noise_energy: f32 = (stereo.map(|_| &noise).into_iter().chain(&side_noise))
+            .map(|layer| layer.side_energy(LOUDNESS_SPAN_S as f32))
+            .sum();
         if let Some(cascade) = &cascade {
             let preview = cascade.preview(LOUDNESS_SPAN_S as f32);
             for (energies, wash) in noise_energies.iter_mut().zip(preview.wash) {
@@ -113,11 +117,14 @@ impl ModalPatch {
                 .map(|side| noise.as_side(&noise_energies, &side, LOUDNESS_SPAN_S as f32));
         }
         let noise_energy: f32 = noise_energies.iter().flat_map(|lanes| lanes.0).sum();
-        let [early_energy, whole_energy] = output_energies(modes, [LOUDNESS_SPAN_S, 20.0]);
-        let response_energy = whole_energy.max(1e-4 * lasting_energy);
+        let energies = Energies::new(modes, stereo.map_or(&[], |image| &image.modes));
+        let response_energy = energies.whole.max(1e-4 * lasting_energy);
         let centre_octaves = audible_mean(modes, |mode| (mode.hz / f64::from(root_hz)).log2());
-        let early_energy = (early_energy - lost_by_lines).max(0.01 * early_energy)
-            + f64::from(noise_energy) * lasting_energy;
+        let kept = (1.0 - lost_by_lines / energies.early.max(1e-300)).max(0.01);
+        let early_energy =
+            kept * energies.early.max(0.0) + f64::from(noise_energy) * lasting_energy;
+        let side_energy =
+            kept * energies.early_side.max(0.0) + f64::from(side_noise_energy) * lasting_energy;
         let drive = 2.0 * PROGRAMME_BANDWIDTH_HZ * lasting_energy / response_energy;
         Self {
             reference: Reference {
@@ -142,12 +149,31 @@ impl ModalPatch {
             layer_octaves: response.layers.iter().map(|layer| layer.strength.log2()).collect(),
             cascade,
             loudness_rms: (early_energy / LOUDNESS_SPAN_S).sqrt() as f32,
+            side_power: (side_energy / early_energy.max(1e-300)) as f32,
         }
     }
 
     /// The RMS of the first 0.3 s of the hardest strike, for matching instruments in loudness.
     pub fn loudness_rms(&self) -> f32 {
         self.loudness_rms
+    }
+
+    /// The power of the recorded side signal over the mid's, which [`Self::loudness_rms`] measures.
+    pub(crate) fn side_power(&self) -> f32 {
+        self.side_power
+    }
+
+    /// Multiplies the recorded side signal, if there is one.
+    pub(crate) fn widen(&mut self, gain: f32) {
+        if !self.reference.is_stereo {
+            return;
+        }
+        let modes = self.groups.iter_mut().flat_map(|group| [&mut group.side, &mut group.side_im]);
+        let noises = [&mut self.noise].into_iter().chain(&mut self.side_noise);
+        for lanes in modes.chain(noises.flat_map(|noise| &mut noise.sides)) {
+            lanes.0.iter_mut().for_each(|side| *side *= gain);
+        }
+        self.side_power *= gain * gain;
     }
 
     /// About how long a note at the root takes to fall silent if nothing damps it.

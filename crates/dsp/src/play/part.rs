@@ -1,7 +1,7 @@
 //! One playable model of an instrument: a zone, or a blend for a key between zones.
 
 use super::controls::{Control, Controls};
-use crate::base::math::gain_of_db;
+use crate::base::math::{gain_of_db, lerp};
 use crate::between::{Partial, partials};
 use crate::cycle::CyclePatch;
 use crate::instrument::Model;
@@ -10,6 +10,8 @@ use crate::zone::Zone;
 
 /// The tail allows for a note this far from the root.
 const FURTHEST_OCTAVES: f32 = 3.0;
+/// A blend's side signal is raised by at most this factor, lest a trace of it stand in for a room.
+const MAX_WIDENING: f32 = 4.0;
 
 /// A model of either kind, laid out for playing.
 pub enum Patch {
@@ -69,6 +71,24 @@ impl Part {
             Patch::Modal(patch) => patch.loudness_rms(),
             Patch::Cycle(patch) => patch.loudness_rms(),
         }
+    }
+
+    /// The mid's share of the power in both channels.
+    fn mid_share(&self) -> f32 {
+        match &self.patch {
+            Patch::Modal(patch) => (1.0 + patch.side_power()).recip(),
+            Patch::Cycle(_) => 1.0,
+        }
+    }
+
+    /// Makes its width and loudness those of `near`, moved by `share` of the way to `far`.
+    pub fn place_between(&mut self, near: &Self, far: &Self, share: f32) {
+        if let Patch::Modal(patch) = &mut self.patch {
+            let side_power = lerp(near.mid_share(), far.mid_share(), share).recip() - 1.0;
+            patch.widen((side_power / patch.side_power().max(1e-9)).sqrt().min(MAX_WIDENING));
+        }
+        let rms = |part: &Self| (part.loudness_rms() / part.mid_share().sqrt()).max(1e-9);
+        self.gain *= rms(near) * (rms(far) / rms(near)).powf(share) / rms(self);
     }
 
     /// How long a note may sound after it is let go.

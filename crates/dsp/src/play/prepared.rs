@@ -189,9 +189,8 @@ impl Prepared {
 fn add_blend(parts: &mut Vec<Part>, blender: &mut Blender, place: Place) -> usize {
     let Some(zone) = blender.blend(place) else { return place.near };
     let mut part = Part::new(&zone, place.near);
-    // Whatever the blend did to the spectrum, the loudness moves evenly from zone to zone.
-    let [near, far] = [place.near, place.far].map(|zone| parts[zone].loudness_rms().max(1e-9));
-    part.gain *= near * (far / near).powf(place.share.max(0.0)) / part.loudness_rms().max(1e-9);
+    // Whatever the blend did to the spectrum, width and loudness move evenly from zone to zone.
+    part.place_between(&parts[place.near], &parts[place.far], place.share.max(0.0));
     parts.push(part);
     parts.len() - 1
 }

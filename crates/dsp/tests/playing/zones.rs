@@ -1,6 +1,6 @@
 //! Instruments of several zones: keyboards and kits.
 
-use eigentone_dsp::modal::{ModalModel, Mode};
+use eigentone_dsp::modal::{ModalModel, Mode, StereoImage};
 use eigentone_dsp::play::{Control, Event, Snapshot};
 use eigentone_dsp::{Model, Preset, Zone};
 use eigentone_signals::measure::*;
@@ -49,6 +49,28 @@ fn keys_between_zones_are_in_tune_even_in_level_and_have_one_overtone() {
         levels_db.windows(2).all(|pair| (pair[0] - pair[1] - 1.5).abs() < 0.2),
         "{levels_db:?}"
     );
+}
+
+/// Spaced microphones hear one note in phase and the next one nearly in opposition.
+#[test]
+fn keys_between_a_narrow_and_a_wide_zone_are_even_in_stereo_and_in_mono() {
+    let heard = |key: f32, side: f32| {
+        let mut image = StereoImage::default();
+        image.modes = vec![[0.0, side]; 2];
+        let mut zone = bar(key_hz(key), 4.0, 0.2 / side.hypot(1.0));
+        zone.stereo = Some(image);
+        zone
+    };
+    let take = Take::of_preset(&Preset::new(vec![heard(60.0, 0.3), heard(68.0, 2.0)]));
+    let levels_db = |key: u8| {
+        let played = take.on(0.0, 0, key).play(0.3);
+        [rms_db(&played.sides.concat()), rms_db(&played.sound)]
+    };
+    let levels_db: Vec<_> = (60..=68).map(levels_db).collect();
+    for pair in levels_db.windows(2) {
+        let [both_db, mono_db] = [0, 1].map(|k| pair[0][k] - pair[1][k]);
+        assert!(both_db.abs() < 0.2 && (0.0..2.0).contains(&mono_db), "{levels_db:?}");
+    }
 }
 
 #[test]

@@ -158,6 +158,12 @@ impl NoisePatch {
         energies
     }
 
+    /// What all the bands give the side signal in that time, at half width.
+    pub fn side_energy(&self, seconds: f32) -> f32 {
+        let energies = self.energies(seconds);
+        places().map(|(g, i)| energies[g][i] * (0.5 * self.sides[g][i]).powi(2)).sum()
+    }
+
     /// How long the hardest strike's noise lasts.
     pub fn seconds(&self) -> f32 {
         let Some(last) = self.points.last() else { return 0.0 };
