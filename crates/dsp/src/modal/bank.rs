@@ -175,8 +175,7 @@ impl Resonators {
         force: f32,
         decay_per_s: Vector<S>,
     ) -> Vector<S> {
-        let (re, im) = (p.get(&group.strike_re), p.get(&group.strike_im));
-        let goal = force * force * (re * re + im * im) + 1e-20;
+        let goal = force * force * p.get(&group.bowed) + 1e-20;
         let grip = (1.0 - self.energies(p) / goal).limit(0.0, 1.0);
         // The bow cannot hold a mode that dies within a few of its own cycles.
         decay_per_s - grip * (decay_per_s.limit(0.0, 4.0 * BOW_GROWTH_PER_S) + BOW_GROWTH_PER_S)

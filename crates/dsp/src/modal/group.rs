@@ -30,6 +30,8 @@ pub(super) struct Group {
     pub rank: Lanes,
     /// The mode's weight in its band of the bloom.
     pub bloom: Lanes,
+    /// The energy that a bow of force 1 leads the mode towards.
+    pub bowed: Lanes,
 }
 
 /// What a model's values are measured against.
@@ -38,6 +40,13 @@ pub(super) struct Units {
     pub level: f32,
     /// Brings the hardest strike's tension to 1.
     pub tension: f32,
+    /// The [`bow_share`] of the modes that make up the sound.
+    pub bow_share: f32,
+}
+
+/// A bow leaves out the knock of a strike, whose modes would sound on as false notes.
+pub(super) fn bow_share(mode: &Mode) -> f32 {
+    lasting(mode).powi(2)
 }
 
 impl Units {
@@ -56,6 +65,7 @@ impl Units {
             group.tension[i] = mode.tension * self.tension;
             group.side[i] = (7.3 * group.octaves[i]).sin();
             group.rank[i] = rank as f32;
+            group.bowed[i] = state * state * (bow_share(mode) / self.bow_share).min(1.0);
             // A brief mode would drain the bloom, and an odd pickup would change the loudness.
             let weight = lasting(mode).sqrt() * mode.pickup.min(mode.pickup.recip());
             group.bloom[i] = weight.copysign(random(group.hz[i].to_bits()));

@@ -8,7 +8,7 @@
 use super::audibility::{Energies, LOUDNESS_SPAN_S, audibility, audible_mean, lasting};
 use super::bloom::{BANDS, Bands, BloomLayout};
 use super::cascade::{Cascade, CascadePatch};
-use super::group::{Group, Reference, SILENT_ENERGY, Units};
+use super::group::{Group, Reference, SILENT_ENERGY, Units, bow_share};
 use super::model::{MAX_MODES, ModalModel, Mode};
 use super::noise::NoisePatch;
 use super::response::Response;
@@ -68,7 +68,12 @@ impl ModalPatch {
         let lasting_energy = sum(|mode| mode.amplitude.powi(2) * lasting(mode)).max(1e-24);
         let level = lasting_energy.sqrt() as f32;
         let tension = sum(|mode| mode.tension * (mode.amplitude / mode.pickup).powi(2));
-        let units = Units { root_hz, level, tension: (lasting_energy / tension).min(1e6) as f32 };
+        let units = Units {
+            root_hz,
+            level,
+            tension: (lasting_energy / tension).min(1e6) as f32,
+            bow_share: audible_mean(modes, |mode| bow_share(mode).into()).max(1e-20) as f32,
+        };
 
         let bands = Bands::new(modes);
         let line_count = response.cascade.as_ref().map_or(0, Cascade::line_count);

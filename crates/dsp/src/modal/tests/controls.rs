@@ -108,6 +108,19 @@ fn a_bow_sustains_in_step_with_its_force() {
 }
 
 #[test]
+fn a_bow_leaves_out_the_knock_of_a_string_but_holds_a_wood_block() {
+    let bowed_db = |modes: &[Mode], hz: f64| {
+        let shape = Shape { bow: 1.0, ..Shape::default() };
+        let mut player = Player::new(&model_of(modes.to_vec()), shape).struck(0.0);
+        player.play(2.0);
+        db(amplitude_at(&player.play(0.5), hz) / 0.2)
+    };
+    let (string, knock) = (mode(200.0, 1.0, 0.2), mode(310.0, 70.0, 0.2));
+    let levels_db = [bowed_db(&[string, knock], 310.0), bowed_db(&[knock], 310.0)];
+    assert!(levels_db[0] < -20.0 && levels_db[1] > -7.0, "{levels_db:?}");
+}
+
+#[test]
 fn a_jump_in_gain_makes_no_zipper() {
     let mut player = Player::new(&model_of([mode(200.0, 0.0, 0.5)]), Shape::default()).struck(1.0);
     let mut sound = Vec::new();
