@@ -1,5 +1,9 @@
 //! Matches the partials of two notes, and slides one's towards the other's.
 
+use std::f32::consts::TAU;
+
+use num_complex::Complex32;
+
 use crate::base::sort;
 use crate::modal::Mode;
 
@@ -12,6 +16,8 @@ const LEAST_ENERGY: f32 = 1e-5;
 /// A mode that dies within fewer cycles than this has no pitch to match.
 const LEAST_CYCLES: f32 = 30.0;
 const MAX_PARTIALS: usize = 32;
+/// What a moment of a note counts for in a partial's phase fades at this rate.
+const PHASE_FADE_PER_S: f32 = 5.0;
 
 /// A cluster of close modes, described by the strongest of them.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,6 +27,7 @@ pub struct Partial {
     /// About how loud it seems beside the strongest partial, from 0 to 1.
     pub loudness: f32,
     pub decay_per_s: f32,
+    /// That of all its modes together.
     pub phase: f32,
 }
 
@@ -43,11 +50,26 @@ pub fn partials(modes: &[Mode], root_hz: f32) -> Vec<Partial> {
         let octaves = (mode.hz as f32 / root_hz).log2();
         if found.len() < MAX_PARTIALS && !found.iter().any(|other| other.holds(octaves)) {
             let (loudness, decay_per_s) = ((energy(mode) / most).powf(0.25), mode.decay_per_s);
-            found.push(Partial { octaves, loudness, decay_per_s, phase: mode.phase });
+            let phase = joint_phase(modes, mode);
+            found.push(Partial { octaves, loudness, decay_per_s, phase });
         }
     }
     sort::rising(&mut found, |it| it.octaves);
     found
+}
+
+/// The phase at which one mode like `strongest` is most like all of its partial. Close modes often
+/// cancel, so the strongest one's own phase may be far from that.
+fn joint_phase(modes: &[Mode], strongest: &Mode) -> f32 {
+    let reach_hz = strongest.hz * f64::from(SAME_PARTIAL_OCTAVES.exp2() - 1.0);
+    // The integral of the product of the two modes, with the start of the note counting most.
+    let overlap = |mode: &Mode| {
+        let decay_per_s = mode.decay_per_s + strongest.decay_per_s + PHASE_FADE_PER_S;
+        let beat_per_s = TAU * (mode.hz - strongest.hz) as f32;
+        Complex32::from_polar(mode.amplitude, mode.phase) / Complex32::new(decay_per_s, -beat_per_s)
+    };
+    let close = modes.iter().filter(|mode| (mode.hz - strongest.hz).abs() <= reach_hz);
+    close.map(overlap).sum::<Complex32>().arg()
 }
 
 /// How far each frequency of one note lies from its place in another.

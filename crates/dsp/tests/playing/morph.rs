@@ -52,6 +52,19 @@ fn between_two_objects_one_partial_slides_in_pitch_decay_and_level() {
     assert!(starts_db.is_sorted_by(|louder, softer| louder > softer), "{starts_db:?}");
 }
 
+/// A glass has pairs of close modes, whose sum may start against the stronger one's phase.
+#[test]
+fn a_partial_of_several_modes_does_not_cancel_halfway() {
+    let mode = |hz, amplitude, phase| Mode { hz, amplitude, phase, ..Mode::default() };
+    let modes = vec![mode(440.0, 0.3, 3.1), mode(440.05, 0.28, 0.0), mode(439.95, 0.28, 0.0)];
+    let instrument =
+        |modes| Instrument::new(440.0, Model::Modal(ModalModel { modes, ..ModalModel::default() }));
+    let take = Take::between(&instrument(modes), &instrument(vec![mode(440.0, 0.3, 0.0)]));
+    let [first_db, halfway_db, second_db] = [0.0, 0.5, 1.0]
+        .map(|share| rms_db(&take.set(Control::Morph, share).on(0.001, 0, 69).sound(0.3)));
+    assert!((halfway_db - 0.5 * (first_db + second_db)).abs() < 0.5, "{halfway_db}");
+}
+
 #[test]
 fn it_moves_a_ringing_note_without_a_click_and_each_voice_for_itself() {
     let take = Take::between(&glass(), &gong());
