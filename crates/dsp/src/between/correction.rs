@@ -94,10 +94,16 @@ impl Correction {
 
     /// Applies `amount` of it to the modes of a model that is heard `transposition` times as high.
     pub fn apply(&self, model: &mut ModalModel, transposition: f32, amount: f32) {
-        for mode in &mut model.modes {
+        let coupled = model.coupled_modes();
+        for (index, mode) in model.modes.iter_mut().enumerate() {
             let (band, brief) = (band_at(mode.hz as f32 * transposition), briefness(mode));
             let db = lerp(read(&self.ring_db, band), read(&self.knock_db, band), brief);
-            mode.amplitude *= gain_of_db(amount * db);
+            let gain = gain_of_db(amount * db);
+            mode.amplitude *= gain;
+            // A triad's pace goes by its modes' energies, so only what is heard of them changes.
+            if coupled.contains(&index) {
+                mode.pickup *= gain;
+            }
             mode.decay_per_s *= (amount * (1.0 - brief) * read(&self.decay, band)).exp();
         }
         self.apply_to_noise(&mut model.noise, transposition, amount);

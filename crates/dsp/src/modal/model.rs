@@ -141,7 +141,7 @@ impl ModalModel {
     }
 
     /// The indices of the modes that take part in triads.
-    pub(super) fn coupled_modes(&self) -> BTreeSet<usize> {
+    pub(crate) fn coupled_modes(&self) -> BTreeSet<usize> {
         self.triads.iter().flat_map(|triad| [triad.a, triad.b, triad.c]).collect()
     }
 

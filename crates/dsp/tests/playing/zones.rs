@@ -1,6 +1,6 @@
 //! Instruments of several zones: keyboards and kits.
 
-use eigentone_dsp::modal::{ModalModel, Mode, StereoImage};
+use eigentone_dsp::modal::{ModalModel, Mode, StereoImage, Triad};
 use eigentone_dsp::play::{Control, Event, Snapshot};
 use eigentone_dsp::{Model, Preset, Zone};
 use eigentone_signals::measure::*;
@@ -71,6 +71,27 @@ fn keys_between_a_narrow_and_a_wide_zone_are_even_in_stereo_and_in_mono() {
         let [both_db, mono_db] = [0, 1].map(|k| pair[0][k] - pair[1][k]);
         assert!(both_db.abs() < 0.2 && (0.0..2.0).contains(&mono_db), "{levels_db:?}");
     }
+}
+
+/// The root feeds its octave. The zones differ only in a third partial, beside which a key between
+/// them plays those two at other levels.
+#[test]
+fn a_swell_keeps_its_pace_between_the_zones() {
+    let pan = |key: f32, third: f32| {
+        let mut zone = bar(key_hz(key), 2.0, 0.1);
+        let Model::Modal(model) = &mut zone.model else { unreachable!() };
+        model.modes[1].amplitude = 0.003;
+        model.modes.push(Mode { hz: 5.3 * model.modes[0].hz, amplitude: third, ..model.modes[0] });
+        model.triads.push(Triad { a: 1, b: 0, c: 0, rate_per_s: 40.0, phases: [0.0; 3] });
+        zone
+    };
+    let octave_db = |zones: Vec<Zone>| {
+        let sound = late(&Take::of_preset(&Preset::new(zones)).on(0.0, 0, 62));
+        partial_db(&sound, key_hz(74.0)) - partial_db(&sound, key_hz(62.0))
+    };
+    let alone_db = octave_db(vec![pan(60.0, 0.1)]);
+    let between_db = octave_db(vec![pan(60.0, 0.1), pan(64.0, 1.0)]);
+    assert!(alone_db > -15.0 && (between_db - alone_db).abs() < 1.0, "{alone_db} {between_db}");
 }
 
 #[test]
