@@ -31,26 +31,25 @@ pub struct Findings {
     pub faults: Vec<String>,
 }
 
-/// Plays pairs of neighbouring keys, at `places` spread over the instrument, or every pad of a kit.
-pub fn check(preset: &Preset, tags: &[String], places: usize) -> Findings {
+/// Plays every key that the instrument spans, or every pad of a kit.
+pub fn check(preset: &Preset, tags: &[String]) -> Findings {
     let (mut player, mut found) = (Player::new(preset), Findings::default());
     // A room makes any steady tone louder on one key and softer on the next.
     player.controls.set(Control::Room, 0.0);
-    let (mut levels, mut octaves_off) = (Vec::new(), 0);
+    let (mut levels, mut octaves_off, mut below_db) = (Vec::new(), 0, None);
     if preset.middle().pad {
         levels.extend(preset.zones.iter().map(|pad| player.note(pad.key).loudness_db()));
     }
     let is_tuned = !tags.iter().any(|tag| UNTUNED.contains(&tag.as_str()));
-    for key in keys(preset, places) {
-        let pair = [key, key + 1].map(|key| player.note(key));
-        let [low_db, high_db] = pair.each_ref().map(|note| note.loudness_db());
-        let (step_db, cents) =
-            ((high_db - low_db).abs(), if is_tuned { pair[0].cents() } else { 0.0 });
+    for key in keys(preset) {
+        let note = player.note(key);
+        let (level_db, cents) = (note.loudness_db(), if is_tuned { note.cents(tags) } else { 0.0 });
+        let step_db = (level_db - below_db.replace(level_db).unwrap_or(level_db)).abs();
         found.require(cents.abs() <= MOST_CENTS, format!("key {key} is {cents:+.0} cents off"));
-        octaves_off += usize::from(is_tuned && pair[0].is_an_octave_off());
-        found.require(step_db <= MOST_STEP_DB, format!("{step_db:.1} dB after key {key}"));
+        octaves_off += usize::from(is_tuned && note.is_an_octave_off());
+        found.require(step_db <= MOST_STEP_DB, format!("{step_db:.1} dB before key {key}"));
         (found.cents, found.step_db) = (found.cents.max(cents.abs()), found.step_db.max(step_db));
-        levels.push(low_db);
+        levels.push(level_db);
     }
     found.require(2 * octaves_off <= levels.len(), "most keys are an octave off".into());
     levels.sort_by(f32::total_cmp);
@@ -60,15 +59,11 @@ pub fn check(preset: &Preset, tags: &[String], places: usize) -> Findings {
     found
 }
 
-fn keys(preset: &Preset, places: usize) -> Vec<u8> {
+fn keys(preset: &Preset) -> Vec<u8> {
     let keys = || preset.zones.iter().filter(|zone| !zone.pad).map(|zone| zone.key);
     let Some((lowest, highest)) = keys().min().zip(keys().max()) else { return Vec::new() };
     let reach = if lowest == highest { SINGLE_REACH } else { 0 };
-    let span = usize::from(highest - lowest + 2 * reach);
-    let key = |place| lowest - reach + ((2 * place + 1) * span / (2 * places)) as u8;
-    let mut keys: Vec<u8> = (0..places).map(key).collect();
-    keys.dedup();
-    keys
+    (lowest - reach..=highest + reach).collect()
 }
 
 impl Findings {
@@ -110,6 +105,8 @@ impl fmt::Display for Findings {
 
 #[cfg(test)]
 mod tests {
+    use eigentone_dsp::Model;
+    use eigentone_dsp::modal::Mode;
     use eigentone_files::factory;
     use rayon::prelude::*;
 
@@ -118,7 +115,7 @@ mod tests {
     #[test]
     fn every_factory_sound_is_in_tune_even_and_as_loud_as_the_rest() {
         let faults = factory::all().par_iter().flat_map_iter(|entry| {
-            let found = check(&entry.load_preset().unwrap(), &entry.tags, 2);
+            let found = check(&entry.load_preset().unwrap(), &entry.tags);
             found.faults.into_iter().map(|fault| format!("{}: {fault}", entry.name))
         });
         assert_eq!(faults.collect::<Vec<_>>(), [""; 0]);
@@ -132,9 +129,22 @@ mod tests {
         preset.zones[0].root_hz *= 1.02;
         preset.zones.push(loud);
         preset.routes.retain(|route| route.source != "macro1");
-        let faults = check(&preset, &[], 1).faults.join("; ");
-        for part in ["key 60 is -34 cents off", "dB after key 60", "does nothing"] {
+        let faults = check(&preset, &[]).faults.join("; ");
+        for part in ["key 60 is -34 cents off", "dB before key 61", "does nothing"] {
             assert!(faults.contains(part), "{faults}");
+        }
+    }
+
+    /// Its strike note is an octave below the partial at twice the key, which is not its loudest.
+    #[test]
+    fn the_tubular_bell_is_tuned_by_its_strike_note() {
+        for zone in factory::find("Tubular Bell").unwrap().load_preset().unwrap().zones {
+            let Model::Modal(model) = &zone.model else { panic!("a bell is modal") };
+            let cents = |mode: &Mode| 1200.0 * (mode.hz as f32 / (2.0 * zone.root_hz)).log2();
+            let energy = |mode: &&Mode| mode.amplitude.powi(2) / (1.0 + mode.decay_per_s);
+            let near = model.modes.iter().filter(|mode| cents(mode).abs() < 100.0);
+            let nominal = near.max_by(|a, b| energy(a).total_cmp(&energy(b))).unwrap();
+            assert!(cents(nominal).abs() < MOST_CENTS, "key {}: {}", zone.key, cents(nominal));
         }
     }
 
@@ -142,6 +152,6 @@ mod tests {
     fn a_root_in_the_wrong_octave_is_found() {
         let mut preset = factory::find("Dulcimer").unwrap().load_preset().unwrap();
         preset.zones[0].root_hz /= 2.0;
-        assert_eq!(check(&preset, &[], 1).faults, ["most keys are an octave off"]);
+        assert_eq!(check(&preset, &[]).faults, ["most keys are an octave off"]);
     }
 }

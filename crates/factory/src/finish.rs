@@ -3,18 +3,18 @@
 use eigentone_dsp::{Model, Preset};
 
 use crate::play::Player;
-use crate::recipe::Source;
+use crate::recipe::{Recipe, Source};
 
 /// The most that loudness may rise or fall with each octave.
 const STEEPEST_DB: f32 = 1.5;
 
-pub fn finish(preset: &mut Preset, source: &Source) {
+pub fn finish(preset: &mut Preset, Recipe { source, tags, .. }: &Recipe) {
     match source {
         Source::Struck(_) => {
-            tune(preset);
+            tune(preset, tags);
             even_out(preset);
         }
-        Source::Strike { .. } => tune(preset),
+        Source::Strike { .. } => tune(preset, tags),
         Source::Held(_) if preset.zones.len() > 1 => even_out(preset),
         Source::Kit { pads, .. } => {
             let wanted = |key| pads.iter().find(|pad| pad.key == key).map_or(0.0, |it| it.level_db);
@@ -27,10 +27,10 @@ pub fn finish(preset: &mut Preset, source: &Source) {
 }
 
 /// Moves each zone's root to the pitch at which it is heard.
-fn tune(preset: &mut Preset) {
+fn tune(preset: &mut Preset, tags: &[String]) {
     let player = Player::new(preset);
     for zone in &mut preset.zones {
-        zone.root_hz *= (player.note(zone.key).cents() / 1200.0).exp2();
+        zone.root_hz *= (player.note(zone.key).cents(tags) / 1200.0).exp2();
     }
 }
 

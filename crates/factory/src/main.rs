@@ -28,8 +28,6 @@ usage: cargo xtask factory FOLDER [--keep-fits] [NAME]…
 FOLDER holds a checkout of each library in assets/CREDITS.md, under its repository's name.
 With names, only those sounds are made and checked. The index is always written whole.
 --keep-fits takes each fit that an earlier run left in target/factory, and only finishes it.";
-/// The places on the keyboard at which each sound is checked.
-const PLACES: usize = 8;
 
 struct Workshop {
     book: Book,
@@ -75,7 +73,7 @@ impl Workshop {
     /// Writes the file of a sound that has a model of its own.
     fn make(&self, recipe: &Recipe) -> Result<()> {
         let mut preset = self.fit(recipe)?;
-        finish::finish(&mut preset, &recipe.source);
+        finish::finish(&mut preset, recipe);
         (preset.name, preset.credit) = (recipe.name.clone(), credits::line(&self.book, recipe)?);
         let mut packed = GzEncoder::new(Vec::new(), Compression::best());
         packed.write_all(&instrument::preset_to_bytes(&preset)?)?;
@@ -134,7 +132,7 @@ impl Workshop {
     }
 
     fn check(&self, recipe: &Recipe) -> Result<bool> {
-        let found = check::check(&self.assemble(recipe)?.1, &recipe.tags, PLACES);
+        let found = check::check(&self.assemble(recipe)?.1, &recipe.tags);
         println!("{:<22} {found}", recipe.name);
         Ok(found.faults.is_empty())
     }

@@ -1,6 +1,7 @@
 //! Plays single notes through the Synth's engine, and measures their pitch and loudness.
 
 use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use eigentone_dsp::follow::{PitchRange, table};
@@ -13,8 +14,16 @@ const NOTE_S: f64 = 1.0;
 const LOUDNESS_S: f64 = 0.2;
 /// A struck note's pitch is sought this far from its key.
 const REACH_CENTS: i32 = 100;
-/// The harmonics that give it. Higher ones are stretched on a string.
-const HARMONICS: u32 = 4;
+/// A peak's centre is taken over this much to either side of its top.
+const PEAK_CENTS: i32 = 48;
+/// The harmonics that give the pitch. Higher ones are stretched on a string.
+const HARMONICS: RangeInclusive<u32> = 1..=4;
+/// A sound with this tag is heard an octave below its second harmonic, whatever the others do. That
+/// is a tubular bell's strike note (Rossing, *Science of Percussion Instruments*, 2000).
+const CHIME: &str = "chime";
+/// Pitch is measured over so many periods, but for long enough that the knock does not rule.
+const PITCH_PERIODS: f64 = 150.0;
+const LEAST_PITCH_S: f64 = 0.2;
 /// Harmonics with less than this share of another's power are not there.
 const MISSING: f64 = 3e-3;
 
@@ -75,16 +84,20 @@ impl Note {
     }
 
     /// How far it sounds above its key, or NaN if it has no pitch.
-    pub fn cents(&self) -> f32 {
-        if self.is_struck { self.cents_of_partials() } else { self.mean_cents(&self.mid()) }
+    pub fn cents(&self, tags: &[String]) -> f32 {
+        match self.is_struck {
+            true if tags.iter().any(|tag| tag == CHIME) => self.cents_of_partials(2..=2),
+            true => self.cents_of_partials(HARMONICS),
+            false => self.mean_cents(&self.mid()),
+        }
     }
 
     /// Whether a struck note has none of its key's odd harmonics, or has those of the octave below.
     pub fn is_an_octave_off(&self) -> bool {
-        let pitch_hz = key_hz(self.key) * (f64::from(self.cents()) / 1200.0).exp2();
+        let pitch_hz = key_hz(self.key) * (strongest(&self.powers(HARMONICS)) / 1200.0).exp2();
         let tapered = self.tapered();
         let [half, first, between, second, third] =
-            [0.5, 1.0, 1.5, 2.0, 3.0].map(|k| power_at(&tapered, k * pitch_hz));
+            [0.5, 1.0, 1.5, 2.0, 3.0].map(|k| power_in_both(&tapered, k * pitch_hz));
         self.is_struck && (first + third < MISSING * second || half.min(between) > first + second)
     }
 
@@ -92,28 +105,36 @@ impl Note {
         self.sides[0].iter().zip(&self.sides[1]).map(|(left, right)| left + right).collect()
     }
 
-    /// Its first 150 periods under a Hann window, since the highest notes are over in a moment.
-    fn tapered(&self) -> Vec<f64> {
-        let sound = self.mid();
-        let length = sound.len().min((150.0 * RATE_HZ / key_hz(self.key)) as usize);
+    /// Each side's start under a Hann window. A partial may all but cancel in their sum.
+    fn tapered(&self) -> [Vec<f64>; 2] {
+        let seconds = (PITCH_PERIODS / key_hz(self.key)).clamp(LEAST_PITCH_S, NOTE_S);
+        let length = (seconds * RATE_HZ) as usize;
         let taper = |n: usize| 0.5 - 0.5 * (TAU * n as f64 / length as f64).cos();
-        (0..length).map(|n| f64::from(sound[n]) * taper(n)).collect()
+        let tapered =
+            |side: &Vec<f32>| (0..length).map(|n| f64::from(side[n]) * taper(n)).collect();
+        self.sides.each_ref().map(tapered)
     }
 
-    /// Where the first harmonics hold most power. A bar or a bell has no period to follow.
-    fn cents_of_partials(&self) -> f32 {
+    /// The power of these harmonics for each tuning that is tried, with that tuning in cents.
+    fn powers(&self, harmonics: RangeInclusive<u32>) -> Vec<(f64, f64)> {
         let tapered = self.tapered();
-        let power = |cents: i32| {
-            let pitch_hz = key_hz(self.key) * (f64::from(cents) / 1200.0).exp2();
-            let harmonics = (1..=HARMONICS).map(f64::from).filter(|k| k * pitch_hz < 0.5 * RATE_HZ);
-            harmonics.map(|k| power_at(&tapered, k * pitch_hz) / k).sum::<f64>()
+        let power = |cents: f64| {
+            let pitch_hz = key_hz(self.key) * (cents / 1200.0).exp2();
+            let heard = harmonics.clone().map(f64::from).filter(|k| k * pitch_hz < 0.5 * RATE_HZ);
+            (cents, heard.map(|k| power_in_both(&tapered, k * pitch_hz) / k).sum())
         };
-        let best = |all: &mut dyn Iterator<Item = i32>| {
-            let powers = all.map(|cents| (cents, power(cents)));
-            powers.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0)
-        };
-        let near = best(&mut (-REACH_CENTS..=REACH_CENTS).step_by(4));
-        best(&mut (near - 3..=near + 3)) as f32
+        let reach = REACH_CENTS + PEAK_CENTS;
+        (-reach..=reach).step_by(4).map(f64::from).map(power).collect()
+    }
+
+    /// The centre of the peak where these harmonics hold most power. A bar or a bell has no period
+    /// to follow, and its close modes beat, which may split the peak in two.
+    fn cents_of_partials(&self, harmonics: RangeInclusive<u32>) -> f32 {
+        let powers = self.powers(harmonics);
+        let top = strongest(&powers);
+        let peak = || powers.iter().filter(|(cents, _)| (cents - top).abs() <= PEAK_CENTS.into());
+        let moment: f64 = peak().map(|(cents, power)| cents * power).sum();
+        (moment / peak().map(|(_, power)| power).sum::<f64>()) as f32
     }
 
     /// The middle of the vibrato, once the attack is over.
@@ -126,6 +147,16 @@ impl Note {
         let middle = &cents[cents.len() / 8..cents.len() - cents.len() / 8];
         middle.iter().sum::<f32>() / middle.len() as f32
     }
+}
+
+/// The tuning within reach that has most power.
+fn strongest(powers: &[(f64, f64)]) -> f64 {
+    let within = powers.iter().filter(|(cents, _)| cents.abs() <= REACH_CENTS.into());
+    within.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0.0, |best| best.0)
+}
+
+fn power_in_both([left, right]: &[Vec<f64>; 2], hz: f64) -> f64 {
+    power_at(left, hz) + power_at(right, hz)
 }
 
 /// Goertzel's recurrence.
