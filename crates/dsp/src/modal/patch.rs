@@ -108,9 +108,9 @@ impl ModalPatch {
         let cascade = (response.cascade.as_ref())
             .map(|cascade| CascadePatch::new(cascade, model, root_hz, &groups, &slots));
         let (mut noise_energies, mut lost_by_lines) = (noise.energies(LOUDNESS_SPAN_S as f32), 0.0);
-        let side_noise_energy: f32 = (stereo.map(|_| &noise).into_iter().chain(&side_noise))
-            .map(|layer| layer.side_energy(LOUDNESS_SPAN_S as f32))
-            .sum();
+        let side_noise_energy = stereo.map_or(0.0, |_| noise.side_energy(&noise_energies))
+            + (side_noise.as_ref())
+                .map_or(0.0, |side| side.side_energy(&side.energies(LOUDNESS_SPAN_S as f32)));
         if let Some(cascade) = &cascade {
             let preview = cascade.preview(LOUDNESS_SPAN_S as f32);
             for (energies, wash) in noise_energies.iter_mut().zip(preview.wash) {

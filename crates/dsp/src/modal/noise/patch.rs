@@ -158,9 +158,8 @@ impl NoisePatch {
         energies
     }
 
-    /// What all the bands give the side signal in that time, at half width.
-    pub fn side_energy(&self, seconds: f32) -> f32 {
-        let energies = self.energies(seconds);
+    /// What bands with these `energies` give the side signal, at half width.
+    pub fn side_energy(&self, energies: &NoiseBands) -> f32 {
         places().map(|(g, i)| energies[g][i] * (0.5 * self.sides[g][i]).powi(2)).sum()
     }
 
