@@ -154,7 +154,7 @@ impl ModalPatch {
             layer_octaves: response.layers.iter().map(|layer| layer.strength.log2()).collect(),
             cascade,
             loudness_rms: (early_energy / LOUDNESS_SPAN_S).sqrt() as f32,
-            side_power: (side_energy / early_energy.max(1e-300)) as f32,
+            side_power: (side_energy / early_energy.max(1e-300)).min(1e6) as f32,
         }
     }
 
