@@ -25,6 +25,8 @@ const FLOOR: f64 = 3e-6;
 /// Keeps the modes from cancelling one another, as a share of each one's energy.
 const RIDGE: f64 = 0.01;
 const ROUNDS: usize = 8;
+/// A band's own decay is measured against the same stretch, this much later.
+const LATER_S: f64 = 0.015;
 
 /// At most `most` fast sinusoids that explain the start of `residual`, a part of `sound`.
 pub fn fit(
@@ -42,8 +44,14 @@ pub fn fit(
             |n: usize| 0.5 + 0.5 * (PI * (2.0 * n as f64 / span - 1.0).clamp(0.0, 1.0)).cos();
         spectrum(samples.iter().enumerate().map(|(n, x)| x * fade(n)), size)
     };
-    let weights = weights(&start(sound), rate_hz / size as f64, range_hz.end);
-    let pursuit = Pursuit { rate_hz, size, range_hz, weights };
+    let later = &sound[sound.len().min((LATER_S * rate_hz) as usize)..];
+    let [levels, later] =
+        [sound, later].map(|x| band_levels(&start(x), rate_hz / size as f64, range_hz.end));
+    let floor = FLOOR * levels.iter().fold(1e-200, |peak, &x| x.max(peak));
+    let weights = levels.iter().map(|level| (level + floor).sqrt().recip()).collect();
+    let decay = |(first, later)| 0.5 * f64::ln((first + floor) / (later + floor)) / LATER_S;
+    let band_decays_per_s = levels.into_iter().zip(later).map(decay).collect();
+    let pursuit = Pursuit { rate_hz, size, range_hz, weights, band_decays_per_s };
     let target = pursuit.weighted(&start(residual));
     let (mut poles, mut columns, mut amplitudes) = (Vec::new(), Vec::new(), Mat::zeros(0, 1));
     let mut rest = target.clone();
@@ -74,23 +82,24 @@ pub fn fit(
         .collect())
 }
 
-/// For each bin up to `top_hz`, one over the amplitude of the ear's band around it.
-fn weights(bins: &[Complex64], bin_hz: f64, top_hz: f64) -> Vec<f64> {
+/// For each bin up to `top_hz`, the power of the ear's band around it.
+fn band_levels(bins: &[Complex64], bin_hz: f64, top_hz: f64) -> Vec<f64> {
     let count = bins.len().min((top_hz / bin_hz) as usize + 1);
     let level = |k: usize| -> f64 {
         let reach = (0.5 * erb_hz(k as f64 * bin_hz) / bin_hz) as usize + 1;
         bins[k.saturating_sub(reach)..count.min(k + reach + 1)].iter().map(|x| x.norm_sqr()).sum()
     };
-    let levels: Vec<f64> = (0..count).map(level).collect();
-    let floor = FLOOR * levels.iter().fold(1e-200, |peak, &x| x.max(peak));
-    levels.iter().map(|level| (level + floor).sqrt().recip()).collect()
+    (0..count).map(level).collect()
 }
 
 struct Pursuit {
     rate_hz: f64,
     size: usize,
     range_hz: Range<f64>,
+    /// For each bin, one over the amplitude of the ear's band around it.
     weights: Vec<f64>,
+    /// How fast that band dies away. Slower modes could build a click too, but would ring on.
+    band_decays_per_s: Vec<f64>,
 }
 
 impl Pursuit {
@@ -135,6 +144,7 @@ impl Pursuit {
             (1..worths.len() - 1)
                 .filter(|&k| worths[k] > worths[k - 1].max(worths[k + 1]).max(LEAST_WORTH))
                 .filter(|&k| self.range_hz.contains(&hz(k)))
+                .filter(|&k| decay_per_s >= self.band_decays_per_s[k])
                 .map(|k| (worths[k], Complex64::new(-decay_per_s, TAU * hz(k))))
                 .collect::<Vec<_>>()
         };

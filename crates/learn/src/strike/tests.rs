@@ -122,6 +122,21 @@ fn from_one_take_a_softer_strike_is_duller_and_in_step_with_its_strength() {
 }
 
 #[test]
+fn a_click_does_not_ring_on() {
+    for (seed, decay_per_s) in [(1, 150.0), (2, 200.0), (3, 300.0)] {
+        let sample = |(noise, t): (f64, f64)| 0.3 * noise * ((-decay_per_s * t).exp() + 1e-4);
+        let click: Vec<f64> = noise(seed).zip(times_s(RATE_HZ, 0.5)).map(sample).collect();
+        let zone = testing::learned_zone(&[&click], true).zone;
+        let ours = testing::played(&zone, &Shape::default(), 1.0, click.len());
+        // By this time the click has fallen by 35 dB.
+        let tail = (4.0 / decay_per_s * RATE_HZ) as usize;
+        let energy = |x: &[f64]| x[tail..].iter().map(|x| x * x).sum::<f64>();
+        let excess_db = 10.0 * (energy(&ours) / energy(&click)).log10();
+        assert!(excess_db < 4.0, "{excess_db} dB at {decay_per_s}");
+    }
+}
+
+#[test]
 fn a_wash_is_played_by_the_noise_layer() {
     let hiss: Vec<f64> = noise(2).take(24_001).collect();
     let wash = hiss
