@@ -28,6 +28,8 @@ pub struct Object {
     pub channels: Option<Recording>,
     /// Whether its spectrum is as dense as a cymbal's. Only such an object can be turbulent.
     pub is_dense: bool,
+    /// Whether it is as dense just after the blow, as a snare's is while its wires rattle.
+    pub starts_dense: bool,
     /// The value for the `variation` control, if there were takes of like strength that differed.
     pub variation: Option<f32>,
 }
@@ -64,8 +66,9 @@ impl Object {
         let has_channels = recordings[hardest.recording].channels.len() > 1;
         let channels = has_channels.then(|| hardest.channels(recordings));
         let strengths = takes.iter().map(|take| take.level() / hardest.level()).collect();
-        let is_dense = LongSpectra::new(hardest).occupied_hz() >= DENSE_HZ;
-        Ok(Self { takes, strengths, channels, is_dense, variation })
+        let spectra = LongSpectra::new(hardest);
+        let [starts_dense, is_dense] = [0, 1].map(|window| spectra.occupied_hz(window) >= DENSE_HZ);
+        Ok(Self { takes, strengths, channels, is_dense, starts_dense, variation })
     }
 
     /// The object with each take's samples replaced by `alter` of that take and its strength.

@@ -46,10 +46,10 @@ impl LongSpectra {
         self.0.iter().map(share).collect()
     }
 
-    /// How many hertz the strongest bins cover that hold nine tenths of the power, once the attack
-    /// is over. It is tens for a bell, a string or a drum, and thousands for a cymbal.
-    pub fn occupied_hz(&self) -> f64 {
-        let Some(Spectrum { bin_hz, powers }) = self.0.get(1) else { return 0.0 };
+    /// How many hertz the strongest bins cover that hold nine tenths of the power, in that one of
+    /// the [`WINDOWS_S`]. It is tens for a bell, a string or a tom, and thousands for a cymbal.
+    pub fn occupied_hz(&self, window: usize) -> f64 {
+        let Some(Spectrum { bin_hz, powers }) = self.0.get(window) else { return 0.0 };
         let mut sorted = powers.clone();
         sort::falling(&mut sorted, |&it| it);
         let mut left = 0.9 * sorted.iter().sum::<f64>();

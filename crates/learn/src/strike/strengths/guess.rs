@@ -17,8 +17,10 @@ const MAX_TILT: f64 = 1.8;
 const SPECTRUM_S: f64 = 0.6;
 /// A sound that is all knock keeps this share of the tilt.
 const KNOCK_SHARE: f64 = 0.25;
-/// A dense spectrum's slope is that of a wash or a rattle, and only this share of it the mallet's.
-const DENSE_SHARE: f64 = 0.5;
+/// A dense spectrum's slope is mostly its wash's, and only this share of it the mallet's.
+const CASCADE_SHARE: f64 = 0.5;
+/// The same without a cascade: a snare's wires or a hi-hat rattle as brightly under a soft blow.
+const RATTLE_SHARE: f64 = 0.2;
 /// The exponent is lower by this once the energy is spent.
 const SATURATION: f64 = 0.2;
 
@@ -31,7 +33,8 @@ pub struct Guess {
 }
 
 impl Guess {
-    /// With a cascade the tail saturates by itself.
+    /// Only ringing lines saturate: with a cascade the tail does so by itself, and a soft rattle
+    /// ends no later than a hard one.
     pub fn new(hardest: &Contour, object: &Object, has_cascade: bool) -> Self {
         let spans = || 0..hardest.runs.len();
         let energy = |span: usize, b: usize| hardest.cells[span][b] * hardest.weight_s(span);
@@ -39,7 +42,11 @@ impl Guess {
         let totals: Vec<f64> = spans().map(|k| bands.clone().map(|b| energy(k, b)).sum()).collect();
         let total = totals.iter().sum::<f64>() + 1e-300;
         let share = KNOCK_SHARE + (1.0 - KNOCK_SHARE) * object.hardest().ringing_share().sqrt();
-        let share = if object.is_dense { DENSE_SHARE * share } else { share };
+        let (share, most_saturation) = match (has_cascade, object.is_dense || object.starts_dense) {
+            (true, _) => (CASCADE_SHARE * share, 0.0),
+            (false, true) => (RATTLE_SHARE * share, 0.0),
+            (false, false) => (share, SATURATION),
+        };
 
         let early = || spans().filter(|&k| k == 0 || hardest.middle_s(k) < SPECTRUM_S);
         let spectrum: Vec<f64> = bands.map(|b| early().map(|k| energy(k, b)).sum()).collect();
@@ -49,7 +56,7 @@ impl Guess {
 
         let saturation = |k: usize| {
             let spent = (totals[..k].iter().sum::<f64>() + 0.5 * totals[k]) / total;
-            (hardest.middle_s(k), if has_cascade { 0.0 } else { SATURATION * spent })
+            (hardest.middle_s(k), most_saturation * spent)
         };
         Self {
             tilts: (0..spectrum.len()).map(tilt).collect(),

@@ -106,6 +106,37 @@ fn from_one_take_a_sticks_click_stays_and_the_file_needs_nothing_new() {
 }
 
 #[test]
+fn from_one_take_a_snares_wires_stay_under_a_soft_blow() {
+    // A running mean gives the wires a spectrum that falls, as a mallet's roll-off would.
+    let hiss: Vec<f64> = noise(7).take(RATE_HZ as usize + 8).collect();
+    let wires = hiss.windows(8).zip(times_s(RATE_HZ, 1.0));
+    let wires = wires.map(|(hiss, t)| 0.1 * hiss.iter().sum::<f64>() * (-15.0 * t).exp());
+    let head = sum(&[Tone::new(190.0, 3.0, 0.02)], RATE_HZ, 1.0);
+    let take: Vec<f64> = wires.zip(head).map(|(a, b)| a + b).collect();
+    let zone = learned_zone(&[&take], false).zone;
+    let treble = |strength: f64| {
+        let samples = played(&zone, &Shape::default(), strength, 3200);
+        let bends: Vec<f64> = samples.windows(3).map(|x| x[0] - 2.0 * x[1] + x[2]).collect();
+        level(&bends) / strength
+    };
+    let loss_db = 20.0 * (treble(1.0) / treble(0.1)).log10();
+    assert!((0.0..2.5).contains(&loss_db), "{loss_db}");
+}
+
+#[test]
+fn chance_between_two_close_takes_is_no_trend() {
+    let hard = sum(&bar(1.0), RATE_HZ, 1.5);
+    let mut tones = bar(0.8);
+    // The mallet fell elsewhere, which gave the top mode 9 dB more.
+    tones[2].amplitude *= 2.8;
+    let zone = learned_zone(&[&sum(&tones, RATE_HZ, 1.5), &hard], true).zone;
+    assert_eq!(zone.response.take_count(), 2);
+    let at = |strength: f64| played(&zone, &Shape::default(), strength, 8000);
+    let [low_db, _, top_db] = gaps_db(&at(1.0), &at(2.0));
+    assert!(top_db - low_db > -1.0, "{top_db} {low_db}");
+}
+
+#[test]
 fn takes_of_like_strength_teach_the_variation() {
     let variation = |spread: f64| {
         let takes = [-1.0, 0.0, 1.0].map(|way: f64| {

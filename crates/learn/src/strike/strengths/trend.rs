@@ -10,6 +10,8 @@ const EXPONENTS: [f64; 2] = [-3.0, 6.0];
 /// what parts two takes is where the mallet fell, which does not carry on.
 const TREND_SHARE: f64 = 0.4;
 const GUESS_SHARE: f64 = 0.35;
+/// Takes whose strengths spread by less than this show mostly chance, so their trend counts less.
+const DOUBT_DB: f64 = 5.0;
 /// The trend is smoothed over about this many ERBs, and this many nepers of time.
 const REACH_ERBS: f64 = 3.0;
 const REACH_NEPERS: f64 = 1.2;
@@ -18,13 +20,13 @@ const SHORTEST_S: f64 = 0.02;
 
 /// Sets the exponents that come closest to playing the `layers` by themselves.
 pub fn follow(model: &mut ModalModel, layers: &[Layer]) {
-    set(model, slopes(layers, 0.0));
+    set(model, slopes(layers, 0.0, 0.0));
 }
 
 /// Sets the exponents that carry the `layers` on, to harder and to softer strikes.
 pub fn extend(model: &mut ModalModel, layers: &[Layer], guess: &Guess) {
     let strengths_db = layers.iter().map(strength_db);
-    let slopes = slopes(layers, strengths_db.sum::<f64>() / (1 + layers.len()) as f64);
+    let slopes = slopes(layers, strengths_db.sum::<f64>() / (1 + layers.len()) as f64, DOUBT_DB);
     let place = |(hz, time_s): (f64, f64)| {
         (erb_number(hz) / REACH_ERBS, (time_s + SHORTEST_S).ln() / REACH_NEPERS)
     };
@@ -53,9 +55,10 @@ fn strength_db(layer: &Layer) -> f64 {
 }
 
 /// The least-squares slope of each gain against the strength. With a `centre_db` of 0 the line
-/// goes through the hardest take, and with the takes' mean strength it is free.
-fn slopes(layers: &[Layer], centre_db: f64) -> Vec<f64> {
-    let (mut sums, mut squares) = (Vec::new(), centre_db.powi(2));
+/// goes through the hardest take, and with the takes' mean strength it is free. `doubt_db` is a
+/// ridge, which flattens the line.
+fn slopes(layers: &[Layer], centre_db: f64, doubt_db: f64) -> Vec<f64> {
+    let (mut sums, mut squares) = (Vec::new(), centre_db.powi(2) + doubt_db.powi(2));
     for layer in layers {
         let offset_db = strength_db(layer) - centre_db;
         let gains_db = gains_db(layer);
