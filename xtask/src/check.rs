@@ -104,7 +104,8 @@ pub fn validate() -> Result<()> {
 fn run_validator() -> Result<()> {
     let library = target().join("validator-library");
     let mut validator = Command::new(VALIDATOR);
-    validator.arg("validate").args(bundles_of("clap"));
+    // Its test of denormals compares two stretches of wall time, so no other may run beside it.
+    validator.args(["validate", "--jobs", "1"]).args(bundles_of("clap"));
     let report = validator
         .env("EIGENTONE_LIBRARY", &library)
         .env("EIGENTONE_REALTIME_CHECKS", "1")
