@@ -21,6 +21,8 @@ use crate::base::sort;
 
 /// The sidechain keeps its level if its power is spread over about this bandwidth.
 const PROGRAMME_BANDWIDTH_HZ: f64 = 2000.0;
+/// A mid that cancels counts as this much weaker than the side, whose power is stored against it.
+const MAX_SIDE_POWER: f64 = 1e6;
 
 /// A modal instrument, ready for any number of voices to play.
 #[derive(Clone, Debug)]
@@ -126,10 +128,11 @@ impl ModalPatch {
         let response_energy = energies.whole.max(1e-4 * lasting_energy);
         let centre_octaves = audible_mean(modes, |mode| (mode.hz / f64::from(root_hz)).log2());
         let kept = (1.0 - lost_by_lines / energies.early.max(1e-300)).max(0.01);
-        let early_energy =
-            kept * energies.early.max(0.0) + f64::from(noise_energy) * lasting_energy;
         let side_energy =
             kept * energies.early_side.max(0.0) + f64::from(side_noise_energy) * lasting_energy;
+        let early_energy = (kept * energies.early.max(0.0)
+            + f64::from(noise_energy) * lasting_energy)
+            .max(side_energy / MAX_SIDE_POWER);
         let drive = 2.0 * PROGRAMME_BANDWIDTH_HZ * lasting_energy / response_energy;
         Self {
             reference: Reference {
@@ -154,7 +157,7 @@ impl ModalPatch {
             layer_octaves: response.layers.iter().map(|layer| layer.strength.log2()).collect(),
             cascade,
             loudness_rms: (early_energy / LOUDNESS_SPAN_S).sqrt() as f32,
-            side_power: (side_energy / early_energy.max(1e-300)).min(1e6) as f32,
+            side_power: (side_energy / early_energy.max(1e-300)) as f32,
         }
     }
 

@@ -95,6 +95,25 @@ fn a_swell_keeps_its_pace_between_the_zones() {
 }
 
 #[test]
+fn keys_beside_a_zone_whose_mid_cancels_stay_between_the_zones_levels() {
+    let heard = |key: f32, phase: f32| {
+        let mut zone = bar(key_hz(key), 1.0, 0.1);
+        let Model::Modal(model) = &mut zone.model else { unreachable!() };
+        model.modes[1] = Mode { phase, ..model.modes[0] };
+        let mut image = StereoImage::default();
+        image.modes = vec![[0.5, 0.0], [-0.5, 0.0]];
+        zone.stereo = Some(image);
+        zone
+    };
+    let zones = vec![heard(60.0, 1.0), heard(68.0, std::f32::consts::PI)];
+    let take = Take::of_preset(&Preset::new(zones));
+    let level_db = |key: u8| rms_db(&take.on(0.0, 0, key).play(0.3).sides.concat());
+    let levels_db: Vec<_> = (60..=68).map(level_db).collect();
+    let between_db = levels_db[8] - 1.0..levels_db[0] + 1.0;
+    assert!(levels_db.iter().all(|db| between_db.contains(db)), "{levels_db:?}");
+}
+
+#[test]
 fn the_recorded_tuning_keeps_each_zones_pitch_and_fills_in_between() {
     let zones = vec![bar(key_hz(59.6), 4.0, 0.2), bar(key_hz(64.4), 4.0, 0.2)];
     let take = Take::of_preset(&Preset::new(zones)).set(Control::RecordedPitch, 1.0);
